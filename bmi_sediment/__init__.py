@@ -1,0 +1,1 @@
+"""Layered sediment diagenesis and soil nitrate models behind the Basic Model Interface."""

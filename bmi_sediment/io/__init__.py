@@ -1,0 +1,1 @@
+"""Units, configs, forcing, NetCDF output and restart files."""

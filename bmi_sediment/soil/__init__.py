@@ -1,0 +1,1 @@
+"""Unsaturated flow, and the nitrate network on the shared solver."""
