@@ -1,0 +1,1 @@
+"""The implicit column step and steady state, for any chemistry."""
