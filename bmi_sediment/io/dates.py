@@ -1,0 +1,146 @@
+"""Dates in their usual spellings, and their distance from the start of a run in any CF calendar."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import cftime
+import numpy as np
+
+from bmi_sediment.errors import InputError
+
+_MONTHS = "january february march april may june july august september october november december"
+_MONTH_NUMBERS = {
+    name[:length]: number for number, name in enumerate(_MONTHS.split(), 1) for length in (3, 4, 9)
+}
+_CLOCK = (
+    r"(?:(?:t|,? +|_)(?P<hour>\d{1,2})(?::(?P<minute>\d{1,2})(?::(?P<second>\d{1,2}(?:[.,]\d+)?))?)?"
+    r" ?(?P<half>[ap]m)? ?(?:z|utc|gmt)? ?(?P<zone>[-+]\d{1,2}(?::?\d\d)?)?)?"
+)
+_SPELLINGS = [
+    re.compile(day + _CLOCK)
+    for day in (
+        r"(?P<year>\d{4})(?:[-/.]|年 ?)(?P<month>\d{1,2}|[a-z]{3,9})(?:[-/.]|月 ?)(?P<day>\d{1,2})日?",
+        r"(?P<year>[12]\d{3})(?P<month>0[1-9]|1[0-2])(?P<day>0[1-9]|[12]\d|3[01])",
+        r"(?P<first>\d{1,2})(?P<mark>[-/.])(?P<other>\d{1,2})(?P=mark)(?P<year>\d{4}|\d\d)",
+        r"(?P<day>\d{1,2})(?:st|nd|rd|th|\.)?[- /]?(?P<month>[a-z]{3,9})\.?[- /,]*(?P<year>\d{4}|\d\d)",
+        r"(?P<month>[a-z]{3,9})\.?[- ](?P<day>\d{1,2})(?:st|nd|rd|th)?[- ,]+(?P<year>\d{4})",
+    )
+]
+
+
+class Date(NamedTuple):
+    """A date that belongs to no calendar yet."""
+
+    year: int
+    month: int
+    day: int
+    seconds: float  # after midnight, UTC if the text gave a zone
+
+
+def match_date(text: str) -> dict[str, str] | None:
+    """The named parts of a text that is spelled like a date."""
+    text = unicodedata.normalize("NFKC", text).strip().lower()
+    for spelling in _SPELLINGS:
+        if match := spelling.fullmatch(text):
+            parts = {key: value for key, value in match.groupdict().items() if value}
+            month = parts.get("month", "1")
+            return parts if month.isdigit() or month in _MONTH_NUMBERS else None
+    return None
+
+
+def parse_dates(texts: Sequence[str], place: Callable[[int], str], order: str | None = None) -> list[Date]:
+    """The dates in the texts, or none if the first is not a date. `place(i)` names text i in messages.
+
+    `order` is "dmy" or "mdy". It is needed only if no date shows whether the day or the month comes first.
+    """
+    if order not in (None, "dmy", "mdy"):
+        raise InputError(f"date_order must be dmy or mdy, not '{order}'")
+    matches = []
+    for index, text in enumerate(texts):
+        parts = match_date(text)
+        if parts is None and index == 0:
+            return []
+        if parts is None:
+            raise InputError(f"{place(index)}: '{text}' is not a date")
+        if len(parts["year"]) < 4:
+            raise InputError(f"{place(index)}: '{text}' has a two-digit year; write the year in full")
+        matches.append(parts)
+    order = order or _day_month_order(matches, texts, place)
+    dates = []
+    for index, parts in enumerate(matches):
+        if "first" in parts:
+            keys = ("day", "month") if order == "dmy" else ("month", "day")
+            parts.update(zip(keys, (parts["first"], parts["other"]), strict=True))
+        month = _MONTH_NUMBERS.get(parts["month"]) or int(parts["month"])
+        seconds = _seconds_of_day(parts)
+        if seconds is None:
+            raise InputError(f"{place(index)}: '{texts[index]}' has an impossible time of day")
+        dates.append(Date(int(parts["year"]), month, int(parts["day"]), seconds))
+    return dates
+
+
+def _day_month_order(matches: list[dict[str, str]], texts: Sequence[str], place: Callable[[int], str]) -> str:
+    open_order = [(index, parts) for index, parts in enumerate(matches) if "first" in parts]
+    if any(int(parts["first"]) > 12 for _, parts in open_order):
+        return "dmy"
+    if any(int(parts["other"]) > 12 for _, parts in open_order):
+        return "mdy"
+    for index, parts in open_order:
+        # Dates with dots put the day first wherever they are used.
+        if parts["mark"] != "." and int(parts["first"]) != int(parts["other"]):
+            raise InputError(
+                f"{place(index)}: '{texts[index]}' could have the day or the month first; write the year "
+                "first, or give the table 'date_order: dmy' or 'date_order: mdy'"
+            )
+    return "dmy"
+
+
+def _seconds_of_day(parts: dict[str, str]) -> float | None:
+    hour, minute = int(parts.get("hour", 0)), int(parts.get("minute", 0))
+    second = float(parts.get("second", "0").replace(",", "."))
+    if "half" in parts:
+        if hour > 12:
+            return None
+        hour = hour % 12 + (12 if parts["half"] == "pm" else 0)
+    seconds = 3600 * hour + 60 * minute + second
+    if minute > 59 or second >= 61 or seconds > 86400:
+        return None
+    if zone := parts.get("zone"):
+        digits = zone[1:].replace(":", "")
+        hours, minutes = (digits[:-2], digits[-2:]) if len(digits) > 2 else (digits, "0")
+        seconds -= (3600 * int(hours) + 60 * int(minutes)) * (1 if zone[0] == "+" else -1)
+    return seconds
+
+
+def start_date(start: object, calendar: str, needed_by: str) -> tuple[Any, float]:
+    """Midnight of the run's first day, and the seconds from then to time 0."""
+    if start is None:
+        raise InputError(
+            f"{needed_by}: the times are dates, so the run needs one too: add 'time: {{start: YYYY-MM-DD}}'"
+        )
+    dates = parse_dates([str(start)], lambda _: "time.start")
+    if not dates:
+        raise InputError(f"time.start: '{start}' is not a date such as 2024-07-01")
+    return _midnight(dates[0], calendar, "time.start"), dates[0].seconds
+
+
+def seconds_from_start(
+    dates: Sequence[Date], start: str | None, calendar: str, place: Callable[[int], str]
+) -> np.ndarray:
+    """The dates as seconds from the start of the run."""
+    midnight, offset = start_date(start, calendar, place(0))
+    days: dict[tuple[int, int, int], float] = {}
+    for index, date in enumerate(dates):
+        if date[:3] not in days:
+            days[date[:3]] = (_midnight(date, calendar, place(index)) - midnight).total_seconds()
+    return np.array([days[date[:3]] + date.seconds - offset for date in dates])
+
+
+def _midnight(date: Date, calendar: str, place: str) -> Any:
+    try:
+        return cftime.datetime(date.year, date.month, date.day, calendar=calendar)
+    except ValueError:
+        day = f"{date.year:04}-{date.month:02}-{date.day:02}"
+        raise InputError(f"{place}: there is no day {day} in the calendar '{calendar}'") from None

@@ -1,0 +1,192 @@
+"""Inputs as functions of time: constants, cycles and series, each with an exact mean over a step."""
+
+import math
+from abc import ABC, abstractmethod
+from bisect import bisect_right
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from bmi_sediment.errors import InputError
+
+DAY = 86400.0  # s
+TIME_SLACK = 1e-3  # s; rounding in a file's times must not fail a run at its last step
+
+
+class Field(ABC):
+    """A quantity over time. Arrays have one value, or one per active cell, and must not be written to."""
+
+    constant: bool = False
+    period: float | None = None  # s
+
+    @abstractmethod
+    def mean(self, t0_s: float, t1_s: float) -> np.ndarray:
+        """The exact mean from t0_s to t1_s; the value at that time if they are equal."""
+
+    def at(self, time_s: float) -> np.ndarray:
+        """The value at a time; at a jump, the value after it."""
+        return self.mean(time_s, time_s)
+
+    def knots(self, t0_s: float, t1_s: float) -> np.ndarray:
+        """The times (s) strictly between the two at which a stepwise series jumps."""
+        return np.empty(0)
+
+
+class Constant(Field):
+    constant = True
+
+    def __init__(self, values: np.ndarray) -> None:
+        self._values = np.array(values, dtype=np.float64, ndmin=1)
+        self._values.flags.writeable = False
+
+    def mean(self, t0_s: float, t1_s: float) -> np.ndarray:
+        return self._values
+
+
+class Cycle(Field):
+    """A cosine that is highest at `peak_s`."""
+
+    def __init__(self, level: np.ndarray, amplitude: np.ndarray, period_s: float, peak_s: np.ndarray) -> None:
+        self.period = period_s
+        self._frequency = 2 * math.pi / period_s
+        self._level = level
+        self._cosine = amplitude * np.cos(self._frequency * peak_s)
+        self._sine = amplitude * np.sin(self._frequency * peak_s)
+        self._amplitude = np.abs(amplitude)
+
+    def mean(self, t0_s: float, t1_s: float) -> np.ndarray:
+        phase, half = self._frequency * (t0_s + t1_s) / 2, self._frequency * (t1_s - t0_s) / 2
+        damping = math.sin(half) / half if half else 1.0
+        swing = self._cosine * (damping * math.cos(phase)) + self._sine * (damping * math.sin(phase))
+        # Rounding must not take a cycle that touches zero below it.
+        return self._level + np.maximum(swing, -self._amplitude)
+
+
+class Series(Field):
+    """Records at rising times (s), joined by lines or held as steps.
+
+    `record(i)` gives a float or an array. With a period, the last record leads back to the first.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        times: Sequence[float],
+        record: Callable[[int], Any],
+        stepwise: bool,
+        period: float | None,
+    ) -> None:
+        self.period = period
+        self._name, self._record, self._stepwise = name, record, stepwise
+        self._count = len(times)
+        self._times = list(times)
+        if period and times[-1] < times[0] + period:
+            self._times.append(times[0] + period)
+        self._period_integral: Any = None
+
+    def require(self, t0_s: float, t1_s: float) -> None:
+        """Raise unless the series covers these times."""
+        first, last = self._times[0], self._times[-1]
+        if not self.period and (t0_s < first - TIME_SLACK or t1_s > last + TIME_SLACK):
+            raise InputError(
+                f"{self._name}: the series covers {first / DAY:.8g} d to {last / DAY:.8g} d of the run, "
+                f"but {(t0_s if t0_s < first - TIME_SLACK else t1_s) / DAY:.8g} d is needed; "
+                "extend it, or give 'repeat'"
+            )
+
+    def mean(self, t0_s: float, t1_s: float) -> np.ndarray:
+        first, last = self._times[0], self._times[-1]
+        if self.period:
+            value = self._repeating_mean(t0_s, t1_s, self.period)
+        else:
+            if t0_s < first or t1_s > last:
+                self.require(t0_s, t1_s)
+                t0_s, t1_s = min(max(t0_s, first), last), min(max(t1_s, first), last)
+            value = self._mean_within(t0_s, t1_s)
+        return np.array(value, dtype=np.float64, ndmin=1)
+
+    def knots(self, t0_s: float, t1_s: float) -> np.ndarray:
+        if not self._stepwise:
+            return np.empty(0)
+        times, period = self._times, self.period or 0.0
+        cycles = range(1)
+        if period:
+            cycles = range(int((t0_s - times[0]) // period), int((t1_s - times[0]) // period) + 1)
+        found = []
+        for cycle in cycles:
+            shift = cycle * period
+            low = max(bisect_right(times, t0_s - shift) - 1, 0)
+            high = min(bisect_right(times, t1_s - shift), len(times) - bool(period))
+            found += [time + shift for time in times[low:high] if t0_s < time + shift < t1_s]
+        return np.array(found, dtype=np.float64)
+
+    def _repeating_mean(self, t0: float, t1: float, period: float) -> Any:
+        first, last = self._times[0], self._times[-1]
+        cycle0, phase0 = divmod(t0 - first, period)
+        cycle1, phase1 = divmod(t1 - first, period)
+        start, end = first + phase0, first + phase1
+        if cycle0 == cycle1:
+            return self._mean_within(start, end)
+        whole_cycles = cycle1 - cycle0 - 1
+        total = self._integral(start, last) + self._integral(first, end)
+        if whole_cycles:
+            if self._period_integral is None:
+                self._period_integral = self._integral(first, last)
+            total = total + whole_cycles * self._period_integral
+        length = (last - start) + (end - first) + whole_cycles * period
+        return total / length if length else self._record(0)
+
+    def _mean_within(self, t0: float, t1: float) -> Any:
+        index = bisect_right(self._times, t0) - 1
+        if t1 <= t0 or t1 <= self._times[index + 1]:
+            return self._value(index, (t0 + t1) / 2)
+        return self._integral(t0, t1) / (t1 - t0)
+
+    def _integral(self, t0: float, t1: float) -> Any:
+        index, total = bisect_right(self._times, t0) - 1, 0.0
+        while t0 < t1 and index + 1 < len(self._times):
+            end = min(t1, self._times[index + 1])
+            total = total + (end - t0) * self._value(index, (t0 + end) / 2)
+            t0, index = end, index + 1
+        return total
+
+    def _value(self, index: int, time: float) -> Any:
+        before, start = self._record(index % self._count), self._times[index]
+        if self._stepwise or time == start:
+            return before
+        weight = (time - start) / (self._times[index + 1] - start)
+        return before + weight * (self._record((index + 1) % self._count) - before)
+
+
+def check_times(
+    times: np.ndarray, place: Callable[[int], str], period: float | None, max_gap: float | None
+) -> None:
+    """Refuse unsorted or repeated times, and gaps. `place(i)` names record i in messages.
+
+    Without `max_gap`, a gap is 1.5 times the usual interval of a regular series, or 5 times of another.
+    """
+    intervals = np.diff(times)
+    for index in np.flatnonzero(intervals <= 0)[:1]:
+        fault = "repeats the one before it" if intervals[index] == 0 else "is earlier than the one before it"
+        raise InputError(f"{place(index + 1)}: the time {fault}")
+    span = times[-1] - times[0]
+    if period and span > period + TIME_SLACK:
+        raise InputError(
+            f"{place(len(times) - 1)}: the series spans {span / DAY:g} d, "
+            f"more than its 'repeat' of {period / DAY:g} d"
+        )
+    if max_gap is None:
+        if not intervals.size:
+            return
+        usual = np.sort(intervals)[(intervals.size - 1) // 2]
+        is_regular = np.mean(np.abs(intervals - usual) <= 0.15 * usual) > 0.5
+        max_gap = usual * (1.5 if is_regular else 5.0)
+    if period:
+        intervals = np.append(intervals, period - span)
+    for index in np.flatnonzero(intervals > max_gap + TIME_SLACK)[:1]:
+        following = "the next time" if index + 1 < len(times) else "the series repeats"
+        raise InputError(
+            f"{place(index)}: a gap of {intervals[index] / DAY:g} d before {following}; fill it, or "
+            f"accept gaps with 'max_gap: {math.ceil(intervals.max() / DAY * 1000) / 1000:g} d'"
+        )
