@@ -1,0 +1,175 @@
+"""Water flow through one soil column, in adaptive steps that conserve water to round-off.
+
+The steps are variable-step BDF2, written as a mean flux over the step so that solutes can ride on it. The
+first step after a change at the boundaries is backward Euler.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bmi_sediment.errors import InputError
+from bmi_sediment.soil.column import Column
+from bmi_sediment.soil.hydraulics import ALPHA, DRY_END, Floats, N, evaluate, wetness_at_head
+from bmi_sediment.soil.richards import TOP_HEAD, TOP_WEATHER, Boundaries, moved, solve
+from bmi_sediment.solver.jit import compiled
+
+OK, NOT_CONVERGED = range(2)
+DEFAULT_TOLERANCE = 2e-4
+
+# The entries of FlowState.memory: two step lengths (s), then the boundaries of the last step.
+_NEXT_STEP, _LAST_STEP, _LAST_ENDS = range(3)
+_FIRST_STEP = 1.0  # s
+_SHORTEST_STEP = 1e-7  # s
+_GROWTH = 2.0
+
+
+class FlowState(NamedTuple):
+    """All that a step reads and overwrites. A copy of these arrays restarts a run bit for bit."""
+
+    water_content: Floats  # m3/m3, per cell
+    flux: Floats  # m/s downward, per face: the mean over the last step
+    wetness: Floats  # per node; see `heads`
+    wetness_rate: Floats  # 1/s, per node
+    memory: Floats
+
+
+class FlowStep(NamedTuple):
+    """The outcome of a step. The rates are means over it, and infiltration - evaporation is the top flux."""
+
+    status: int
+    layer: int  # from 0, where a failed step failed; otherwise -1
+    time: float  # s, at the end of the step
+    duration: float  # s
+    infiltration: float  # m/s; negative where liquid water leaves through the surface
+    evaporation: float  # m/s
+    runoff: float  # m/s
+
+
+def initial_state(column: Column, head: ArrayLike) -> FlowState:
+    """The state at a head (m), given once or per cell."""
+    cells = column.thickness.size
+    given = np.asarray(head, dtype=float)
+    if given.shape not in ((), (cells,)):
+        raise InputError(f"The initial head needs one value, or one for each of the {cells} cells.")
+    node_head = np.interp(column.node_depth, column.node_depth[column.cell_node], np.full(cells, given))
+    wetness = np.empty(node_head.size)
+    for i, layer in enumerate(column.node_layer):
+        soil = column.soils[layer]
+        if not (driest := -math.exp(soil[DRY_END] - 1) / soil[ALPHA]) < node_head[i] < math.inf:
+            raise InputError(
+                f"Soil layer {layer + 1}: the initial head must be finite and above {driest:.3g} m, "
+                f"but is {node_head[i]:g} m."
+            )
+        wetness[i] = wetness_at_head(node_head[i], soil[ALPHA], soil[N])
+    memory = np.zeros(_LAST_ENDS + len(Boundaries._fields))
+    memory[_NEXT_STEP] = _FIRST_STEP
+    return FlowState(_retained(column, wetness), np.zeros(cells + 1), wetness, np.zeros_like(wetness), memory)
+
+
+@compiled
+def _retained(column: Column, wetness: Floats) -> Floats:
+    """The water content (m3/m3) of each cell on its retention curve."""
+    water = np.empty(column.thickness.size)
+    for cell, layer in enumerate(column.cell_layer):
+        water[cell] = evaluate(column.soils, column.tables, layer, layer, wetness[column.cell_node[cell]])[0]
+    return water
+
+
+@compiled
+def heads(column: Column, state: FlowState) -> Floats:
+    """The pressure head (m) of each cell."""
+    head = np.empty(column.thickness.size)
+    for cell, layer in enumerate(column.cell_layer):
+        wetness = state.wetness[column.cell_node[cell]]
+        head[cell] = evaluate(column.soils, column.tables, layer, layer, wetness)[2][0]
+    return head
+
+
+@compiled
+def _surface_rates(ends: Boundaries, flux: float) -> tuple[float, float, float]:
+    """Split the top flux into infiltration, evaporation and runoff (m/s)."""
+    if ends.top == TOP_HEAD:
+        outflow = max(-flux, 0.0)
+        return (flux, 0.0, outflow) if ends.top_head >= 0 else (flux + outflow, outflow, 0.0)
+    refused = ends.rain - ends.evaporation - flux if ends.top == TOP_WEATHER else 0.0
+    if refused >= 0:
+        return ends.rain - refused, ends.evaporation, refused
+    return ends.rain, ends.rain - flux, 0.0
+
+
+@compiled
+def step(
+    column: Column, state: FlowState, ends: Boundaries, time: float, until: float, tolerance: float
+) -> FlowStep:
+    """Take one accepted step from `time` (s), ending at `until` (s) or before. A failure changes nothing.
+
+    Afterwards, water content has changed by duration * (flux above - flux below) / thickness in every cell.
+    `tolerance` bounds the water, per depth of column, that the change of a flux within one step can move.
+    """
+    if not until > time:
+        return FlowStep(OK, -1, time, 0.0, 0.0, 0.0, 0.0)
+    water, old_flux, old_wetness, wetness_rate, memory = state
+    thickness, soils, node_layer = column.thickness, column.soils, column.node_layer
+    cells = thickness.size
+    allowed = tolerance * column.faces[-1]
+    wanted, last = memory[_NEXT_STEP], memory[_LAST_STEP]
+    setting = (float(ends[0]), float(ends[1]), ends[2], ends[3], ends[4], ends[5], ends[6], ends[7])
+    smooth = last > 0
+    for i, value in enumerate(setting):
+        smooth &= memory[_LAST_ENDS + i] == value
+    if not smooth and ends.top != TOP_HEAD:
+        jump = ends.rain - ends.evaporation - (memory[_LAST_ENDS + 2] - memory[_LAST_ENDS + 3])
+        wanted = min(wanted, 0.5 * allowed / abs(jump))
+
+    start, flux, wetness = np.empty(cells), np.empty(cells + 1), np.empty(old_wetness.size)
+    while True:
+        pieces = max(1.0, np.ceil((until - time) / wanted - 0.05))
+        end = until if pieces == 1 else time + (until - time) / pieces
+        duration = end - time
+        second_order = smooth and duration < 2 * _GROWTH * last
+        carried = duration / (last + 2 * duration) if second_order else 0.0
+        for i in range(cells):
+            start[i] = water[i] + carried * duration * (old_flux[i] - old_flux[i + 1]) / thickness[i]
+        if duration < 0.2 * last:
+            # Newton left the water a trace off the retention curve. Closing that gap within a much shorter
+            # step would take a spike of flux.
+            start += (1 - duration / last) * (_retained(column, old_wetness) - water)
+        for i, layer in enumerate(node_layer):
+            wetness[i] = old_wetness[i]
+            if second_order:
+                guess = moved(wetness[i], duration * wetness_rate[i], soils[layer, N], soils[layer, DRY_END])
+                if (guess < 0) == (wetness[i] < 0):
+                    wetness[i] = guess
+        converged, layer = solve(column, ends, (1 - carried) * duration, start, wetness, flux)
+        if converged:
+            change = 0.0
+            for i in range(cells + 1):
+                change = max(change, abs(flux[i] - old_flux[i]))
+            error = change * duration * (1 - carried) / allowed
+            factor = 0.85 / math.sqrt(error)
+            if error < 1.5 or wanted <= _SHORTEST_STEP:
+                break
+            wanted = duration * max(factor, 0.1)
+        elif wanted > _SHORTEST_STEP:
+            wanted, smooth = duration / 4, False
+        else:
+            return FlowStep(NOT_CONVERGED, layer, time, 0.0, 0.0, 0.0, 0.0)
+        if time + wanted / 2 == time:
+            return FlowStep(NOT_CONVERGED, layer, time, 0.0, 0.0, 0.0, 0.0)
+
+    for i in range(cells + 1):
+        old_flux[i] = flux[i] + carried * (old_flux[i] - flux[i])
+    for i in range(cells):
+        water[i] += duration * (old_flux[i] - old_flux[i + 1]) / thickness[i]
+    for i in range(wetness.size):
+        wetness_rate[i] = (wetness[i] - old_wetness[i]) / duration
+        old_wetness[i] = wetness[i]
+    memory[_NEXT_STEP] = min(duration * factor, max(_GROWTH * duration, wanted))
+    memory[_LAST_STEP] = duration
+    for i, value in enumerate(setting):
+        memory[_LAST_ENDS + i] = value
+    infiltration, evaporation, runoff = _surface_rates(ends, old_flux[0])
+    return FlowStep(OK, -1, end, duration, infiltration, evaporation, runoff)
