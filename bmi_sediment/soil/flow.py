@@ -17,13 +17,15 @@ from bmi_sediment.soil.richards import TOP_HEAD, TOP_WEATHER, Boundaries, moved,
 from bmi_sediment.solver.jit import compiled
 
 OK, NOT_CONVERGED = range(2)
-DEFAULT_TOLERANCE = 2e-4
+DEFAULT_TOLERANCE = 4e-4
 
-# The entries of FlowState.memory: two step lengths (s), then the boundaries of the last step.
-_NEXT_STEP, _LAST_STEP, _LAST_ENDS = range(3)
+# The entries of FlowState.memory: two step lengths (s), the water (m) that has crossed either end,
+# then the boundaries of the last step.
+_NEXT_STEP, _LAST_STEP, _THROUGHPUT, _LAST_ENDS = range(4)
 _FIRST_STEP = 1.0  # s
 _SHORTEST_STEP = 1e-7  # s
 _GROWTH = 2.0
+_SURFACE_STRICTNESS = 6.0
 
 
 class FlowState(NamedTuple):
@@ -114,7 +116,9 @@ def step(
     water, old_flux, old_wetness, wetness_rate, memory = state
     thickness, soils, node_layer = column.thickness, column.soils, column.node_layer
     cells = thickness.size
-    allowed = tolerance * column.faces[-1]
+    # Where little water has moved so far, as in a clay, the same error would be a larger share of it.
+    depth = column.faces[-1]
+    allowed = tolerance * min(depth, 0.01 * depth + 5 * memory[_THROUGHPUT])
     wanted, last = memory[_NEXT_STEP], memory[_LAST_STEP]
     setting = (float(ends[0]), float(ends[1]), ends[2], ends[3], ends[4], ends[5], ends[6], ends[7])
     smooth = last > 0
@@ -145,7 +149,8 @@ def step(
                     wetness[i] = guess
         converged, layer = solve(column, ends, (1 - carried) * duration, start, wetness, flux)
         if converged:
-            change = 0.0
+            # The split between infiltration and runoff never evens out later, as errors inside do.
+            change = _SURFACE_STRICTNESS * abs(flux[0] - old_flux[0]) if second_order else 0.0
             for i in range(cells + 1):
                 change = max(change, abs(flux[i] - old_flux[i]))
             error = change * duration * (1 - carried) / allowed
@@ -169,6 +174,7 @@ def step(
         old_wetness[i] = wetness[i]
     memory[_NEXT_STEP] = min(duration * factor, max(_GROWTH * duration, wanted))
     memory[_LAST_STEP] = duration
+    memory[_THROUGHPUT] += duration * max(abs(old_flux[0]), abs(old_flux[-1]))
     for i, value in enumerate(setting):
         memory[_LAST_ENDS + i] = value
     infiltration, evaporation, runoff = _surface_rates(ends, old_flux[0])

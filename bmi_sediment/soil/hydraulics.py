@@ -21,7 +21,6 @@ Point = tuple[float, float, float, float, float, float]
 THETA_R, THETA_S, ALPHA, N, KS, WET_POTENTIAL, WET_END, DRY_END, PER_INTERVAL = range(9)
 _SATURATION, _CONDUCTIVITY, _POTENTIAL = 0, 2, 4  # columns of a table; each is followed by its slope
 _INTERVALS = 2000
-_LARGEST_PECLET = 1e8
 
 
 class Layer(NamedTuple):
@@ -205,6 +204,15 @@ def _potential(soils: Floats, tables: Floats, layer: int, head: float) -> tuple[
 
 
 @compiled
+def _shifted_potential(
+    soils: Floats, tables: Floats, layer: int, head: float, shift: float
+) -> tuple[float, float]:
+    """As `_potential` at `shift` (m) more suction, but with the true slope in saturated soil."""
+    potential, slope = _potential(soils, tables, layer, min(head, 0.0) - shift)
+    return (potential, slope) if head < 0 else (potential + soils[layer, KS] * head, soils[layer, KS])
+
+
+@compiled
 def darcy_flux(
     soils: Floats, tables: Floats, layer: int, upper: Point, lower: Point, distance: float
 ) -> tuple[float, float, float]:
@@ -217,7 +225,11 @@ def darcy_flux(
     head_a, k_a, potential_a, dhead_a, dk_a, dpotential_a = upper
     head_b, _, potential_b, dhead_b, _, dpotential_b = lower
     if head_b <= head_a:
-        return _fitted_flux(upper, lower, 1 / distance)
+        # Faster than gravity: gravity is upwind, and the shift in head cancels its first-order error.
+        from_a, slope_a = _shifted_potential(soils, tables, layer, head_a, distance / 2)
+        from_b, slope_b = _shifted_potential(soils, tables, layer, head_b, distance / 2)
+        pull = (from_a - from_b) / distance
+        return k_a + pull, dk_a + slope_a * dhead_a / distance, -slope_b * dhead_b / distance
     if head_b - head_a < distance:
         # Slower than gravity: the upper conductivity, scaled by how far the lower point is from rest.
         at_rest, rest_slope = _potential(soils, tables, layer, head_a + distance)
@@ -230,26 +242,3 @@ def darcy_flux(
     from_a, slope_a = _potential(soils, tables, layer, head_a + distance / 2)
     from_b, slope_b = _potential(soils, tables, layer, head_b - distance / 2)
     return (from_a - from_b) / distance, slope_a * dhead_a / distance, -slope_b * dhead_b / distance
-
-
-@compiled
-def _fitted_flux(upper: Point, lower: Point, per_distance: float) -> tuple[float, float, float]:
-    """Exponential fitting in the potential: central where suction dominates, upwind where gravity does."""
-    _, k_a, potential_a, _, dk_a, dpotential_a = upper
-    _, k_b, potential_b, _, dk_b, dpotential_b = lower
-    pull = (potential_a - potential_b) * per_distance
-    dpull_a, dpull_b = dpotential_a * per_distance, dpotential_b * per_distance
-    if abs(k_a - k_b) > 1e-9 * k_a:
-        peclet = abs((k_a - k_b) / pull)
-    else:
-        peclet = abs((dk_a + dk_b) / (dpull_a + dpull_b))
-    if not peclet < _LARGEST_PECLET:
-        peclet = _LARGEST_PECLET
-    fitting = 4 / (4 + peclet * (2 + peclet))  # close to P / (exp(P) - 1)
-    lower_share = fitting * fitting * (1 + peclet) / 2
-    pull_share = fitting + peclet * lower_share
-    return (
-        k_a + fitting * pull,
-        (1 - lower_share) * dk_a + pull_share * dpull_a,
-        lower_share * dk_b - pull_share * dpull_b,
-    )

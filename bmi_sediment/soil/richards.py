@@ -72,6 +72,8 @@ def moved(wetness: float, update: float, n: float, dry_end: float) -> float:
     if wetness >= 0:
         return max(wetness + min(update, 1e3), _JUST_DRAINED)
     knee = -1 / min(n - 1, 1.0)
+    if update > 0 and wetness > 0.75 * knee:  # all but full: nothing stands between here and saturation
+        return min(wetness + update, 0.0)
     if update > 0.1 and wetness < knee:  # dry soil stores water exponentially in wetness
         update = math.log1p((n - 1) * update) / (n - 1)
     update = max(-_LARGEST_UPDATE, min(update, max(_LARGEST_UPDATE, (knee - wetness) / 2)))
@@ -102,7 +104,7 @@ def solve(
     worst = 0
     iterations_left = _ITERATIONS
     # Pressure spreads through nearly saturated soil by one node an iteration, so those come free.
-    free_iterations = 2 * nodes
+    free_iterations = 3 * nodes
     while iterations_left > 0:
         above = wettest
         for i in range(nodes):
