@@ -79,10 +79,11 @@ def _text_rows(text: str, separator: str, path: Path) -> Iterator[Row]:
                 yield row
         return
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    swallowed_row = re.compile(rf"\n.*{re.escape(separator)}-?\d")
     line = 1
     try:
         for cells in reader:
-            if any(cell.count("\n") > 3 for cell in cells):
+            if any(swallowed_row.search(cell) for cell in cells if "\n" in cell):
                 raise csv.Error("a quotation mark is not closed")
             if (row := _row(line, [clean(cell) for cell in cells])).cells:
                 yield row
@@ -99,7 +100,7 @@ def _guess_separator(text: str, path: Path) -> str:
         try:
             rows = list(_text_rows(sample, separator, path))
         except InputError:
-            return 0
+            return 1  # so that its error is the one shown, if nothing else fits
         split = [row for row in rows if len(row.cells) > 1]
         with_values = sum(map(_has_value, split))
         return with_values if with_values < len(split) else 0  # it must split a header too
@@ -162,6 +163,10 @@ def _has_value(row: Row) -> bool:
     return any(map(_is_value, row.cells))
 
 
+def _is_blank(row: Row) -> bool:
+    return all(str(cell).lower() in MISSING for cell in row.cells)
+
+
 def _is_comment(row: Row) -> bool:
     first = str(row.cells[0])
     return first.startswith("#") and (
@@ -191,7 +196,7 @@ def split_header(rows: list[Row], header_line: int | None, origin: str) -> tuple
     names, body, units = rows[position], rows[position + 1 :], None
     if body and _is_heading(body[0]) and _are_units(body[0], Row(0, ["name"] * len(names.cells))):
         units = body.pop(0)
-    body = [row for row in body if not _is_comment(row)]
+    body = [row for row in body if not _is_comment(row) and not _is_blank(row)]
     while body and len(body[-1].cells) == 1 < len(names.cells) and _is_footnote(str(body[-1].cells[0])):
         body.pop()
     if not body:
@@ -206,7 +211,7 @@ def _is_footnote(text: str) -> bool:
 def _is_heading(row: Row) -> bool:
     """Whether a row has only words, apart from the units that are numbers."""
     words = [cell for cell in row.cells if cell not in ("1", "1e-3", 1.0)]
-    return not any(map(_is_value, words)) and any(str(cell).lower() not in MISSING for cell in words)
+    return not any(map(_is_value, words)) and not _is_blank(Row(row.line, words))
 
 
 def _last_heading(rows: list[Row], origin: str) -> int:

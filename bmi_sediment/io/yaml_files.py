@@ -18,6 +18,7 @@ MAX_YAML_DEPTH = 32
 MAX_YAML_VALUES = 2_000_000  # with aliases expanded
 
 Model = TypeVar("Model", bound=pydantic.BaseModel)
+_TOO_DEEP = f"nested deeper than the limit of {MAX_YAML_DEPTH} levels"
 _TAG = "tag:yaml.org,2002:"
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -119,8 +120,10 @@ def parse_yaml(text: str, origin: str) -> dict[str, Any]:
         has_tab = "\t" in "".join(text.split("\n")[line : line + 1])
         hint = "; indent with spaces, not tabs" if has_tab else ""
         cause = ", ".join(filter(None, [error.context, error.problem]))
-        raise InputError(f"{origin}, line {line + 1}: not valid YAML ({cause}){hint}") from None
-    except (yaml.YAMLError, ValueError, KeyError, AttributeError) as error:
+        # libyaml looks ahead, and can meet its own limit before ours.
+        fault = _TOO_DEEP if "nesting depth" in cause else f"not valid YAML ({cause}){hint}"
+        raise InputError(f"{origin}, line {line + 1}: {fault}") from None
+    except (yaml.YAMLError, ValueError, LookupError, AttributeError) as error:
         raise InputError(f"{origin}: not valid YAML ({error})") from None
     if data is not None and not isinstance(data, dict):
         raise InputError(f"{origin}: expected lines of 'key: value', not {data!r:.60}")
@@ -169,7 +172,7 @@ def _check_structure(events: Iterator[Any], origin: str) -> None:
         if stack:
             stack[-1].height = max(stack[-1].height, height + 1)
         if len(stack) + height > MAX_YAML_DEPTH:
-            problem = f"nested deeper than the limit of {MAX_YAML_DEPTH} levels"
+            problem = _TOO_DEEP
         if values > MAX_YAML_VALUES:
             problem = f"more than the limit of {MAX_YAML_VALUES:,} values, counting aliases in full"
         if problem:
