@@ -1,0 +1,1 @@
+"""Thin BMI components over the models."""

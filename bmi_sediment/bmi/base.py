@@ -1,0 +1,259 @@
+"""The Basic Model Interface over any model's table of variables."""
+
+import math
+import os
+from abc import abstractmethod
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from bmipy import Bmi
+
+from bmi_sediment.bmi.grids import COLUMNS, LAYERS, Grid, describe_grid
+from bmi_sediment.errors import InputError
+from bmi_sediment.io.yaml_files import unknown_name
+from bmi_sediment.model.base import Model
+from bmi_sediment.model.config import Source, read_source
+from bmi_sediment.model.variables import Variable
+
+
+class ModelBmi(Bmi):
+    """Arrays are flat float64. Outputs are 0 on land."""
+
+    _name: str
+
+    def __init__(self) -> None:
+        self._model: Model | None = None
+        self._shared: dict[str, np.ndarray] = {}  # outputs that a host holds pointers to
+
+    @abstractmethod
+    def _build(self, source: Source) -> Model:
+        """The model, in its initial state."""
+
+    @property
+    def model(self) -> Model:
+        """For this package's own use."""
+        if self._model is None:
+            raise RuntimeError(f"{self._name} is not initialized; call initialize first")
+        return self._model
+
+    def initialize(self, config_file: str | os.PathLike | Mapping[str, Any] | Source | None = None) -> None:
+        """From a YAML file, from a mapping with the same keys, or with every default."""
+        self._model, self._shared = self._build(read_source(config_file)), {}
+
+    def update(self) -> None:
+        model = self.model
+        self.update_until(model.time + model.step)
+
+    def update_until(self, time: float) -> None:
+        self.model.advance(float(time))
+        for name, array in self._shared.items():
+            self._read_output(name, array)
+
+    def finalize(self) -> None:
+        self._model, self._shared = None, {}
+
+    def save_state(self, path: str | os.PathLike) -> None:
+        """Write a restart file, for `initial` in a config."""
+        self.model.save(Path(path))
+
+    def get_component_name(self) -> str:
+        return self._name
+
+    def get_input_item_count(self) -> int:
+        return len(self.model.inputs.rows)
+
+    def get_output_item_count(self) -> int:
+        return len(self.model.outputs)
+
+    def get_input_var_names(self) -> tuple[str, ...]:  # type: ignore[override]
+        return tuple(self.model.inputs.rows)
+
+    def get_output_var_names(self) -> tuple[str, ...]:  # type: ignore[override]
+        return tuple(self.model.outputs)
+
+    def _variable(self, name: str) -> Variable:
+        variables = self.model.variables
+        if name not in variables:
+            raise unknown_name("variable", name, variables)
+        return variables[name]
+
+    def get_var_grid(self, name: str) -> int:
+        return LAYERS if self._variable(name).by_layer else COLUMNS
+
+    def get_var_type(self, name: str) -> str:
+        self._variable(name)
+        return "float64"
+
+    def get_var_units(self, name: str) -> str:
+        return self._variable(name).unit
+
+    def get_var_itemsize(self, name: str) -> int:
+        return np.dtype(self.get_var_type(name)).itemsize
+
+    def get_var_nbytes(self, name: str) -> int:
+        return self.get_var_itemsize(name) * self._size(name)
+
+    def get_var_location(self, name: str) -> str:
+        self._variable(name)
+        return "node"
+
+    def get_current_time(self) -> float:
+        return self.model.time
+
+    def get_start_time(self) -> float:
+        return 0.0
+
+    def get_end_time(self) -> float:
+        return self.model.duration
+
+    def get_time_units(self) -> str:
+        return str(self.model.date_unit) if self.model.config.time.dated else "s"
+
+    def get_time_step(self) -> float:
+        return self.model.step
+
+    def _size(self, name: str) -> int:
+        model = self.model
+        return model.columns.size * (len(model.layer_faces) - 1 if self._variable(name).by_layer else 1)
+
+    def _read_output(self, name: str, array: np.ndarray) -> np.ndarray:
+        model = self.model
+        model.columns.spread(model.outputs[name](), array.reshape(-1, model.columns.size))
+        return array
+
+    def _values(self, name: str) -> np.ndarray:
+        if name in self.model.inputs.rows:
+            return self.model.inputs.get(name)
+        return self._read_output(name, np.zeros(self._size(name)))
+
+    def get_value(self, name: str, dest: np.ndarray) -> np.ndarray:
+        return _fill(name, dest, self._values(name))
+
+    def get_value_ptr(self, name: str) -> np.ndarray:
+        """Stays valid. Writes to an input count; an output is rewritten by every update."""
+        if name in self.model.inputs.rows:
+            return self._values(name)
+        if name not in self._shared:
+            self._shared[name] = self._values(name)
+        return self._shared[name]
+
+    def get_value_at_indices(self, name: str, dest: np.ndarray, inds: np.ndarray) -> np.ndarray:
+        return _fill(name, dest, self._values(name)[self._indices(name, inds)])
+
+    def set_value(self, name: str, src: np.ndarray) -> None:
+        model = self.model
+        model.inputs.set(name, self._new_values(name, src, model.columns.shape))
+
+    def set_value_at_indices(self, name: str, inds: np.ndarray, src: np.ndarray) -> None:
+        cells = self._indices(name, inds)
+        self.model.inputs.set(name, self._new_values(name, src, cells.shape), cells)
+
+    def _new_values(self, name: str, src: Any, shape: tuple[int, ...]) -> np.ndarray:
+        if name not in self.model.inputs.rows:
+            raise InputError(f"{self._variable(name).name} is an output, and cannot be set")
+        try:
+            masked = isinstance(src, np.ma.MaskedArray)
+            values = src.astype(np.float64).filled(np.nan) if masked else np.asarray(src, np.float64)
+        except (TypeError, ValueError):
+            raise InputError(f"{name} must be given numbers, not {src!r:.60}") from None
+        # A transposed grid has the right size, but would put every value in the wrong column.
+        if values.size != math.prod(shape) or (values.squeeze().ndim > 1 and values.squeeze().shape != shape):
+            raise InputError(
+                f"{name} takes one value per column, {math.prod(shape)} in all, not the shape {values.shape}"
+            )
+        return values.reshape(-1)
+
+    def _indices(self, name: str, inds: Any) -> np.ndarray:
+        indices, size = np.asarray(inds).reshape(-1), self._size(name)
+        if indices.size and indices.dtype.kind not in "iu":
+            raise InputError(f"{name}: indices must be integers, not {indices.dtype}")
+        for index in indices[(indices < 0) | (indices >= size)][:1]:
+            raise InputError(f"{name} has no index {index}; it has {size} values")
+        return indices.astype(np.intp)
+
+    def _grid(self, grid: int) -> Grid:
+        if grid not in (COLUMNS, LAYERS):
+            raise InputError(
+                f"there is no grid {grid}: {COLUMNS} holds the columns and {LAYERS} their layers"
+            )
+        return describe_grid(self.model.columns, self.model.layer_depths if grid == LAYERS else None)
+
+    def _lacks(self, grid: int, what: str) -> NotImplementedError:
+        described = self._grid(grid)
+        return NotImplementedError(
+            f"grid {grid} is {described.type} of rank {described.rank}, and has no {what}"
+        )
+
+    def get_grid_rank(self, grid: int) -> int:
+        return self._grid(grid).rank
+
+    def get_grid_size(self, grid: int) -> int:
+        return math.prod(self._grid(grid).shape)
+
+    def get_grid_type(self, grid: int) -> str:
+        return self._grid(grid).type
+
+    def get_grid_shape(self, grid: int, shape: np.ndarray) -> np.ndarray:
+        if self.get_grid_type(grid) == "unstructured":
+            raise self._lacks(grid, "shape")
+        return _fill(f"the shape of grid {grid}", shape, np.array(self._grid(grid).shape))
+
+    def get_grid_spacing(self, grid: int, spacing: np.ndarray) -> np.ndarray:
+        raise self._lacks(grid, "uniform spacing")
+
+    def get_grid_origin(self, grid: int, origin: np.ndarray) -> np.ndarray:
+        raise self._lacks(grid, "origin")
+
+    def _coordinate(self, grid: int, axis: int, dest: np.ndarray) -> np.ndarray:
+        if axis >= self.get_grid_rank(grid):
+            raise self._lacks(grid, "xyz"[axis])
+        return _fill(f"{'xyz'[axis]} of grid {grid}", dest, self._grid(grid).coordinates[axis])
+
+    def get_grid_x(self, grid: int, x: np.ndarray) -> np.ndarray:
+        return self._coordinate(grid, 0, x)
+
+    def get_grid_y(self, grid: int, y: np.ndarray) -> np.ndarray:
+        return self._coordinate(grid, 1, y)
+
+    def get_grid_z(self, grid: int, z: np.ndarray) -> np.ndarray:
+        return self._coordinate(grid, 2, z)
+
+    def get_grid_node_count(self, grid: int) -> int:
+        return self.get_grid_size(grid)
+
+    def _unconnected(self, grid: int, result: Any) -> Any:
+        """Points have no edges and no faces, and a structured grid does not list its own."""
+        if self.get_grid_type(grid) != "unstructured":
+            raise self._lacks(grid, "list of edges or faces")
+        return result
+
+    def get_grid_edge_count(self, grid: int) -> int:
+        return self._unconnected(grid, 0)
+
+    def get_grid_face_count(self, grid: int) -> int:
+        return self._unconnected(grid, 0)
+
+    def get_grid_edge_nodes(self, grid: int, edge_nodes: np.ndarray) -> np.ndarray:
+        return self._unconnected(grid, edge_nodes)
+
+    def get_grid_face_edges(self, grid: int, face_edges: np.ndarray) -> np.ndarray:
+        return self._unconnected(grid, face_edges)
+
+    def get_grid_face_nodes(self, grid: int, face_nodes: np.ndarray) -> np.ndarray:
+        return self._unconnected(grid, face_nodes)
+
+    def get_grid_nodes_per_face(self, grid: int, nodes_per_face: np.ndarray) -> np.ndarray:
+        return self._unconnected(grid, nodes_per_face)
+
+
+def _fill(name: str, dest: np.ndarray, values: np.ndarray) -> np.ndarray:
+    if not isinstance(dest, np.ndarray) or dest.size != values.size:
+        raise InputError(
+            f"{name} needs an array of {values.size} values to write into, not the shape {np.shape(dest)}"
+        )
+    if values.dtype.kind == "f" and dest.dtype.kind != "f":
+        raise InputError(f"{name} needs an array of floats to write into, not {dest.dtype}")
+    dest[...] = values.reshape(dest.shape)
+    return dest

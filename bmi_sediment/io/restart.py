@@ -1,0 +1,96 @@
+"""Restart files: NetCDF that holds a model's arrays, its time, and what identifies it."""
+
+import json
+import os
+import uuid
+from collections.abc import Collection, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bmi_sediment.errors import InputError
+from bmi_sediment.version import __version__
+
+FORMAT_VERSION = 1
+
+
+def write_restart(
+    path: Path, identity: Mapping[str, Any], time: float, arrays: Mapping[str, np.ndarray]
+) -> None:
+    """The file appears whole, or an earlier one stays as it was."""
+    import netCDF4
+
+    draft = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}")
+    try:
+        draft.touch()  # the NetCDF library blames permissions for a missing folder
+        with netCDF4.Dataset(draft, "w") as file:
+            file.setncatts(
+                {
+                    "restart_format_version": FORMAT_VERSION,
+                    "source": f"bmi-sediment {__version__}",
+                    "identity": json.dumps(identity),
+                    "time_in_seconds": float(time),
+                }
+            )
+            for name, array in arrays.items():
+                axes = [file.createDimension(f"{name}_{axis}", size) for axis, size in enumerate(array.shape)]
+                file.createVariable(name, array.dtype, axes, fletcher32=True, fill_value=False)[...] = array
+        with open(draft, "r+b") as written:
+            os.fsync(written.fileno())
+        draft.replace(path)
+    except (OSError, RuntimeError) as error:
+        raise OSError(f"cannot write the restart file {path}: {getattr(error, 'strerror', error)}") from error
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def read_restart(
+    path: Path,
+    identity: Mapping[str, Any],
+    shapes: Mapping[str, tuple[int, ...]],
+    may_be_nan: Collection[str] = (),
+) -> tuple[float, dict[str, np.ndarray]]:
+    """The time (s) and the arrays of a file that was written by a model with this identity."""
+    import netCDF4
+
+    if not path.is_file():
+        raise InputError(f"initial: there is no restart file {path}")
+    try:
+        with netCDF4.Dataset(path) as file:
+            file.set_auto_mask(False)
+            if "restart_format_version" not in file.ncattrs():
+                raise InputError(f"{path} is not a restart file")
+            if file.restart_format_version != FORMAT_VERSION:
+                raise InputError(
+                    f"{path} has restart format {file.restart_format_version}, and this release reads up to "
+                    f"{FORMAT_VERSION}; upgrade bmi-sediment"
+                )
+            if differences := _differences(json.loads(file.identity), identity):
+                raise InputError(f"{path} is from another model: {'; '.join(differences)}")
+            arrays = {name: variable[...] for name, variable in file.variables.items() if name in shapes}
+            time = float(file.time_in_seconds)
+    except (OSError, RuntimeError, AttributeError, json.JSONDecodeError) as error:
+        raise InputError(f"cannot read the restart file {path}: {error}") from None
+    for name, shape in shapes.items():
+        if name not in arrays or arrays[name].shape != shape:
+            raise InputError(f"{path} is damaged: '{name}' is missing or has the wrong shape")
+        if name not in may_be_nan and not np.isfinite(arrays[name]).all():
+            raise InputError(f"{path} is damaged: '{name}' holds values that are not finite")
+    return time, arrays
+
+
+def _differences(stored: Mapping[str, Any], own: Mapping[str, Any]) -> list[str]:
+    differences = []
+    for key, here in own.items():
+        there = stored.get(key)
+        if isinstance(here, list) and isinstance(there, list):
+            for place, names, others in (("the file", there, here), ("the config", here, there)):
+                if extra := [str(name) for name in names if name not in others]:
+                    listed = ", ".join(extra[:5]) + (", ..." if len(extra) > 5 else "")
+                    differences.append(f"{key} only in {place}: {listed}")
+            if here != there and sorted(here) == sorted(there):
+                differences.append(f"the {key} are in another order")
+        elif here != there:
+            differences.append(f"{key}: {there} in the file and {here} in the config")
+    return differences

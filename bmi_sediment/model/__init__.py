@@ -1,0 +1,1 @@
+"""What every model shares: its config, columns, table of variables, inputs and clock."""

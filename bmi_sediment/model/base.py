@@ -1,0 +1,141 @@
+"""A model as a plain class: a clock, a table of variables, and steps that succeed whole or not at all."""
+
+import hashlib
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bmi_sediment.errors import InputError
+from bmi_sediment.io.dates import start_date
+from bmi_sediment.io.quantities import Frame
+from bmi_sediment.io.restart import read_restart, write_restart
+from bmi_sediment.io.units import quantity
+from bmi_sediment.model.columns import read_columns
+from bmi_sediment.model.config import ModelConfig, Source
+from bmi_sediment.model.inputs import Inputs
+from bmi_sediment.model.variables import Budget, Input, Variable
+
+_SLACK = 1e-9  # of a step; a remainder this small joins the last step
+
+
+class Model(ABC):
+    """Arrays have the active columns along their last axis, and layers, top first, along the one before."""
+
+    inputs: Inputs
+    layer_faces: np.ndarray  # m, downwards
+
+    def __init__(self, config: ModelConfig, source: Source) -> None:
+        self.config, self.source = config, source
+        self.columns = read_columns(config.columns, source.folder)
+        self.time = 0.0  # s
+        self.step = quantity(config.time.step, "s", "time.step")
+        self.duration = quantity(config.time.duration, "s", "time.duration")
+        if self.step <= 0 or self.duration < 0:
+            raise InputError("time: the step must be above 0, and the duration not below it")
+        if config.time.dated and config.time.start is None:
+            raise InputError("time.dated needs time.start, the date of time 0")
+        self.date_unit = None  # "seconds since DATE", if the config gives one
+        if config.time.start is not None:
+            midnight, seconds = start_date(config.time.start, config.time.calendar, "time.start")
+            clock = f"{seconds // 3600:02.0f}:{seconds % 3600 // 60:02.0f}:{seconds % 60:02g}"
+            self.date_unit = f"seconds since {midnight.strftime('%Y-%m-%d')} {clock}"
+        self.frame = Frame(
+            self.columns.shape,
+            self.columns.active,
+            source.folder,
+            config.time.start,
+            config.time.calendar,
+            self.duration,
+        )
+        self.variables: dict[str, Variable] = {}
+        self.outputs: dict[str, Callable[[], np.ndarray]] = {}
+        self.budgets: dict[str, Budget] = {}
+
+    def declare_inputs(self, declared: Sequence[Input], sections: Mapping[str, Mapping[str, Any]]) -> None:
+        for each in declared:
+            self._declare(each.variable)
+        self.inputs = Inputs(declared, sections, self.columns, self.frame)
+
+    def declare_output(self, variable: Variable, read: Callable[[], np.ndarray]) -> str:
+        self._declare(variable)
+        self.outputs[variable.name] = read
+        return variable.name
+
+    def _declare(self, variable: Variable) -> None:
+        for other in self.variables.values():
+            if variable.name == other.name or variable.short == other.short:
+                raise InputError(
+                    f"two variables would be called {variable.name} ({variable.short}); rename one"
+                )
+        self.variables[variable.name] = variable
+
+    @property
+    def layer_depths(self) -> np.ndarray:
+        """Of the centres, in m."""
+        return (self.layer_faces[1:] + self.layer_faces[:-1]) / 2
+
+    def advance(self, until: float) -> None:
+        """Take whole steps and then what remains. After an error the model is as it was."""
+        if not (math.isfinite(until) and until >= self.time - _SLACK * self.step):
+            raise InputError(f"cannot go to time {until} s: the model is already at {self.time} s")
+        if until <= self.time:
+            return
+        start, steps = self.time, 0
+        try:
+            while start < until:
+                end = until if start + self.step * (1 + _SLACK) >= until else start + self.step
+                self._take_step(self.inputs.during(start, end), start, end)
+                start, steps = end, steps + 1
+        except BaseException:
+            self._discard()
+            raise
+        self._commit(until - self.time)
+        began, self.time = self.time, until
+        if steps > 1 and self.inputs.series:
+            self.inputs.show(began, until)
+
+    def save(self, path: Path) -> None:
+        write_restart(path, self._identity(), self.time, self._stored() | self.inputs.stored())
+
+    def load(self, path: Path) -> None:
+        shapes = {name: array.shape for name, array in (self._stored() | self.inputs.stored()).items()}
+        time, arrays = read_restart(path, self._identity(), shapes, may_be_nan=("inputs", "forcing"))
+        self._restore(arrays)
+        if not self.config.time.from_zero:
+            self.time = time
+            self.inputs.restore(arrays)
+
+    def _identity(self) -> dict[str, Any]:
+        """What a restart file must share with this model, in words that a message can use."""
+        mask = hashlib.sha256(self.columns.active.astype("<i8").tobytes()).hexdigest()[:8]
+        return {
+            "columns": " x ".join(map(str, self.columns.shape)),
+            "mask": f"{self.columns.active.size} water cells ({mask})",
+            "layers": len(self.layer_faces) - 1,
+            "depth": f"{self.layer_faces[-1]:.9g} m",
+            "inputs": [each.key for each in self.inputs.declared],
+        }
+
+    @abstractmethod
+    def _take_step(self, inputs: np.ndarray, start: float, end: float) -> None:
+        """Take a draft of the state from start to end (s), with one row per input."""
+
+    @abstractmethod
+    def _commit(self, elapsed: float) -> None:
+        """Make the draft the state, and the mean outputs those of the time elapsed (s)."""
+
+    @abstractmethod
+    def _discard(self) -> None:
+        """Forget the draft."""
+
+    @abstractmethod
+    def _stored(self) -> dict[str, np.ndarray]:
+        """All that is needed to go on bit for bit, and to give the same outputs before the next step."""
+
+    @abstractmethod
+    def _restore(self, arrays: Mapping[str, np.ndarray]) -> None:
+        """Take back what `_stored` gave."""

@@ -1,0 +1,168 @@
+"""The values of a model's inputs: from the config, until a host sets them."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from bmi_sediment.errors import ImplausibleValueWarning, InputError
+from bmi_sediment.io.quantities import Field, Frame, resolve
+from bmi_sediment.io.yaml_files import unknown_name
+from bmi_sediment.model.columns import Columns
+from bmi_sediment.model.variables import Input
+
+
+class Inputs:
+    """One row per input. `sections` are the config's entries, such as {"bottom_water": {"oxygen": ...}}."""
+
+    def __init__(
+        self,
+        declared: Sequence[Input],
+        sections: Mapping[str, Mapping[str, Any]],
+        columns: Columns,
+        frame: Frame,
+    ) -> None:
+        self.declared, self._columns = list(declared), columns
+        self.rows = {each.variable.name: row for row, each in enumerate(declared)}
+        self.whole = np.zeros((len(declared), columns.size))  # every cell; hosts may write to it
+        self.held = np.zeros((len(declared), columns.active.size), bool)  # set by the host
+        self.series: dict[int, Field] = {}
+        self._followers: dict[int, tuple[int, np.ndarray]] = {}
+        self._gate = next((row for row, each in enumerate(declared) if each.marks_dry), None)
+        self._configure(sections, frame)
+        self._seen = self._active().copy()
+        self._valid = np.array([each.valid for each in declared]).T[:, :, None]
+        self._quiet = np.array([each.plausible or each.valid for each in declared]).T[:, :, None]
+        self._refresh(0.0, 0.0)
+
+    def during(self, start: float, end: float) -> np.ndarray:
+        """The checked means between two times (s), for the active columns. Valid until the next call."""
+        values = self._refresh(start, end)
+        if not ((values >= self._quiet[0]) & (values <= self._quiet[1])).all():
+            for row in range(len(values)):
+                self._check(row, values[row], self._columns.active, warn=self.held[row].any())
+        return values
+
+    def show(self, start: float, end: float) -> None:
+        """Let the arrays that hosts see hold the means between two times (s)."""
+        self._refresh(start, end)
+
+    def dry(self, values: np.ndarray) -> np.ndarray:
+        """Which columns are dry, given what `during` returned."""
+        return np.zeros(values.shape[1], bool) if self._gate is None else values[self._gate] <= 0
+
+    def get(self, name: str) -> np.ndarray:
+        """The array of every cell, which stays valid."""
+        if self.rows[name] in self._followers:
+            self._refresh()
+        return self.whole[self.rows[name]]
+
+    def set(self, name: str, values: np.ndarray, cells: np.ndarray | None = None) -> None:
+        """Hold values in all cells, or in those with these flat indices."""
+        row, columns = self.rows[name], self._columns
+        if cells is None:
+            self._check(row, values[columns.active] if columns.has_land else values, columns.active)
+            self.whole[row], self.held[row] = values, True
+        else:
+            positions = np.minimum(np.searchsorted(columns.active, cells), columns.active.size - 1)
+            in_water = columns.active[positions] == cells
+            self._check(row, values[in_water], cells[in_water])
+            self.whole[row, cells], self.held[row, positions[in_water]] = values, True
+        if any(leader == row for leader, _ in self._followers.values()):
+            self._refresh()
+
+    def stored(self) -> dict[str, np.ndarray]:
+        return {"inputs": self._refresh().copy(), "inputs_held": self.held.astype(np.int8)}
+
+    def restore(self, arrays: Mapping[str, np.ndarray]) -> None:
+        """Take back what a host had set, and what the series last showed. The rest is the config's."""
+        self.held[...] = arrays["inputs_held"]
+        taken = self.held.copy()
+        taken[list(self.series)] = True
+        self._seen = np.where(taken, arrays["inputs"], self._active())
+        self._columns.spread(self._seen, self.whole)
+        self._refresh()
+
+    def _configure(self, sections: Mapping[str, Mapping[str, Any]], frame: Frame) -> None:
+        keys = [each.key for each in self.declared]
+        given = {
+            f"{section}.{name}": spec
+            for section, entries in sections.items()
+            for name, spec in entries.items()
+        }
+        for key in given:
+            if key not in keys:
+                section, name = key.split(".", 1)
+                known = [each.split(".")[1] for each in keys if each.startswith(f"{section}.")]
+                raise InputError(f"{section}: {unknown_name('key', name, known)}")
+        can_dry = self._gate is not None and keys[self._gate] in given
+        for row, each in enumerate(self.declared):
+            if each.follows and each.key not in given:
+                self._followers[row] = keys.index(each.follows[0]), each.follows[1]
+                continue
+            field = resolve(
+                given.get(each.key, each.default),
+                each.variable.unit,
+                each.key,
+                frame,
+                each.variable.substance,
+                warn_outside=each.plausible,
+                dry_where_missing=can_dry,
+            )
+            self._columns.spread(
+                np.nan_to_num(field.at(0.0)) if each.marks_dry else field.at(0.0), self.whole[row]
+            )
+            if not field.constant:
+                self.series[row] = field
+
+    def _active(self) -> np.ndarray:
+        return self.whole.take(self._columns.active, axis=1) if self._columns.has_land else self.whole
+
+    def _refresh(self, *times: float) -> np.ndarray:
+        """Notice writes through pointers, then fill what no host holds: followers, and series if given times."""
+        values, held = self._active(), self.held
+        held |= values.view(np.int64) != self._seen.view(np.int64)  # as bits, so that NaN equals NaN
+        free = ~held
+        if times:
+            for row, field in self.series.items():
+                if free[row].any():
+                    mean = field.mean(*times)
+                    np.copyto(
+                        values[row], np.nan_to_num(mean) if row == self._gate else mean, where=free[row]
+                    )
+        for row, (leader, ratio) in self._followers.items():
+            np.multiply(np.maximum(values[leader], 0.0), ratio, out=values[row], where=free[row])
+        if values is not self.whole:
+            for row in (*self.series, *self._followers):
+                self._columns.spread(values[row], self.whole[row])
+        self._seen[...] = values
+        return values
+
+    def _check(self, row: int, values: np.ndarray, cells: np.ndarray, warn: bool = True) -> None:
+        if not values.size or (
+            values.min() >= self._quiet[0, row, 0] and values.max() <= self._quiet[1, row, 0]
+        ):
+            return
+        if self._gate not in (None, row):
+            is_wet = ~(self.whole[self._gate, cells] <= 0)
+            values, cells = values[is_wet], cells[is_wet]
+
+        def outside(bounds: np.ndarray) -> str | None:
+            (low,), (high,), variable = *bounds[:, row], self.declared[row].variable
+            for index in np.flatnonzero(~((values >= low) & (values <= high)))[:1]:
+                found = f"{variable.name} ({self.declared[row].key}) is {values[index]:g}"
+                limits = (
+                    f"outside {low:g} to {high:g} {variable.unit}"
+                    if np.isfinite(values[index])
+                    else "not finite"
+                )
+                return f"{found} in {self._columns.name(cells[index])}, which is {limits}"
+            return None
+
+        if fault := outside(self._valid):
+            raise InputError(fault)
+        if doubt := outside(self._quiet):
+            self._quiet[:, row] = self._valid[:, row]  # once is enough
+            if warn:
+                warnings.warn(f"{doubt}; check its unit", ImplausibleValueWarning, stacklevel=4)

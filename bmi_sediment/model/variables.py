@@ -1,0 +1,43 @@
+"""The table of a model's variables. BMI, output files, budgets and the docs all derive from it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from bmi_sediment.io.units import Substance
+
+LARGEST = 1e12  # beyond it a value is taken for a fill value
+
+
+@dataclass(frozen=True)
+class Variable:
+    name: str  # in BMI
+    short: str  # in files and configs
+    unit: str
+    meaning: str
+    by_layer: bool = False
+    is_mean: bool = False  # over the last update; otherwise it holds at the current time
+    standard_name: str | None = None  # CF
+    substance: Substance | None = None  # lets users give masses
+
+
+@dataclass(frozen=True)
+class Input:
+    variable: Variable
+    key: str  # "section.name" in the config
+    default: object = 0  # a quantity as a config would give it
+    follows: tuple[str, np.ndarray] | None = (
+        None  # the key of another input, and a ratio; replaces the default
+    )
+    valid: tuple[float, float] = (-LARGEST, LARGEST)  # outside is an error
+    plausible: tuple[float, float] | None = None  # outside is a warning
+    marks_dry: bool = False  # at 0 or below, the column is dry and its other inputs are not looked at
+
+
+@dataclass(frozen=True)
+class Budget:
+    """The inventory changes by the weighted sum of the fluxes, times the time elapsed."""
+
+    inventory: str  # BMI name
+    gains: Mapping[str, float]  # BMI names of mean fluxes, and their weights

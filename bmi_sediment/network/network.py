@@ -1,0 +1,205 @@
+"""A checked network: species with their content, and reactions as coefficients and rates."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from bmi_sediment.errors import InputError
+from bmi_sediment.io.units import Substance
+from bmi_sediment.io.yaml_files import unknown_name
+from bmi_sediment.network.chemistry import ALKALINITY, Formula, check_balance, parse_equation, parse_formula
+from bmi_sediment.network.laws import Term, base_units, parse_law
+from bmi_sediment.network.schema import (
+    MAX_REACTIONS,
+    MAX_SPECIES,
+    MAX_TERMS,
+    NetworkSpec,
+    ReactionSpec,
+    SpeciesSpec,
+    TermSpec,
+    check_name,
+)
+from bmi_sediment.solver.expression import Expr, walk
+from bmi_sediment.solver.problem import concentration, parameter
+
+CONCENTRATION, RATE = "mmol m-3", "mmol m-3 s-1"
+MAX_OPERATIONS = 20_000  # in all rate laws together
+_MAX_TERM_DEPTH = 12
+_WATER = Formula().core
+
+
+@dataclass(frozen=True)
+class Species:
+    name: str
+    spec: SpeciesSpec
+    formula: Formula
+
+    @property
+    def stays(self) -> bool:
+        """Whether the column holds it, or it leaves as it forms."""
+        return self.spec.phase in ("solute", "solid")
+
+    @property
+    def bmi_name(self) -> str:
+        return self.spec.bmi_name or bmi_spelling(self.name)
+
+    def substance(self, grain_density: Any = None) -> Substance:
+        """A plain mass counts the one element besides H and O, or else the whole formula."""
+        atoms, elements = self.formula.atoms, [element for element, _ in self.formula.core[0]]
+        whole = "".join(f"{element}{count:g}" if count != 1 else element for element, count in atoms.items())
+        basis = elements[0] if len(elements) == 1 else whole if elements or whole == "O2" else ""
+        return Substance(atoms, basis, grain_density if self.spec.phase == "solid" else None)
+
+
+@dataclass(frozen=True)
+class Reaction:
+    process: str  # its key in the file, which the members of an `each` share
+    coefficients: dict[str, float]  # moles of each species made
+    rate: Expr  # mmol m-3 s-1, in the volume that `per` names
+    per: str
+
+
+class Network:
+    """`surroundings` are the names, such as temperature, that the model offers to rate laws."""
+
+    def __init__(self, name: str, spec: NetworkSpec, surroundings: Mapping[str, Term]) -> None:
+        self.name, self.spec = name, spec
+        self.species: dict[str, Species] = {}
+        self._names: dict[str, Term | str] = dict(surroundings)  # a term's law is read when first used
+        self._reading: list[str] = []
+        self._declare_species()
+        self._declare_parameters_and_terms()
+        self.reactions: list[Reaction] = []
+        for process, reaction in spec.reactions.items():
+            with self.blame(f"reaction {process}"):
+                self.reactions += [self._reaction(process, reaction, each) for each in reaction.each or [""]]
+                _limit(len(self.reactions), MAX_REACTIONS, "reactions")
+        with self.blame("reactions"):
+            _limit(len(walk(each.rate for each in self.reactions)), MAX_OPERATIONS, "operations in rate laws")
+
+    @contextmanager
+    def blame(self, place: str) -> Iterator[None]:
+        """Say in an error where in the network it arose."""
+        try:
+            yield
+        except InputError as error:
+            raise InputError(f"network {self.name}, {place}: {error}") from None
+
+    def law(self, text: str, unit: str, what: str) -> Expr:
+        """An expression of the network's names, which must have the unit's dimension."""
+        return parse_law(text, self._look_up).require(unit, what)
+
+    def find_species(self, name: str) -> Species:
+        if name not in self.species:
+            raise unknown_name("species", name, self.species)
+        return self.species[name]
+
+    def budgets(self) -> dict[str, dict[str, float]]:
+        """For each conserved quantity, the moles of it in a mole of each species."""
+        budgets: dict[str, dict[str, float]] = {}
+        for species in self.species.values():
+            for quantity, moles in species.formula.content.items():
+                if quantity != ALKALINITY or ALKALINITY in self.species:
+                    budgets.setdefault(quantity, {})[species.name] = moles
+        return budgets
+
+    def _declare(self, name: str, meaning: Term | str) -> None:
+        if check_name(name) in self._names or name in self.species:
+            raise InputError(f"the name '{name}' is already in use")
+        self._names[name] = meaning
+
+    def _declare_species(self) -> None:
+        for key, spec in self.spec.species.items():
+            for member in spec.each or [""]:
+                name = key.replace("{each}", member)
+                with self.blame(f"species {name:.60}"):
+                    # With the charge of hydroxide, alkalinity follows from the charge balance alone.
+                    text = "OH-" if name == ALKALINITY else spec.formula
+                    if (formula := Formula() if text is None else parse_formula(text)) is None:
+                        raise InputError(
+                            f"cannot read the formula {text!r:.60}; write it like Fe(OH)3 or SO4-2"
+                        )
+                    self._declare(name, Term(concentration(name), base_units(CONCENTRATION)[1]))
+                    meaning = spec.meaning.replace("{each}", member) or name.replace("_", " ")
+                    self.species[name] = Species(name, spec.model_copy(update={"meaning": meaning}), formula)
+                    _limit(len(self.species), MAX_SPECIES, "species")
+
+    def _declare_parameters_and_terms(self) -> None:
+        for name, spec in self.spec.parameters.items():
+            with self.blame(f"parameter {name}"):
+                unit = CONCENTRATION if spec.of and self.find_species(spec.of) else spec.unit
+                self._declare(name, Term(parameter(name), base_units(unit)[1]))
+        terms = []
+        for key, entry in self.spec.terms.items():
+            term = entry if isinstance(entry, TermSpec) else TermSpec(value=entry)
+            for member in term.each or [""]:
+                terms.append(key.replace("{each}", member))
+                with self.blame(f"term {key:.60}"):
+                    self._declare(terms[-1], term.value.replace("{each}", member))
+                    _limit(len(terms), MAX_TERMS, "terms")
+        with self.blame("terms"):
+            for name in terms:
+                self._look_up(name)
+
+    def _look_up(self, name: str) -> Term:
+        if name not in self._names:
+            raise unknown_name("name", name, self._names)
+        if name in self.species and not self.species[name].stays:
+            raise InputError(f"{name} leaves as it forms, so it has no concentration")
+        if isinstance(known := self._names[name], Term):
+            return known
+        if name in self._reading or len(self._reading) > _MAX_TERM_DEPTH:
+            raise InputError(
+                f"{name} is defined through itself, or through more than {_MAX_TERM_DEPTH} terms"
+            )
+        self._reading.append(name)
+        try:
+            term = self._names[name] = parse_law(known, self._look_up)
+        except InputError as error:
+            raise InputError(f"{name}: {error}") from None
+        self._reading.pop()
+        return term
+
+    def _reaction(self, process: str, spec: ReactionSpec, member: str) -> Reaction:
+        terms = [
+            (moles, *self._identify(word))
+            for moles, word in parse_equation(spec.equation.replace("{each}", member))
+        ]
+        check_balance([(moles, formula) for moles, formula, _ in terms])
+        coefficients: dict[str, float] = {}
+        for moles, _, name in terms:
+            if name is not None and name != ALKALINITY:
+                coefficients[name] = coefficients.get(name, 0.0) + moles
+        if ALKALINITY in self.species:
+            gain = sum(moles * self.species[name].formula.charge for name, moles in coefficients.items())
+            if abs(gain) > 1e-12:
+                coefficients[ALKALINITY] = gain
+        rate = self.law(spec.rate.replace("{each}", member), RATE, "the rate")
+        return Reaction(process, coefficients, rate, spec.per)
+
+    def _identify(self, word: str) -> tuple[Formula, str | None]:
+        """The formula of a word in an equation, and the species that it counts as; none for water."""
+        if word in self.species:
+            return self.species[word].formula, word
+        if (formula := parse_formula(word)) is None:
+            raise unknown_name("species or formula", word, self.species)
+        if formula.core == _WATER:
+            return formula, None
+        matches = [each for each in self.species.values() if each.formula.core == formula.core]
+        matches = [each for each in matches if each.spec.phase == "solute"] or matches
+        if len(matches) != 1:
+            names = ", ".join(each.name for each in matches)
+            raise InputError(
+                f"{word} could be any of {names}; use its name" if matches else f"no species is {word}"
+            )
+        return formula, matches[0].name
+
+
+def bmi_spelling(name: str) -> str:
+    return name.lower().replace("_", "-")
+
+
+def _limit(count: int, most: int, what: str) -> None:
+    if count > most:
+        raise InputError(f"more than the limit of {most:,} {what}")

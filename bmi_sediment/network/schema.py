@@ -1,0 +1,125 @@
+"""The keys of a network file, and how one file extends another."""
+
+import keyword
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+
+from bmi_sediment.errors import InputError
+from bmi_sediment.io.yaml_files import load_yaml, unknown_name, validated
+
+MAX_SPECIES, MAX_REACTIONS, MAX_PARAMETERS, MAX_TERMS, MAX_EXTENDS = 100, 500, 1000, 1000, 8
+
+
+def check_name(name: str) -> str:
+    if not re.fullmatch(r"[A-Za-z](_?[A-Za-z0-9]){0,47}", name) or keyword.iskeyword(name):
+        raise InputError(
+            f"{name!r:.60} cannot be a name: use up to 48 letters and digits joined by single underscores, "
+            "start with a letter, and avoid Python's keywords"
+        )
+    return name
+
+
+Name = Annotated[str, AfterValidator(check_name)]
+BmiName = Annotated[str, Field(pattern=r"^[a-z]([~-]?[a-z0-9])*$", max_length=60)]
+Law = Annotated[str, Field(coerce_numbers_to_str=True)]
+Members = Annotated[list[Name], Field(min_length=1, max_length=MAX_SPECIES)]
+
+
+class Strict(BaseModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, frozen=True)
+
+
+class Follows(Strict):
+    """An input that is another one times a ratio, until it is given."""
+
+    follows: Name
+    ratio: Law
+
+
+class SpeciesSpec(Strict):
+    phase: Literal["solute", "solid", "gas", "buried"]  # the last two leave the sediment as they form
+    formula: str | None = None
+    meaning: str = ""
+    bmi_name: BmiName | None = None
+    each: Members | None = None
+    diffusivity: Law | None = None  # in free water
+    retardation: Law = "1"  # (dissolved + instantly sorbed) / dissolved
+    bottom_water: Law | Follows = "0"
+    standard_name: str | None = None  # CF, of the concentration in the water
+    debt: dict[Name, float] = {}  # what a negative bottom-water value stands for, per mole
+
+
+class ParameterSpec(Strict):
+    value: float
+    unit: Law
+    source: str
+    meaning: str = ""
+    of: Name | None = None  # the species of which this is a concentration
+    min: float = 0.0
+    max: float | None = None
+    strict: bool = False  # the bounds themselves are not allowed
+
+
+class TermSpec(Strict):
+    value: Law
+    each: Members | None = None
+
+
+class ReactionSpec(Strict):
+    equation: Annotated[str, Field(max_length=1000)]
+    rate: Law
+    per: Literal["pore_water", "solid", "bulk"]
+    meaning: str = ""
+    each: Members | None = None
+
+
+class DepositionSpec(Strict):
+    into: Annotated[dict[Name, Law], Field(min_length=1)]  # species, and the share of each
+    default: Law | Follows = "0"
+    bmi_name: BmiName | None = None
+
+
+class ParameterSet(Strict):
+    source: str
+    values: dict[Name, Law]
+
+
+class NetworkSpec(Strict):
+    description: str = ""
+    species: Annotated[dict[str, SpeciesSpec], Field(min_length=1, max_length=MAX_SPECIES)]
+    parameters: Annotated[dict[Name, ParameterSpec], Field(max_length=MAX_PARAMETERS)] = {}
+    terms: Annotated[dict[str, Law | TermSpec], Field(max_length=MAX_TERMS)] = {}
+    reactions: Annotated[dict[Name, ReactionSpec], Field(max_length=MAX_REACTIONS)] = {}
+    deposition: Annotated[dict[Name, DepositionSpec], Field(max_length=MAX_SPECIES)] = {}
+    parameter_sets: dict[str, ParameterSet] = {}
+
+
+def read_spec(name: str, folder: Path, shipped: Mapping[str, Path], base: Path | None) -> NetworkSpec:
+    """A shipped network or a file, laid over what it extends and over the model's base."""
+    files: list[dict[str, Any]] = []
+    following: object = name
+    while following is not None:
+        path = shipped.get(str(following)) or folder / str(following).replace("\\", "/")
+        if not path.suffix and not path.is_file():
+            raise unknown_name("network", str(following), shipped)
+        if len(files) > MAX_EXTENDS:
+            raise InputError(f"{name}: 'extends' goes in a circle, or deeper than {MAX_EXTENDS} files")
+        files.append(load_yaml(path))
+        folder, following = path.parent, files[-1].pop("extends", None)
+    merged = load_yaml(base) if base else {}
+    for data in reversed(files):
+        merged = _overlay(merged, data)
+    return validated(NetworkSpec, merged, f"network {name}")
+
+
+def _overlay(under: dict[str, Any], over: dict[str, Any]) -> dict[str, Any]:
+    """Mappings merge key by key, and null removes a key."""
+    merged = dict(under)
+    for key, value in over.items():
+        both = isinstance(value, dict) and isinstance(under.get(key), dict)
+        merged[key] = _overlay(under[key], value) if both else value
+    return {key: value for key, value in merged.items() if value is not None}

@@ -1,0 +1,1 @@
+"""The sea bed: its layers, transport, boundaries and budgets, and the shipped networks."""

@@ -1,0 +1,53 @@
+"""The layers of the bed, and how easily matter moves between them."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from bmi_sediment.solver.batch import sum_layers
+
+SURFACE_SCALE = 7.5e-4  # m; layers are even above about this depth, and thicken in proportion below it
+
+
+def layer_faces(depth: float, layers: int) -> np.ndarray:
+    """Depths (m) of the faces. More layers refine the same grid everywhere."""
+    faces = SURFACE_SCALE * np.expm1(np.log1p(depth / SURFACE_SCALE) * np.arange(layers + 1) / layers)
+    faces[-1] = depth
+    return faces
+
+
+def geometry(faces: np.ndarray, values: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """Profiles and column constants in m and s, from the parameters of bed.yaml.
+
+    Their names start with a dot, which no parameter's can. Conductances are those of a layer's lower face.
+    """
+    lower = faces[1:, None]
+    thickness = np.diff(faces)[:, None]
+    centres = lower - thickness / 2
+    spacing = np.vstack([np.diff(centres, axis=0), [np.inf]])
+
+    def porosity(depth: np.ndarray | float) -> np.ndarray:
+        deep = values["porosity_deep"]
+        return deep + (values["porosity_surface"] - deep) * np.exp(-depth / values["porosity_scale"])
+
+    def openness(depth: np.ndarray | float) -> np.ndarray:
+        """Porosity over squared tortuosity."""
+        return porosity(depth) / (1 - values["tortuosity_factor"] * np.log(porosity(depth)))
+
+    mixed = np.exp(-np.maximum(lower - values["mixed_depth"], 0) / values["mixing_scale"])
+    reach = values["irrigation_scale"]
+    burrowed = reach * np.exp(-(lower - thickness) / reach) * -np.expm1(-thickness / reach)
+    irrigation = values["irrigation"] * porosity(centres) * burrowed
+    return {
+        ".thickness": thickness,
+        ".depth": centres,
+        ".porosity": porosity(centres),
+        ".diffusion": openness(lower) / spacing,  # times a diffusivity, a conductance
+        ".bioturbation": (1 - porosity(lower)) * values["bioturbation"] * mixed / spacing,
+        ".lower_weight": thickness / 2 / spacing,  # of the layer below, in the value at the face
+        ".irrigation": irrigation,
+        ".total_irrigation": sum_layers(irrigation),
+        ".top_diffusion": 1 / (values["boundary_layer"] + thickness[0] / 2 / openness(0.0)),
+        ".water_flow": porosity(faces[-1]) * values["burial_velocity"],
+        ".solid_flow": (1 - porosity(faces[-1])) * values["burial_velocity"],
+    }

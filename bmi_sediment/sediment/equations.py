@@ -1,0 +1,161 @@
+"""The sediment as a problem for the solver: a network's reactions, transport, and the water above."""
+
+from pathlib import Path
+
+from bmi_sediment.errors import InputError
+from bmi_sediment.network.chemistry import ALKALINITY
+from bmi_sediment.network.laws import Term, base_units
+from bmi_sediment.network.network import Network, Species
+from bmi_sediment.network.schema import read_spec
+from bmi_sediment.solver.expression import ONE, ZERO, Expr, apply, maximum, scaled, symbols_in, total, where
+from bmi_sediment.solver.problem import (
+    STEP,
+    Problem,
+    Rate,
+    Unknown,
+    carried,
+    forcing,
+    inflow,
+    outflow,
+    parameter,
+    profile,
+    tally,
+)
+
+SHIPPED = {path.stem: path for path in sorted((Path(__file__).parent / "networks").glob("*.yaml"))}
+FAUNA = "fauna"
+SOLID_SCALE = 100.0  # mmol m-3 of solid; changes well below it matter as little as 1 uM does in pore water
+
+_THICKNESS, _POROSITY = profile(".thickness"), profile(".porosity")
+VOLUMES = {"pore_water": _POROSITY * _THICKNESS, "solid": (1 - _POROSITY) * _THICKNESS, "bulk": _THICKNESS}
+_SURROUNDINGS = {
+    "temperature": Term(forcing("bottom_water.temperature")),
+    "salinity": Term(maximum(0, forcing("bottom_water.salinity"))),
+    "porosity": Term(_POROSITY),
+    "depth": Term(profile(".depth"), base_units("m")[1]),
+}
+
+
+def load_network(name: str, folder: Path) -> Network:
+    """A shipped network, or a file."""
+    return Network(
+        name, read_spec(name, folder, SHIPPED, Path(__file__).with_name("bed.yaml")), _SURROUNDINGS
+    )
+
+
+def column_law(
+    network: Network, text: str, unit: str, what: str, kinds: tuple[str, ...] = ("parameter",)
+) -> Expr:
+    """A law that may use only symbols of these kinds."""
+    law = network.law(text, unit, what)
+    for node in symbols_in([law]):
+        if node.value[0] not in kinds:
+            raise InputError(f"{what} cannot depend on {node.value[1].split('.')[-1]}")
+    return law
+
+
+def build_problem(network: Network) -> Problem:
+    """Its forcing has the config's keys as names. Beside the fauna it carries, in mmol m-2 since they were
+    last zeroed, "upward.SPECIES", "deposited.BUDGET" and "buried.BUDGET"."""
+    fauna = _fauna(network)
+    deposits = _deposits(network)
+    unknowns, sums = [], {}
+    for name, species in network.species.items():
+        with network.blame(f"species {name}"):
+            if species.spec.phase == "solute":
+                unknowns.append(_solute(network, species, fauna))
+                sums[f"upward.{name}"] = -inflow(name)
+            elif species.spec.phase == "solid":
+                unknowns.append(_solid(name, deposits.get(name, ZERO), fauna))
+            elif species.spec.phase == "gas":
+                sums[f"upward.{name}"] = tally(name)
+    if not unknowns:
+        raise InputError(f"network {network.name} has no solute and no solid")
+    for quantity, content in network.budgets().items():
+        held = [(network.species[name], moles) for name, moles in content.items()]
+        sums[f"deposited.{quantity}"] = total(moles * deposits.get(each.name, ZERO) for each, moles in held)
+        sums[f"buried.{quantity}"] = total(
+            moles * (outflow if each.stays else tally)(each.name)
+            for each, moles in held
+            if each.spec.phase != "gas"
+        )
+    rates = [Rate(scaled(each.rate, VOLUMES[each.per]), each.coefficients) for each in network.reactions]
+    return Problem(
+        unknowns, rates, {FAUNA: fauna} | {name: carried(name) + STEP * flux for name, flux in sums.items()}
+    )
+
+
+def _bottom_water(network: Network, name: str) -> Expr:
+    """Negative values count as zero, but may stand for another species."""
+    value = maximum(0, forcing(f"bottom_water.{name}"))
+    for debtor in network.species.values():
+        for creditor, moles in debtor.spec.debt.items():
+            if network.find_species(creditor).name == name and debtor.spec.phase == "solute":
+                value += moles * maximum(0, -forcing(f"bottom_water.{debtor.name}"))
+    return value
+
+
+def _fauna(network: Network) -> Expr:
+    """Activity from 0 to 1 at the end of the step."""
+    if "oxygen" not in network.species or network.species["oxygen"].spec.phase != "solute":
+        return ONE
+    oxygen, half, before = _bottom_water(network, "oxygen"), parameter("fauna_half_oxygen"), carried(FAUNA)
+    sustained = where(half, oxygen**2 / (oxygen**2 + half**2), 1)
+    response = where(before - sustained, parameter("fauna_dieback_time"), parameter("fauna_recovery_time"))
+    return sustained + (before - sustained) * apply("exp", -STEP / response)
+
+
+def _deposits(network: Network) -> dict[str, Expr]:
+    """The rain of each solid, in mmol m-2 s-1. Particles that rise deposit nothing."""
+    deposits: dict[str, Expr] = {}
+    for key, spec in network.spec.deposition.items():
+        with network.blame(f"deposition {key}"):
+            for name, share in spec.into.items():
+                if network.find_species(name).spec.phase != "solid":
+                    raise InputError(f"{name} is not a solid")
+                part = maximum(0, column_law(network, share, "1", f"the share of {name}"))
+                deposits[name] = deposits.get(name, ZERO) + part * maximum(0, forcing(f"deposition.{key}"))
+    return deposits
+
+
+def _mixing(conductance: Expr, flow: Expr) -> Expr:
+    """Centred advection, turning upwind where that would oscillate."""
+    return maximum(0, conductance - flow * profile(".lower_weight"))
+
+
+def _solid(name: str, deposit: Expr, fauna: Expr) -> Unknown:
+    flow = parameter(".solid_flow")
+    mixing = _mixing(fauna * profile(".bioturbation"), flow)
+    return Unknown(
+        name, VOLUMES["solid"], mixing, flow, top_flow=ONE, outside=deposit, scale=SOLID_SCALE, slow=True
+    )
+
+
+def _solute(network: Network, species: Species, fauna: Expr) -> Unknown:
+    if species.spec.diffusivity is None:
+        raise InputError("a solute needs a diffusivity")
+    diffusivity = column_law(
+        network, species.spec.diffusivity, "m2 s-1", "the diffusivity", ("parameter", "forcing")
+    )
+    retardation = column_law(network, species.spec.retardation, "1", "the retardation")
+    flow, top = retardation * parameter(".water_flow"), diffusivity * parameter(".top_diffusion")
+    # The host's cell is drawn down implicitly: first by burial and irrigation, then by diffusion from
+    # what they leave. So the three together cannot empty it.
+    cell = forcing("bottom_water.thickness")
+    left = 1 / (1 + (flow + fauna * parameter(".total_irrigation")) * (STEP / cell))
+    return Unknown(
+        species.name,
+        volume=retardation * VOLUMES["pore_water"],
+        mixing=_mixing(diffusivity * profile(".diffusion"), flow),
+        flow=flow,
+        exchange=left * fauna * profile(".irrigation"),
+        top_mixing=top / (1 + top * (STEP / cell) / left),
+        top_flow=left * flow,
+        outside=_in_cell(_bottom_water(network, species.name), species.name, cell),
+        signed=species.name == ALKALINITY,
+    )
+
+
+def _in_cell(given: Expr, name: str, cell: Expr) -> Expr:
+    """The bottom water after the earlier steps of the same call."""
+    return maximum(0, given + carried(f"upward.{name}") / cell)

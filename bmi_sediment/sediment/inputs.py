@@ -1,0 +1,132 @@
+"""The inputs that a sediment network has."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from bmi_sediment.errors import InputError
+from bmi_sediment.io.units import Substance
+from bmi_sediment.io.yaml_files import unknown_name
+from bmi_sediment.model.variables import LARGEST, Input, Variable
+from bmi_sediment.network.network import CONCENTRATION, Network, bmi_spelling
+from bmi_sediment.network.schema import DepositionSpec, Follows
+from bmi_sediment.sediment.equations import column_law
+from bmi_sediment.solver.expression import evaluate
+
+FLUX = "mmol m-2 s-1"
+ENDLESS_RESERVOIR = 1e30  # m
+_UNDERSHOOT = -100.0  # mmol m-3; a host's advection may go a little below zero, but this far is a fault
+
+PHYSICAL_INPUTS = (
+    Input(
+        Variable(
+            "sea_bottom_water__temperature",
+            "bottom_temperature",
+            "degC",
+            "temperature of the bottom water and the bed",
+            is_mean=True,
+            standard_name="sea_water_temperature",
+        ),
+        "bottom_water.temperature",
+        "10 degC",
+        valid=(-20, 350),
+        plausible=(-3, 45),
+    ),
+    Input(
+        Variable(
+            "sea_bottom_water__salinity",
+            "bottom_salinity",
+            "1e-3",
+            "salinity of the bottom water",
+            is_mean=True,
+            standard_name="sea_water_salinity",
+        ),
+        "bottom_water.salinity",
+        35,
+        valid=(-5, 400),
+        plausible=(-5, 70),
+    ),
+    Input(
+        Variable(
+            "sea_bottom_water__thickness",
+            "bottom_thickness",
+            "m",
+            "thickness of the host's bottom cell; 0 is dry",
+            is_mean=True,
+        ),
+        "bottom_water.thickness",
+        f"{ENDLESS_RESERVOIR:g} m",
+        valid=(-LARGEST, np.inf),
+        marks_dry=True,
+    ),
+)
+
+
+def declared_inputs(network: Network, values: Mapping[str, np.ndarray]) -> list[Input]:
+    """`values` are the parameters, which give the ratios of inputs that follow others."""
+    units = {each.key: each.variable.unit for each in PHYSICAL_INPUTS} | {"bottom_water.salinity": "1"}
+
+    def default(spec: str | Follows, key: str, unit: str) -> dict:
+        units[key] = unit
+        if not isinstance(spec, Follows):
+            return {"default": spec}
+        section = key.split(".")[0]
+        if (leader := f"{section}.{spec.follows}") not in units.keys() - {key}:
+            raise unknown_name(
+                "earlier input", spec.follows, [each.split(".")[1] for each in units if each != key]
+            )
+        ratio = column_law(network, spec.ratio, "1" if units[leader] == unit else unit, "the ratio")
+        return {"follows": (leader, np.asarray(evaluate([ratio], lambda _, name: values[name])[0]))}
+
+    inputs = list(PHYSICAL_INPUTS)
+    for name, species in network.species.items():
+        if species.spec.phase == "solute":
+            variable = Variable(
+                f"sea_bottom_water_{species.bmi_name}__mole_concentration",
+                f"bottom_{name}",
+                CONCENTRATION,
+                f"{species.spec.meaning} in the bottom water",
+                is_mean=True,
+                standard_name=species.spec.standard_name,
+                substance=species.substance(),
+            )
+            key, lowest = f"bottom_water.{name}", -1e5 if species.spec.debt else _UNDERSHOOT
+            plausible = (lowest, 1500 if name == "oxygen" else 1e6)
+            with network.blame(f"species {name}"):
+                start = default(species.spec.bottom_water, key, CONCENTRATION)
+            inputs.append(Input(variable, key, valid=(lowest, LARGEST), plausible=plausible, **start))
+    for name, spec in network.spec.deposition.items():
+        variable = Variable(
+            f"sea_bottom_surface_{deposit_bmi_name(name, spec)}__deposition_mole_flux",
+            f"{name}_deposition",
+            FLUX,
+            f"deposition of {name.replace('_', ' ')}",
+            is_mean=True,
+            substance=deposit_substance(network, spec),
+        )
+        key = f"deposition.{name}"
+        with network.blame(f"deposition {name}"):
+            laws = [column_law(network, share, "1", "a share") for share in spec.into.values()]
+            _check_shares(spec, evaluate(laws, lambda _, name: values[name]))
+            # 1 mmol m-2 s-1 is far beyond any bloom, and is most likely a flux per day.
+            inputs.append(Input(variable, key, plausible=(-LARGEST, 1), **default(spec.default, key, FLUX)))
+    return inputs
+
+
+def deposit_bmi_name(name: str, spec: DepositionSpec) -> str:
+    return spec.bmi_name or bmi_spelling(name)
+
+
+def deposit_substance(
+    network: Network, spec: DepositionSpec, grain_density: np.ndarray | None = None
+) -> Substance:
+    return network.species[next(iter(spec.into))].substance(grain_density)
+
+
+def _check_shares(spec: DepositionSpec, shares: list[np.ndarray]) -> None:
+    table = np.array(np.broadcast_arrays(*shares, [0.0]))[:-1]
+    for column in np.flatnonzero(~((table.min(axis=0) > -1e-14) & (abs(table.sum(axis=0) - 1) < 1e-14)))[:1]:
+        found = ", ".join(
+            f"{law} = {share:g}" for law, share in zip(spec.into.values(), table[:, column], strict=True)
+        )
+        raise InputError(f"the shares must not be negative and must sum to 1, but in column {column} {found}")

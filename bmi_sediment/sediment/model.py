@@ -1,0 +1,158 @@
+"""The sediment model: columns of one network under the host's bottom water."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from bmi_sediment.errors import InputError, SolverError
+from bmi_sediment.io.units import quantity
+from bmi_sediment.io.yaml_files import validated
+from bmi_sediment.model.base import Model
+from bmi_sediment.model.config import Entries, ModelConfig, Source
+from bmi_sediment.network.parameters import parameter_values
+from bmi_sediment.sediment import bed
+from bmi_sediment.sediment.equations import FAUNA, build_problem, load_network
+from bmi_sediment.sediment.inputs import declared_inputs
+from bmi_sediment.sediment.outputs import declare_outputs
+from bmi_sediment.solver.batch import Batch, Block
+from bmi_sediment.solver.steady import settle
+
+_THICKNESS = "bottom_water.thickness"
+
+
+class SedimentConfig(ModelConfig):
+    depth: Any = "30 cm"
+    bottom_water: Entries = {}
+    deposition: Entries = {}
+
+
+class SedimentModel(Model):
+    """Built empty; `start` then gives it the state that the config asks for."""
+
+    def __init__(self, source: Source) -> None:
+        config = validated(SedimentConfig, source.data, source.origin)
+        super().__init__(config, source)
+        depth = quantity(config.depth, "m", "depth")
+        if not 1e-3 <= depth <= 1e3:
+            raise InputError(f"depth: must be from 1 mm to 1000 m, not {config.depth}")
+        self.layer_faces = bed.layer_faces(depth, config.layers)
+        self.network = load_network(str(config.model), source.folder)
+        self.parameters = parameter_values(self.network, config.parameters, config.parameter_set, self.frame)
+        problem = build_problem(self.network)
+        sections = {"bottom_water": config.bottom_water, "deposition": config.deposition}
+        self.declare_inputs(declared_inputs(self.network, self.parameters), sections)
+        keys = [each.key for each in self.inputs.declared]
+        self._forcing_rows = np.array([keys.index(name) for name in problem.names("forcing")], int)
+        self.batch = Batch(problem, config.layers, self.columns.active.size)
+        constants = self.parameters | bed.geometry(self.layer_faces, self.parameters)
+        self.batch.constants.columns.update(constants)
+        self.batch.constants.layers.update(constants)
+        self.means = np.zeros((len(problem.carried), self.batch.column_count))  # the carried sums, per second
+        self.dry = self._now_dry = np.zeros(self.batch.column_count, bool)
+        declare_outputs(self)
+
+    def start(self) -> None:
+        if self.config.initial != "steady":
+            self.load(self.source.folder / self.config.initial.replace("\\", "/"))
+            return
+        for position in np.flatnonzero(self.settle(self.inputs.during(0.0, 0.0)))[:1]:
+            raise SolverError(
+                f"no steady state was found for {self.columns.name(self.columns.active[position])}; there is "
+                "none if something settles that is neither buried nor used up"
+            )
+
+    def settle(self, inputs: np.ndarray) -> np.ndarray:
+        """Find the steady state under these inputs, one row each. Returns which columns have none."""
+        batch, dry = self.batch, self.inputs.dry(inputs)
+        inputs = self._wetted(inputs, dry)
+        forcing = inputs[self._forcing_rows]
+        batch.state.data[...] = 0
+        for row, each in enumerate(self.inputs.declared):
+            section, name = each.key.split(".")
+            if section == "bottom_water" and name in self.network.species:
+                batch.state.layers.set(np.maximum(inputs[row], 0), name)
+        unsettled = settle(batch, forcing)
+        self._take_sums(batch.state)
+        # One step that is thrown away gives the fluxes at rest.
+        batch.advance(np.where(dry | unsettled, 0.0, self.step), forcing)
+        self.means, self.dry = self._take_sums(batch.draft) / self.step, dry
+        batch.discard()
+        return unsettled
+
+    def _wetted(self, inputs: np.ndarray, dry: np.ndarray) -> np.ndarray:
+        """The inputs under an endless reservoir. A dry column without values takes the wet ones' mean."""
+        inputs = inputs.copy()
+        for row, each in zip(inputs, self.inputs.declared, strict=True):
+            unusable = ~((row >= each.valid[0]) & (row <= each.valid[1]))
+            if each.key == _THICKNESS:
+                row[:] = np.inf
+            elif unusable.any() and dry.all():
+                raise InputError(f"{each.key}: every column is dry at time 0 and has no value to start from")
+            elif unusable.any():
+                row[unusable] = row[~dry].mean()
+        return inputs
+
+    @staticmethod
+    def _take_sums(block: Block) -> np.ndarray:
+        sums = block.columns.get()
+        block.columns.data[:, 1:] = 0  # the fauna is the first row
+        return sums
+
+    def _take_step(self, inputs: np.ndarray, start: float, end: float) -> None:
+        batch, self._now_dry = self.batch, self.inputs.dry(inputs)
+        duration = np.where(self._now_dry, 0.0, end - start) if self._now_dry.any() else end - start
+        if batch.advance(duration, inputs[self._forcing_rows]):
+            return
+        position = int(batch.failed().argmax())
+        layer = int(batch.control.columns.get("worst_layer")[position])
+        raise SolverError(
+            f"the step from {start:g} s to {end:g} s does not converge in layer {layer} of "
+            f"{self.columns.name(self.columns.active[position])}; look for a rate law that goes on using a "
+            "species that has run out"
+        )
+
+    def _commit(self, elapsed: float) -> None:
+        self.batch.commit()
+        self.means, self.dry = self._take_sums(self.batch.state) / elapsed, self._now_dry
+
+    def _discard(self) -> None:
+        self.batch.discard()
+
+    def _identity(self) -> dict[str, Any]:
+        problem = self.batch.problem
+        return super()._identity() | {
+            "species": problem.names("concentration"),
+            "reactions": sorted(self.network.spec.reactions),
+        }
+
+    def _stored(self) -> dict[str, np.ndarray]:
+        batch = self.batch
+        names = batch.problem.names
+        forcing = np.zeros((len(self.inputs.declared), batch.column_count))
+        forcing[self._forcing_rows] = batch.forcing.columns.get()
+        return {
+            **{f"concentration_{name}": batch.state.layers.get(name) for name in names("concentration")},
+            **{
+                f"mean_{name}": mean
+                for name, mean in zip(names("carried"), self.means, strict=True)
+                if name != FAUNA
+            },
+            "fauna_activity": batch.state.columns.get(FAUNA),
+            "forcing": forcing,
+            "dry": self.dry.astype(np.int8),
+        }
+
+    def _restore(self, arrays: Mapping[str, np.ndarray]) -> None:
+        batch = self.batch
+        for unknown in batch.problem.unknowns:
+            values = arrays[f"concentration_{unknown.name}"]
+            if not unknown.signed and (values < 0).any():
+                raise InputError(f"initial: the restart file holds negative {unknown.name}")
+            batch.state.layers.set(values, unknown.name)
+        batch.state.columns.set(arrays["fauna_activity"], FAUNA)
+        batch.forcing.columns.set(arrays["forcing"][self._forcing_rows])
+        self.dry = arrays["dry"].astype(bool)
+        for row, name in enumerate(batch.problem.names("carried")):
+            if name != FAUNA:
+                self.means[row] = arrays[f"mean_{name}"]

@@ -1,0 +1,160 @@
+"""The outputs and budgets that a sediment network has. Each is computed only when it is read."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from bmi_sediment.model.variables import Budget, Variable
+from bmi_sediment.network.network import CONCENTRATION, bmi_spelling
+from bmi_sediment.sediment.equations import FAUNA
+from bmi_sediment.sediment.inputs import FLUX, deposit_bmi_name, deposit_substance
+from bmi_sediment.solver.expression import Expr, total
+from bmi_sediment.solver.problem import carried, concentration, profile
+
+if TYPE_CHECKING:
+    from bmi_sediment.sediment.model import SedimentModel
+
+OXIC_THRESHOLD = 1.0  # mmol m-3
+
+
+def declare_outputs(model: "SedimentModel") -> None:
+    _budgets(model, _upward_fluxes(model))
+    _profiles(model)
+    _processes(model)
+    model.declare_output(
+        Variable(
+            "sea_bottom_sediment_fauna__activity",
+            "fauna_activity",
+            "1",
+            "bioturbation and irrigation, as a share of full",
+        ),
+        partial(model.batch.evaluate, carried(FAUNA)),
+    )
+    if "oxygen" in model.batch.problem.names("concentration"):
+        meaning = f"depth at which oxygen falls below {OXIC_THRESHOLD:g} {CONCENTRATION}"
+        model.declare_output(
+            Variable(
+                "sea_bottom_sediment_oxygen__penetration_depth", "oxygen_penetration_depth", "m", meaning
+            ),
+            lambda: _penetration_depth(
+                model.batch.state.layers.get("oxygen"), model.layer_depths, model.layer_faces[-1]
+            ),
+        )
+
+
+def _mean_flux(model: "SedimentModel", name: str, short: str, meaning: str, row: str, **more: object) -> str:
+    index = model.batch.problem.names("carried").index(row)
+    variable = Variable(name, short, FLUX, meaning, is_mean=True, **more)  # type: ignore[arg-type]
+    return model.declare_output(variable, lambda: model.means[index])
+
+
+def _upward_fluxes(model: "SedimentModel") -> dict[str, str]:
+    return {
+        name: _mean_flux(
+            model,
+            f"sea_bottom_surface_{species.bmi_name}__upward_mole_flux",
+            f"{name}_flux",
+            f"upward flux of {species.spec.meaning}",
+            f"upward.{name}",
+            substance=species.substance(),
+        )
+        for name, species in model.network.species.items()
+        if species.spec.phase in ("solute", "gas")
+    }
+
+
+def _budgets(model: "SedimentModel", upward: dict[str, str]) -> None:
+    volumes = {unknown.name: unknown.volume for unknown in model.batch.problem.unknowns}
+    for quantity, content in model.network.budgets().items():
+        held = total(
+            moles * volumes[name] * concentration(name) for name, moles in content.items() if name in volumes
+        )
+        inventory = model.declare_output(
+            Variable(
+                f"sea_bottom_sediment_{quantity}~total__z_integral_of_mole_concentration",
+                f"total_{quantity}_inventory",
+                "mmol m-2",
+                f"{quantity} held in the column",
+            ),
+            partial(model.batch.integrate, held),
+        )
+        deposited = _mean_flux(
+            model,
+            f"sea_bottom_surface_{quantity}~total__deposition_mole_flux",
+            f"total_{quantity}_deposition",
+            f"{quantity} taken in as particles",
+            f"deposited.{quantity}",
+        )
+        buried = _mean_flux(
+            model,
+            f"sea_bottom_sediment_{quantity}~total__burial_mole_flux",
+            f"total_{quantity}_burial",
+            f"{quantity} buried below the column",
+            f"buried.{quantity}",
+        )
+        leaving = {upward[name]: -moles for name, moles in content.items() if name in upward}
+        model.budgets[quantity] = Budget(inventory, {deposited: 1.0, buried: -1.0, **leaving})
+
+
+def _profiles(model: "SedimentModel") -> None:
+    network, density = model.network, model.parameters["grain_density"]
+
+    def declare(value: Expr, name: str, short: str, unit: str, meaning: str, **more: object) -> None:
+        variable = Variable(f"sea_bottom_sediment{name}", short, unit, meaning, by_layer=True, **more)  # type: ignore[arg-type]
+        model.declare_output(variable, partial(model.batch.evaluate, value))
+
+    for name, species in network.species.items():
+        if species.stays:
+            is_solute = species.spec.phase == "solute"
+            declare(
+                concentration(name),
+                f"_{'pore-water_' if is_solute else ''}{species.bmi_name}__mole_concentration",
+                name,
+                CONCENTRATION,
+                f"{species.spec.meaning} per volume of {'pore water' if is_solute else 'solid'}",
+                substance=species.substance(density),
+            )
+    for name, spec in network.spec.deposition.items():
+        if name not in network.species:
+            declare(
+                total(map(concentration, spec.into)),
+                f"_{deposit_bmi_name(name, spec)}__mole_concentration",
+                name,
+                CONCENTRATION,
+                f"all {name.replace('_', ' ')} per volume of solid",
+                substance=deposit_substance(network, spec, density),
+            )
+    declare(profile(".porosity"), "__porosity", "porosity", "1", "pore water per bulk volume")
+    declare(profile(".thickness"), "_layer__thickness", "layer_thickness", "m", "thickness of the layer")
+
+
+def _processes(model: "SedimentModel") -> None:
+    pairs = list(zip(model.network.reactions, model.batch.problem.rates, strict=True))
+
+    def reader(rate: Expr) -> Callable[[], np.ndarray]:
+        return lambda: np.where(model.dry, 0.0, model.batch.integrate(rate))
+
+    for process, spec in model.network.spec.reactions.items():
+        equation = spec.equation.replace("{each}_", "").replace("{each}", "")
+        model.declare_output(
+            Variable(
+                f"sea_bottom_sediment_{bmi_spelling(process)}__z_integral_of_reaction_rate",
+                f"{process}_rate",
+                FLUX,
+                spec.meaning or f"turnover of {equation}",
+            ),
+            reader(total(rate.value for reaction, rate in pairs if reaction.process == process)),
+        )
+
+
+def _penetration_depth(oxygen: np.ndarray, depths: np.ndarray, deepest: float) -> np.ndarray:
+    is_anoxic = oxygen < OXIC_THRESHOLD
+    below = is_anoxic.argmax(axis=0)
+    above, columns = np.maximum(below - 1, 0), np.arange(oxygen.shape[1])
+    # Near its end the profile is a parabola, so its root is linear in depth.
+    upper, lower = np.sqrt(oxygen[above, columns]), np.sqrt(oxygen[below, columns])
+    share = (upper - np.sqrt(OXIC_THRESHOLD)) / np.where(below > 0, upper - lower, 1.0)
+    crossing = np.where(below > 0, depths[above] + share * (depths[below] - depths[above]), 0.0)
+    return np.where(is_anoxic.any(axis=0), crossing, deepest)

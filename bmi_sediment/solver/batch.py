@@ -1,0 +1,168 @@
+"""Many columns of one problem: their buffers, and the threads that advance them."""
+
+import os
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from bmi_sediment.errors import InputError
+from bmi_sediment.solver import layout
+from bmi_sediment.solver.compiler import lane_count, load_kernel
+from bmi_sediment.solver.expression import Expr, evaluate
+from bmi_sediment.solver.problem import Problem
+
+EXACT_TOLERANCE = 1e-4
+_LAYERS_PER_THREAD = 120  # layers x groups; less work is done sooner than a thread wakes
+
+
+class Rows:
+    """Named rows of a buffer, seen as arrays whose last axis is the columns."""
+
+    def __init__(self, data: np.ndarray, names: list[str], columns: int) -> None:
+        self.data, self.names, self._columns = data, names, columns  # data is [group]...[row][lane]
+        self._by_row = np.moveaxis(data, (-2, 0), (0, -2))
+
+    def get(self, name: str | None = None) -> np.ndarray:
+        """A copy of one row, or of all of them along a first axis."""
+        view = self._by_row if name is None else self._by_row[self.names.index(name)]
+        return view.copy().reshape(*view.shape[:-2], view.shape[-2] * view.shape[-1])[..., : self._columns]
+
+    def set(self, values: Any, name: str | None = None) -> None:
+        view = self._by_row if name is None else self._by_row[self.names.index(name)]
+        if np.ndim(values) == 0 or values.shape[-1] == 1:
+            view[...] = values if np.ndim(values) == 0 else values[..., None]
+            return
+        whole, rest = divmod(self._columns, view.shape[-1])
+        view[..., :whole, :] = values[..., : self._columns - rest].reshape(
+            *values.shape[:-1], whole, view.shape[-1]
+        )
+        if rest:  # spare lanes repeat a real column, so that they stay finite
+            view[..., whole, :] = values[..., -1:]
+            view[..., whole, :rest] = values[..., -rest:]
+
+    def update(self, values: Mapping[str, Any]) -> None:
+        """Set every row from a mapping, which may hold more."""
+        for name in self.names:
+            self.set(np.asarray(values[name]), name)
+
+
+class Block:
+    """A buffer with, for each column, some rows and then some more rows per layer."""
+
+    def __init__(self, head: list[str], body: list[str], layers: int, columns: int, width: int) -> None:
+        groups = -(-columns // width)
+        rows = len(head) + layers * len(body)
+        self.data = _aligned(groups * rows * width).reshape(groups, rows, width)
+        self.address = self.data.ctypes.data
+        self.columns = Rows(self.data[:, : len(head)], head, columns)
+        self.layers = Rows(self.data[:, len(head) :].reshape(groups, layers, len(body), width), body, columns)
+
+
+class Batch:
+    """Steps go into `draft`, and become the `state` only on `commit`, so a failure loses nothing."""
+
+    def __init__(self, problem: Problem, layers: int, columns: int) -> None:
+        self.problem, self.layer_count, self.column_count = problem, layers, columns
+        self.width = lane_count(columns)
+        self.kernel = load_kernel(problem, self.width)
+
+        def block(head: list[str], body: list[str]) -> Block:
+            return Block(head, body, layers, columns, self.width)
+
+        self.state, self.draft = (
+            block(problem.names("carried"), problem.names("concentration")) for _ in "ab"
+        )
+        self.constants = block(problem.names("parameter"), problem.names("profile"))
+        self.forcing, self._draft_forcing = (block(problem.names("forcing"), []) for _ in "ab")
+        self.control = block(["duration", "tolerance", "status", "iterations", "worst_layer"], [])
+        self.control.columns.set(EXACT_TOLERANCE, "tolerance")
+        self._groups = len(self.control.data)
+        self._durations = self.control.data[:, layout.DURATION]
+        threads = max(1, min(_thread_count(), self._groups, self._groups * layers // _LAYERS_PER_THREAD))
+        self._work = [_aligned(self.kernel.work_size(layers)) for _ in range(threads)]
+        self.work_addresses = [work.ctypes.data for work in self._work]
+        self._drafted = False
+
+    def advance(self, duration: float | np.ndarray, forcing: np.ndarray, transient: bool = True) -> bool:
+        """Take the draft further by a time (s) per column, 0 for none. False if a column failed.
+
+        `forcing` has a row for each of the problem's names("forcing").
+        """
+        self._draft_forcing.columns.set(forcing)
+        if isinstance(duration, np.ndarray):
+            self.control.columns.set(duration, "duration")
+        else:
+            self._durations[...] = duration
+        source = self.draft if self._drafted else self.state
+        self._drafted = True
+        buffers = (source.address, self.draft.address, self.constants.address, self._draft_forcing.address)
+        threads = len(self._work)
+
+        def run(thread: int) -> int:
+            share = (self.work_addresses[thread], thread, self._groups, threads)
+            return self.kernel.advance(
+                *buffers, self.control.address, *share, self.layer_count, self.width, transient
+            )
+
+        others = [_pool(os.getpid()).submit(run, thread) for thread in range(1, threads)]
+        try:
+            failures = run(0)
+        finally:  # even on an interrupt, no thread may outlive the call
+            other_failures = sum([other.result() for other in others])
+        return failures + other_failures == 0
+
+    def failed(self) -> np.ndarray:
+        """Which columns failed in the last `advance`."""
+        return self.control.columns.get("status") != layout.SOLVED
+
+    def evaluate(self, expression: Expr) -> np.ndarray:
+        """An expression at the committed state and its forcing, by layer if it depends on one."""
+        rows = {
+            "concentration": self.state.layers,
+            "carried": self.state.columns,
+            "profile": self.constants.layers,
+            "parameter": self.constants.columns,
+            "forcing": self.forcing.columns,
+        }
+        return evaluate([expression], lambda kind, name: rows[kind].get(name))[0]
+
+    def integrate(self, expression: Expr) -> np.ndarray:
+        """An expression summed over the layers."""
+        return sum_layers(np.broadcast_to(self.evaluate(expression), (self.layer_count, self.column_count)))
+
+    def commit(self) -> None:
+        if self._drafted:
+            self.state, self.draft, self._drafted = self.draft, self.state, False
+            self.forcing, self._draft_forcing = self._draft_forcing, self.forcing
+
+    def discard(self) -> None:
+        self._drafted = False
+
+
+def _aligned(size: int) -> np.ndarray:
+    """Zeros that start on a cache line."""
+    spare = np.zeros(size + 8)
+    start = -spare.ctypes.data % 64 // 8
+    return spare[start : start + size]
+
+
+def _thread_count() -> int:
+    if (text := os.environ.get("NUMBA_NUM_THREADS")) is None:
+        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if not text.strip().isdecimal() or int(text) < 1:
+        raise InputError(f"NUMBA_NUM_THREADS must be a whole number above 0, not '{text}'")
+    return int(text)
+
+
+@cache
+def _pool(process: int) -> ThreadPoolExecutor:
+    """One per process, because threads do not survive a fork."""
+    return ThreadPoolExecutor(max_workers=1024, thread_name_prefix="bmi-sediment")
+
+
+def sum_layers(values: np.ndarray) -> np.ndarray:
+    """Sum the first axis in order. NumPy's own sum rounds differently for one column and for many."""
+    return np.add.accumulate(values)[-1]

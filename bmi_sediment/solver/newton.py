@@ -1,0 +1,246 @@
+"""One Newton iteration of a backward Euler step, traced as assignments for one layer.
+
+There are two plans, and each conserves whatever the reactions conserve after any full iteration, because
+every rate is linearised once and that one value enters the balance of every species.
+
+- exact: the true Jacobian, with all species in the blocks of a block-tridiagonal system.
+- split: for short steps. A rate is differentiated only by the species in its equation. Slow species are
+  eliminated layer by layer, and their transport is solved afterwards as scalar tridiagonal systems.
+
+Both converge to the same solution.
+"""
+
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass
+
+from bmi_sediment.solver.expression import ONE, ZERO, Expr, apply, derivative, maximum, symbol, total, where
+from bmi_sediment.solver.problem import STEP, Problem, Unknown, concentration
+
+Assignments = dict[Expr, Expr]
+Row = dict[str, Expr]
+
+RIGHT = ""  # the column of a row that holds its right-hand side
+ROUNDING = 1e-13  # a concentration this little below zero is rounding error, and is taken as zero
+FLOOR = 1e-30  # smaller concentrations become zero, before they slow the processor as subnormals
+RETREAT = 0.01  # an iterate that would be negative shrinks by this factor instead, and is not accepted
+LAYER = symbol(("index", ""))
+
+
+def column(*name: Hashable) -> Expr:
+    """A row of the work space that all layers share."""
+    return symbol(("column", name))
+
+
+def layer(*name: Hashable, offset: int | str = 0) -> Expr:
+    """A row of the work space of this layer, a neighbour, or the "top" one."""
+    return symbol(("layer", name, offset))
+
+
+def previous(name: str) -> Expr:
+    return symbol(("previous", name))
+
+
+MASK, MISS, TOLERANCE = column("mask"), column("miss"), column("tolerance")
+
+
+@dataclass(frozen=True)
+class Faces:
+    """Where the transport coefficients of a species are kept. Species that move alike share rows."""
+
+    unknown: Unknown
+
+    def mixing(self, offset: int = 0) -> Expr:
+        return self._row(self.unknown.mixing, self.unknown.top_mixing, offset)
+
+    def flow(self, offset: int = 0) -> Expr:
+        return self._row(self.unknown.flow, self.unknown.top_flow, offset)
+
+    def from_above(self) -> Expr:
+        return self.mixing(-1) + self.flow(-1)
+
+    def loss(self) -> Expr:
+        return self.mixing(-1) + self.unknown.mixing + self.unknown.flow + self.unknown.exchange
+
+    @staticmethod
+    def _row(inner: Expr, top: Expr, offset: int) -> Expr:
+        return ZERO if inner is top is ZERO else layer("face", inner, top, offset=offset)
+
+
+class Iteration:
+    """The routines of one plan. Each is a list of stages that pass values through the work space."""
+
+    def __init__(self, problem: Problem, plan: str) -> None:
+        self._problem, self._plan = problem, plan
+        self._unknowns = {unknown.name: unknown for unknown in problem.unknowns}
+        self._rows = self._linearise()
+        self._tallies = {
+            name: self._rows.pop(name) for name in list(self._rows) if name not in self._unknowns
+        }
+        self._local = [each.name for each in problem.unknowns if each.slow and plan == "split"]
+        self._eliminated = self._eliminate_local()
+        self._pattern = _closure({name: set(row) - {RIGHT} for name, row in self._rows.items()})
+
+    def routines(self) -> dict[str, list[Assignments]]:
+        parts = {
+            "begin": [self._begin()],
+            "forward": [self._assemble(), *self._invert()],
+            "backward": [self._backward()],
+            "update": [self._update()],
+        }
+        return {f"{self._plan}_{part}": stages for part, stages in parts.items()}
+
+    def _entry(self, row: str, name: str, offset: int = 0) -> Expr:
+        return layer(self._plan, row, name, offset=offset)
+
+    def _change(self, name: str, offset: int = 0) -> Expr:
+        return self._entry(name, RIGHT, offset)
+
+    def _linearise(self) -> dict[str, Row]:
+        rows: dict[str, Row] = {}
+        for name, unknown in self._unknowns.items():
+            faces, here = Faces(unknown), concentration(name)
+            above, below = (layer("trial", name, offset=offset) for offset in (-1, 1))
+            storage = unknown.volume / STEP
+            gain = storage * (here - previous(name))
+            if unknown.previous_volume is not None:
+                gain += (unknown.volume - unknown.previous_volume) / STEP * previous(name)
+            entering = faces.mixing(-1) * (above - here) + faces.flow(-1) * above
+            leaving = unknown.mixing * (here - below) + unknown.flow * here
+            rows[name] = {
+                name: storage if unknown.slow and self._plan == "split" else storage + faces.loss(),
+                RIGHT: entering - leaving + unknown.exchange * (unknown.outside - here) - gain,
+            }
+        for rate in self._problem.rates:
+            terms = {RIGHT: rate.value}
+            for name in self._unknowns:
+                if self._plan == "exact" or name in rate.coefficients:
+                    terms[name] = -derivative(rate.value, concentration(name))
+            for product, coefficient in rate.coefficients.items():
+                row = rows.setdefault(product, {RIGHT: ZERO})
+                for name, term in terms.items():
+                    if coefficient and term is not ZERO:
+                        row[name] = row.get(name, ZERO) + coefficient * term
+        return rows
+
+    def _eliminate_local(self) -> dict[str, Row]:
+        """Take the local species out of the rows, those that cause least fill first."""
+        rows, eliminated = self._rows, {}
+        while waiting := [name for name in self._local if name in rows]:
+            pivot = min(waiting, key=lambda name: len(rows[name]) * sum(name in row for row in rows.values()))
+            pivot_row = rows.pop(pivot)
+            inverse = 1 / pivot_row.pop(pivot)
+            eliminated[pivot] = {name: value * inverse for name, value in pivot_row.items()}
+            for row in rows.values():
+                if pivot in row:
+                    _subtract(row, row.pop(pivot), eliminated[pivot])
+        return eliminated
+
+    def _begin(self) -> Assignments:
+        """Called on the two layers just outside the column, which must pass nothing on."""
+        rows = [self._change(name) for name in self._unknowns]
+        rows += [self._entry(row, name) for row, names in self._pattern.items() for name in names]
+        rows += [self._sweep(name) for name in self._local]
+        return dict.fromkeys([*rows, MISS], ZERO)
+
+    def _assemble(self) -> Assignments:
+        """This layer's block, less what the layers above contribute."""
+        stores: Assignments = {}
+        for unknown in self._unknowns.values():
+            stores |= {Faces(unknown).mixing(): unknown.mixing, Faces(unknown).flow(): unknown.flow}
+        stores.pop(ZERO, None)
+        for name, row in (self._eliminated | self._tallies).items():
+            stores |= {self._entry(name, other): value for other, value in row.items()}
+        for name, others in self._pattern.items():
+            row, from_above = self._rows[name], Faces(self._unknowns[name]).from_above()
+            for other in others:
+                upward = self._entry(name, other, -1) * Faces(self._unknowns[other]).mixing(-1)
+                stores[self._entry(name, other)] = row.get(other, ZERO) - from_above * upward
+            stores[self._change(name)] = row[RIGHT] + from_above * self._change(name, -1)
+        return stores
+
+    def _invert(self) -> Iterator[Assignments]:
+        """Gauss-Jordan in place, a row at a time so that the row stays in registers."""
+        order = list(self._pattern)
+
+        def stored(name: str) -> Row:
+            return {other: self._entry(name, other) for other in (*self._pattern[name], RIGHT)}
+
+        for earlier in (True, False):
+            for position, name in enumerate(order):
+                row = stored(name)
+                for pivot in order[:position] if earlier else order[position + 1 :]:
+                    if pivot in row:
+                        factor, row[pivot] = row[pivot], ZERO
+                        _subtract(row, factor, stored(pivot))
+                if earlier:
+                    inverse, row[name] = 1 / row[name], ONE
+                    row = {other: value * inverse for other, value in row.items()}
+                yield {self._entry(name, other): value for other, value in row.items()}
+
+    def _sweep(self, name: str, offset: int = 0) -> Expr:
+        """The share of the change in the layer above that a slow species takes on."""
+        unknown = self._unknowns[name]
+        return layer(
+            "sweep", Faces(unknown).from_above(), Faces(unknown).loss(), unknown.volume, offset=offset
+        )
+
+    def _backward(self) -> Assignments:
+        change: Row = {}
+        pulled = {
+            name: Faces(self._unknowns[name]).mixing() * self._change(name, 1) for name in self._unknowns
+        }
+        for name, others in self._pattern.items():
+            change[name] = sum(
+                (self._entry(name, other) * pulled[other] for other in others), self._change(name)
+            )
+        for name, row in [*reversed(self._eliminated.items()), *self._tallies.items()]:
+            change[name] = self._change(name)
+            for other in filter(None, row):
+                change[name] -= self._entry(name, other) * change[other]
+        stores = {self._change(name): change[name] for name in self._pattern}
+        for name in self._tallies:
+            stores[layer("tally", name)] = where(MASK, change[name], layer("tally", name))
+        for name in self._local:
+            faces = Faces(self._unknowns[name])
+            storage = faces.unknown.volume / STEP
+            inverse = 1 / (storage + faces.loss() - faces.mixing() * self._sweep(name, 1))
+            stores[self._sweep(name)] = faces.from_above() * inverse
+            stores[self._change(name)] = (storage * change[name] + pulled[name]) * inverse
+        return stores
+
+    def _update(self) -> Assignments:
+        stores: Assignments = {}
+        misses = [ZERO] * 4  # several sums, so that the additions overlap
+        for index, (name, unknown) in enumerate(self._unknowns.items()):
+            change, here = self._change(name), concentration(name)
+            if name in self._local:
+                change += self._sweep(name) * self._change(name, -1)
+                stores[self._change(name)] = change
+            new = here + change
+            size = apply("abs", here) if unknown.signed else here
+            excess = apply("abs", change) - TOLERANCE * (size + unknown.scale)
+            if not unknown.signed:
+                excess = maximum(-ROUNDING - new, excess)
+                new = where(new - FLOOR, new, where(-ROUNDING - new, RETREAT * here, 0))
+            misses[index % 4] += maximum(0, excess)
+            stores[layer("trial", name)] = where(MASK, new, here)
+        miss, worst = total(misses), column("worst_layer")
+        # Once a layer holds NaN the sum does too, and no later layer takes its place.
+        stores[worst] = where(MISS + 1, where(MISS + FLOOR - miss, worst, LAYER), worst)
+        stores[MISS] = MISS + miss
+        return stores
+
+
+def _subtract(row: Row, factor: Expr, pivot_row: Row) -> None:
+    for name, value in pivot_row.items():
+        row[name] = row.get(name, ZERO) - factor * value
+
+
+def _closure(pattern: dict[str, set[str]]) -> dict[str, list[str]]:
+    """The nonzeros of the inverse, with the species that depend on fewest others first."""
+    for middle in pattern:
+        for reached in pattern.values():
+            if middle in reached:
+                reached |= pattern[middle]
+    order = sorted(pattern, key=lambda name: len(pattern[name]))
+    return {name: [other for other in order if other in pattern[name]] for name in order}

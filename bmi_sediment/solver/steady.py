@@ -1,0 +1,34 @@
+"""Steady state from a cold start, by implicit steps that grow until time no longer matters."""
+
+import numpy as np
+
+from bmi_sediment.solver.batch import EXACT_TOLERANCE, Batch
+
+FIRST_STEP = 1e5  # s
+ENDLESS = 1e19  # s, longer than any pool's memory by many orders
+ON_THE_WAY, AT_THE_END = 0.5, 1e-7  # Newton tolerances
+MOST_STEPS = 400
+
+
+def settle(batch: Batch, forcing: np.ndarray) -> np.ndarray:
+    """Bring the state to rest under a forcing. Returns which columns could not be."""
+    columns = batch.column_count
+    step = np.full(columns, FIRST_STEP)
+    settled, at_end = np.zeros(columns, bool), np.zeros(columns, int)
+    for _ in range(MOST_STEPS):
+        is_endless = step >= ENDLESS
+        batch.control.columns.set(np.where(is_endless, AT_THE_END, ON_THE_WAY), "tolerance")
+        batch.advance(step, forcing, transient=False)
+        failed, iterations = batch.failed(), batch.control.columns.get("iterations")
+        # At rest, a further endless step converges at once. A pool that only grows never gets there.
+        settled |= is_endless & ~failed & (iterations == 1)
+        at_end += is_endless
+        growth = np.select(
+            [failed, iterations == 1, iterations <= 3, iterations <= 8], [0.1, 1e4, 100, 10], 3
+        )
+        step = np.where(settled | (at_end > 10) | (step < 1e-6), 0, np.minimum(step * growth, ENDLESS))
+        if not step.any():
+            break
+    batch.control.columns.set(EXACT_TOLERANCE, "tolerance")
+    batch.commit()
+    return ~settled
