@@ -12,18 +12,24 @@ from numpy.typing import ArrayLike
 
 from bmi_sediment.errors import InputError
 from bmi_sediment.soil.column import Column
-from bmi_sediment.soil.hydraulics import ALPHA, DRY_END, Floats, N, evaluate, wetness_at_head
+from bmi_sediment.soil.hydraulics import ALPHA, DRY_END, THETA_S, Floats, N, evaluate, wetness_at_head
 from bmi_sediment.soil.richards import TOP_HEAD, TOP_WEATHER, Boundaries, moved, solve
 from bmi_sediment.solver.jit import compiled
 
 OK, NOT_CONVERGED = range(2)
 DEFAULT_TOLERANCE = 4e-4
 
-# The entries of FlowState.memory: two step lengths (s), the water (m) that has crossed either end,
-# then the boundaries of the last step.
-_NEXT_STEP, _LAST_STEP, _THROUGHPUT, _LAST_ENDS = range(4)
+# The entries of FlowState.memory.
+_NEXT_STEP, _LAST_STEP = 0, 1  # s
+_SETTLING = 2  # s left in which to bring the water content back onto the retention curve
+_THROUGHPUT = 3  # m of water that has crossed either end
+_STALLS = 4  # failed solves since the last step of a useful length
+_LAST_ENDS = 5  # from here on, the boundaries of the last step
+
 _FIRST_STEP = 1.0  # s
 _SHORTEST_STEP = 1e-7  # s
+_USEFUL_STEP = 1e-2  # s
+_MOST_STALLS = 2000
 _GROWTH = 2.0
 _SURFACE_STRICTNESS = 6.0
 
@@ -103,6 +109,18 @@ def _surface_rates(ends: Boundaries, flux: float) -> tuple[float, float, float]:
 
 
 @compiled
+def _carried_share(column: Column, state: FlowState, duration: float) -> float:
+    """The last step's share in this step's mean flux: BDF2's, or less where that would overfill a cell."""
+    share = duration / (state.memory[_LAST_STEP] + 2 * duration)
+    for cell, layer in enumerate(column.cell_layer):
+        filling = duration * (state.flux[cell] - state.flux[cell + 1]) / column.thickness[cell]
+        room = max(column.soils[layer, THETA_S] - state.water_content[cell], 0.0) + 1e-7
+        if share * filling > room:
+            share = room / filling
+    return share
+
+
+@compiled
 def step(
     column: Column, state: FlowState, ends: Boundaries, time: float, until: float, tolerance: float
 ) -> FlowStep:
@@ -119,7 +137,7 @@ def step(
     # Where little water has moved so far, as in a clay, the same error would be a larger share of it.
     depth = column.faces[-1]
     allowed = tolerance * min(depth, 0.01 * depth + 5 * memory[_THROUGHPUT])
-    wanted, last = memory[_NEXT_STEP], memory[_LAST_STEP]
+    wanted, last, stalls = memory[_NEXT_STEP], memory[_LAST_STEP], memory[_STALLS]
     setting = (float(ends[0]), float(ends[1]), ends[2], ends[3], ends[4], ends[5], ends[6], ends[7])
     smooth = last > 0
     for i, value in enumerate(setting):
@@ -134,13 +152,14 @@ def step(
         end = until if pieces == 1 else time + (until - time) / pieces
         duration = end - time
         second_order = smooth and duration < 2 * _GROWTH * last
-        carried = duration / (last + 2 * duration) if second_order else 0.0
+        carried = _carried_share(column, state, duration) if second_order else 0.0
         for i in range(cells):
             start[i] = water[i] + carried * duration * (old_flux[i] - old_flux[i + 1]) / thickness[i]
-        if duration < 0.2 * last:
+        deferred = duration < 0.2 * memory[_SETTLING]
+        if deferred:
             # Newton left the water a trace off the retention curve. Closing that gap within a much shorter
             # step would take a spike of flux.
-            start += (1 - duration / last) * (_retained(column, old_wetness) - water)
+            start += (1 - duration / memory[_SETTLING]) * (_retained(column, old_wetness) - water)
         for i, layer in enumerate(node_layer):
             wetness[i] = old_wetness[i]
             if second_order:
@@ -151,18 +170,19 @@ def step(
         if converged:
             # The split between infiltration and runoff never evens out later, as errors inside do.
             change = _SURFACE_STRICTNESS * abs(flux[0] - old_flux[0]) if second_order else 0.0
+            moving = 0.0
             for i in range(cells + 1):
-                change = max(change, abs(flux[i] - old_flux[i]))
-            error = change * duration * (1 - carried) / allowed
+                change, moving = max(change, abs(flux[i] - old_flux[i])), max(moving, abs(flux[i]))
+            # Tighten as the flow dies away, or long steps would overshoot the state of rest.
+            limit = min(allowed, 0.01 * allowed + moving * duration)
+            error = change * duration * (1 - carried) / limit
             factor = 0.85 / math.sqrt(error)
             if error < 1.5 or wanted <= _SHORTEST_STEP:
                 break
             wanted = duration * max(factor, 0.1)
-        elif wanted > _SHORTEST_STEP:
-            wanted, smooth = duration / 4, False
         else:
-            return FlowStep(NOT_CONVERGED, layer, time, 0.0, 0.0, 0.0, 0.0)
-        if time + wanted / 2 == time:
+            wanted, smooth, stalls = duration / 4, False, stalls + 1
+        if time + wanted / 2 == time or stalls > _MOST_STALLS or (not converged and wanted < _SHORTEST_STEP):
             return FlowStep(NOT_CONVERGED, layer, time, 0.0, 0.0, 0.0, 0.0)
 
     for i in range(cells + 1):
@@ -174,6 +194,8 @@ def step(
         old_wetness[i] = wetness[i]
     memory[_NEXT_STEP] = min(duration * factor, max(_GROWTH * duration, wanted))
     memory[_LAST_STEP] = duration
+    memory[_SETTLING] = memory[_SETTLING] - duration if deferred else duration
+    memory[_STALLS] = stalls if duration < _USEFUL_STEP else 0.0
     memory[_THROUGHPUT] += duration * max(abs(old_flux[0]), abs(old_flux[-1]))
     for i, value in enumerate(setting):
         memory[_LAST_ENDS + i] = value

@@ -23,9 +23,10 @@ FREE_DRAINAGE, BOTTOM_HEAD, SEEPAGE_FACE = range(3)
 
 _WETNESS_TOLERANCE = 1e-2  # of the last Newton update; what it leaves is about its square
 _NEGLIGIBLE = 1e-7
+_LEAST_CAPACITY = 1e-12
 _LARGEST_UPDATE = 2.0
 _JUST_DRAINED = -0.02
-_ITERATIONS = 25
+_ITERATIONS = 30
 
 
 class Boundaries(NamedTuple):
@@ -95,7 +96,7 @@ def solve(
     work = np.zeros((8, nodes + 1))
     link, by_upper, by_lower = work[0], work[1], work[2]
     gain, capacity, ratio, update = work[3], work[4], work[5], work[6]
-    last_move = work[7]
+    last_move, bone_dry = work[7], np.zeros(nodes, np.bool_)
     wettest = _point_at_head(soils, tables, 0, ends.top_head if ends.top == TOP_HEAD else ends.max_head)
     driest = _point_at_head(soils, tables, 0, ends.min_head)
     base = _point_at_head(soils, tables, link_layer[nodes], ends.bottom_head)
@@ -118,6 +119,10 @@ def solve(
             else:
                 link[i], by_upper[i], by_lower[i] = darcy_flux(soils, tables, layer, above, point, length[i])
             if link_layer[i + 1] == layer:
+                # In bone-dry soil, round-off in the water content must neither steer nor hold up the solve.
+                bone_dry[i] = water_slope < _LEAST_CAPACITY and point[0] * soils[layer, ALPHA] < -1
+                if bone_dry[i]:
+                    water_slope = _LEAST_CAPACITY
                 rate = thickness[i - layer] * per_span
                 gain[i], capacity[i] = (water - start[i - layer]) * rate, water_slope * rate
                 above = point
@@ -151,7 +156,7 @@ def solve(
                 reach = max(abs(last_move[i]) / 2, _WETNESS_TOLERANCE)
                 new = max(old - reach, min(new, old + reach))
             wetness[i], last_move[i] = new, new - old
-            if abs(change) > largest:
+            if abs(change) > largest and not (bone_dry[i] and abs(change) < 1):
                 largest, worst = abs(change), layer
             if (old < 0) != (wetness[i] < 0) and abs(change) > _NEGLIGIBLE:
                 switched = True
