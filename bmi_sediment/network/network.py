@@ -58,6 +58,7 @@ class Reaction:
     coefficients: dict[str, float]  # moles of each species made
     rate: Expr  # mmol m-3 s-1, in the volume that `per` names
     per: str
+    reversible: bool
 
 
 class Network:
@@ -176,7 +177,7 @@ class Network:
             if abs(gain) > 1e-12:
                 coefficients[ALKALINITY] = gain
         rate = self.law(spec.rate.replace("{each}", member), RATE, "the rate")
-        return Reaction(process, coefficients, rate, spec.per)
+        return Reaction(process, coefficients, rate, spec.per, "<->" in spec.equation)
 
     def _identify(self, word: str) -> tuple[Formula, str | None]:
         """The formula of a word in an equation, and the species that it counts as; none for water."""

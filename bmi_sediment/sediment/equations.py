@@ -79,7 +79,10 @@ def build_problem(network: Network) -> Problem:
             for each, moles in held
             if each.spec.phase != "gas"
         )
-    rates = [Rate(scaled(each.rate, VOLUMES[each.per]), each.coefficients) for each in network.reactions]
+    rates = [
+        Rate(scaled(each.rate, VOLUMES[each.per]), each.coefficients, each.reversible)
+        for each in network.reactions
+    ]
     return Problem(
         unknowns, rates, {FAUNA: fauna} | {name: carried(name) + STEP * flux for name, flux in sums.items()}
     )

@@ -22,7 +22,7 @@ STEP, ELAPSED, DURATION, TOLERANCE, MASK, MISS, WORST_LAYER, PENDING, LENGTH, AT
     len(layout.SHARED_ROWS)
 )
 _BUFFER = types.CPointer(types.float64)
-_ROUTINE = types.void(*[_BUFFER] * 5, *[types.int64] * 3)
+_ROUTINE = types.void(*[_BUFFER] * 5, *[types.int64] * 4)
 _jit = njit(error_model="numpy", _nrt=False)
 
 
@@ -101,7 +101,7 @@ def _attempt(call: Any, control: Any, report: int, width: int, transient: bool) 
 
 @_jit
 def _advance_group(call: Any, control: Any, width: int, transient: bool) -> int:
-    _, new, constants, forcing, work, group, layers = call
+    _, new, constants, forcing, work, group, layers, stride = call
     report, failures = group * CONTROL_ROWS * width, 0
     for lane in range(width):
         duration = control[report + layout.DURATION * width + lane]
@@ -121,7 +121,7 @@ def _advance_group(call: Any, control: Any, width: int, transient: bool) -> int:
         for k in range(layers):
             _commit(*call, k)
         _finish(*call, layers - 1)
-        call = (new, new, constants, forcing, work, group, layers)
+        call = (new, new, constants, forcing, work, group, layers, stride)
         unfinished = False
         for lane in range(width):
             step, duration = work[STEP * width + lane], work[DURATION * width + lane]
@@ -162,7 +162,7 @@ def _advance(
     """
     failures, group = 0, first_group
     while group < groups:
-        call = (old, new, constants, forcing, work, group, layers)
+        call = (old, new, constants, forcing, work, group, layers, stride)
         failures += _advance_group(call, control, width, transient != 0)
         group += stride
     return failures

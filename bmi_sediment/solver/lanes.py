@@ -8,10 +8,12 @@ import struct
 from collections import Counter
 
 from bmi_sediment.solver.expression import Expr, walk
-from bmi_sediment.solver.newton import LAYER, Assignments
 from bmi_sediment.solver.routines import Routines
+from bmi_sediment.solver.workspace import LAYER, Assignments
 
-_ARGUMENTS = "ptr %old, ptr %new, ptr %constants, ptr %forcing, ptr %work, i64 %group, i64 %layers, i64 %k"
+_ARGUMENTS = "ptr %old, ptr %new, ptr %constants, ptr %forcing, ptr %work, i64 %group, i64 %layers, i64 %stride, i64 %k"
+_LINES_PER_FUNCTION = 2000
+_DOUBLES_PER_CACHE_LINE = 8
 _INTRINSICS = {"abs": "fabs", **{name: name for name in ("exp", "log", "sqrt", "pow", "atan", "tanh")}}
 
 
@@ -24,15 +26,21 @@ def to_llvm(routines: Routines, width: int) -> str:
         f"%b = add i64 %a, {(sizes['column'] + 2 * sizes['layer']) * width}",
         "ret i64 %b }",
     ]
-    declarations: dict[str, None] = {}
+    declarations = dict.fromkeys(["declare void @llvm.prefetch.p0(ptr, i32, i32, i32)"])
     for name, stages in routines.stages.items():
-        # Each stage is its own function, which keeps compile time linear in the size of the network.
-        for index, stage in enumerate(stages):
-            lines.append(f"define internal void @{name}_{index}({_ARGUMENTS}) noinline nounwind {{")
-            lines += [*_regions(sizes, width), *_Stage(stage, width, declarations).lines, "ret void }"]
-        lines.append(f"define void @routine_{name}({_ARGUMENTS}) nounwind {{")
-        lines += [f"call void @{name}_{index}({_ARGUMENTS})" for index in range(len(stages))]
-        lines.append("ret void }")
+        # Long routines are cut into several functions, which keeps compile time linear in their length.
+        parts: list[list[str]] = [[]]
+        for stage in stages:
+            if len(parts[-1]) > _LINES_PER_FUNCTION:
+                parts.append([])
+            _Stage(stage, width, parts[-1], declarations)
+        if name == "split_forward" and width > 1:
+            parts[0] = _with_prefetch(parts[0], sizes, width)
+        for index, part in enumerate(parts):
+            function = f"internal void @{name}_{index}" if index else f"void @routine_{name}"
+            rest = [] if index else range(1, len(parts))
+            lines += [f"define {function}({_ARGUMENTS}) noinline nounwind {{", *_regions(sizes, width), *part]
+            lines += [*(f"call void @{name}_{later}({_ARGUMENTS})" for later in rest), "ret void }"]
     return "\n".join([*lines, *declarations])
 
 
@@ -64,11 +72,38 @@ def _regions(sizes: dict[str, int], width: int) -> list[str]:
     return lines
 
 
+def _with_prefetch(lines: list[str], sizes: dict[str, int], width: int) -> list[str]:
+    """Ask for the next group's share of this layer while this one computes, a cache line at a time."""
+    requests = []
+    for region, head, body in (
+        ("previous", "carried", "concentration"),
+        ("next", "carried", "concentration"),
+        ("profile", "parameter", "profile"),
+    ):
+        requests.append(f"""%{region}.body = mul i64 %layers, {sizes[body] * width}
+%{region}.block = add i64 %{region}.body, {sizes[head] * width}
+%{region}.skip = mul i64 %{region}.block, %stride
+%{region}.ahead = getelementptr double, ptr %at.{region}, i64 %{region}.skip""")
+        requests += [
+            f"%{region}.line{offset} = getelementptr double, ptr %{region}.ahead, i64 {offset}\n"
+            f"call void @llvm.prefetch.p0(ptr %{region}.line{offset}, i32 0, i32 2, i32 1)"
+            for offset in range(0, sizes[body] * width, _DOUBLES_PER_CACHE_LINE)
+        ]
+    spacing = -(-len(lines) // len(requests))
+    return [
+        line
+        for n, request in enumerate(requests)
+        for line in (request, *lines[n * spacing : (n + 1) * spacing])
+    ]
+
+
 class _Stage:
     """The instructions of one stage. Every value is computed from memory as it was before the stage."""
 
-    def __init__(self, stores: Assignments, width: int, declarations: dict[str, None]) -> None:
-        self.lines: list[str] = []
+    def __init__(
+        self, stores: Assignments, width: int, lines: list[str], declarations: dict[str, None]
+    ) -> None:
+        self.lines = lines
         self._width, self._declarations = width, declarations
         self._type, self._suffix = (
             ("double", "f64") if width == 1 else (f"<{width} x double>", f"v{width}f64")
@@ -83,15 +118,47 @@ class _Stage:
             for product in [arg for arg in node.args if arg.op == "mul" and uses[arg] == 1][-1:]
         }
         self._absorbed = set(self._fused.values())
+        self._users: dict[Expr, list[Expr]] = {node: [] for node in nodes}
+        for node in nodes:
+            if node not in self._absorbed:
+                for operand in self._operands(node):
+                    self._users[operand].append(node)
         for target, value in stores.items():
             self._compute([value, target] if target in uses else [value])
             self.lines.append(
                 f"store {self._type} {self._names[value]}, ptr {self._address(target)}, align 8"
             )
 
+    def _operands(self, node: Expr) -> list[Expr]:
+        return [part for arg in node.args for part in (arg.args if arg in self._absorbed else [arg])]
+
     def _compute(self, roots: list[Expr]) -> None:
         for node in walk(roots, self._names):
-            self._names[node] = "" if node in self._absorbed else self._value(node)
+            if node not in self._names and node not in self._absorbed:
+                self._write(node)
+
+    def _write(self, first: Expr) -> None:
+        """Write a node, and then whatever it lets go ahead and free a register."""
+        ready = [first]
+        while ready:
+            if (node := ready.pop()) in self._names:
+                continue
+            operands = self._operands(node)
+            for leaf in operands:
+                if leaf not in self._names:
+                    self._names[leaf] = self._value(leaf)
+            self._names[node] = self._value(node)
+            for operand in operands:
+                self._users[operand].remove(node)
+            ready += [
+                user for each in (*operands, node) for user in self._users[each] if self._frees_register(user)
+            ]
+
+    def _frees_register(self, node: Expr) -> bool:
+        computed = [operand for operand in self._operands(node) if operand.args]
+        return all(each in self._names for each in computed) and any(
+            len(self._users[each]) == 1 for each in computed
+        )
 
     def _emit(self, instruction: str) -> str:
         name = f"%v{len(self.lines)}"

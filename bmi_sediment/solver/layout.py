@@ -28,7 +28,8 @@ SHARED_ROWS = (
     "attempts",
 )
 
-# The routines that every problem supplies. Each takes (old, new, constants, forcing, work, group, layers, k).
+# The routines that every problem supplies. Each takes
+# (old, new, constants, forcing, work, group, layers, stride to the next group, layer).
 ROUTINES = (
     "prepare",
     "start",

@@ -1,82 +1,34 @@
 """One Newton iteration of a backward Euler step, traced as assignments for one layer.
 
-There are two plans, and each conserves whatever the reactions conserve after any full iteration, because
-every rate is linearised once and that one value enters the balance of every species.
+There are two plans. Both converge to the same solution, and both conserve after every full iteration.
 
 - exact: the true Jacobian, with all species in the blocks of a block-tridiagonal system.
-- split: for short steps. A rate is differentiated only by the species in its equation. Slow species are
-  eliminated layer by layer, and their transport is solved afterwards as scalar tridiagonal systems.
-
-Both converge to the same solution.
+- split: for short steps. Local species (solids, and solutes on which no rate depends) are eliminated layer
+  by layer, and their transport is solved afterwards as scalar tridiagonal systems.
 """
 
-from collections.abc import Hashable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
 
-from bmi_sediment.solver.expression import ONE, ZERO, Expr, apply, derivative, maximum, symbol, total, where
-from bmi_sediment.solver.problem import STEP, Problem, Unknown, concentration
+from bmi_sediment.solver.balances import RIGHT, Row, exact_rows, split_rows
+from bmi_sediment.solver.expression import ONE, ZERO, Expr, apply, maximum, where
+from bmi_sediment.solver.problem import STEP, Problem, concentration
+from bmi_sediment.solver.workspace import LAYER, MASK, MISS, TOLERANCE, Assignments, Faces, column, layer
 
-Assignments = dict[Expr, Expr]
-Row = dict[str, Expr]
-
-RIGHT = ""  # the column of a row that holds its right-hand side
 ROUNDING = 1e-13  # a concentration this little below zero is rounding error, and is taken as zero
 FLOOR = 1e-30  # smaller concentrations become zero, before they slow the processor as subnormals
 RETREAT = 0.01  # an iterate that would be negative shrinks by this factor instead, and is not accepted
-LAYER = symbol(("index", ""))
-
-
-def column(*name: Hashable) -> Expr:
-    """A row of the work space that all layers share."""
-    return symbol(("column", name))
-
-
-def layer(*name: Hashable, offset: int | str = 0) -> Expr:
-    """A row of the work space of this layer, a neighbour, or the "top" one."""
-    return symbol(("layer", name, offset))
-
-
-def previous(name: str) -> Expr:
-    return symbol(("previous", name))
-
-
-MASK, MISS, TOLERANCE = column("mask"), column("miss"), column("tolerance")
-
-
-@dataclass(frozen=True)
-class Faces:
-    """Where the transport coefficients of a species are kept. Species that move alike share rows."""
-
-    unknown: Unknown
-
-    def mixing(self, offset: int = 0) -> Expr:
-        return self._row(self.unknown.mixing, self.unknown.top_mixing, offset)
-
-    def flow(self, offset: int = 0) -> Expr:
-        return self._row(self.unknown.flow, self.unknown.top_flow, offset)
-
-    def from_above(self) -> Expr:
-        return self.mixing(-1) + self.flow(-1)
-
-    def loss(self) -> Expr:
-        return self.mixing(-1) + self.unknown.mixing + self.unknown.flow + self.unknown.exchange
-
-    @staticmethod
-    def _row(inner: Expr, top: Expr, offset: int) -> Expr:
-        return ZERO if inner is top is ZERO else layer("face", inner, top, offset=offset)
 
 
 class Iteration:
     """The routines of one plan. Each is a list of stages that pass values through the work space."""
 
     def __init__(self, problem: Problem, plan: str) -> None:
-        self._problem, self._plan = problem, plan
+        self._plan = plan
         self._unknowns = {unknown.name: unknown for unknown in problem.unknowns}
-        self._rows = self._linearise()
+        self._rows, self._local = split_rows(problem) if plan == "split" else (exact_rows(problem), [])
         self._tallies = {
             name: self._rows.pop(name) for name in list(self._rows) if name not in self._unknowns
         }
-        self._local = [each.name for each in problem.unknowns if each.slow and plan == "split"]
         self._eliminated = self._eliminate_local()
         self._pattern = _closure({name: set(row) - {RIGHT} for name, row in self._rows.items()})
 
@@ -94,33 +46,6 @@ class Iteration:
 
     def _change(self, name: str, offset: int = 0) -> Expr:
         return self._entry(name, RIGHT, offset)
-
-    def _linearise(self) -> dict[str, Row]:
-        rows: dict[str, Row] = {}
-        for name, unknown in self._unknowns.items():
-            faces, here = Faces(unknown), concentration(name)
-            above, below = (layer("trial", name, offset=offset) for offset in (-1, 1))
-            storage = unknown.volume / STEP
-            gain = storage * (here - previous(name))
-            if unknown.previous_volume is not None:
-                gain += (unknown.volume - unknown.previous_volume) / STEP * previous(name)
-            entering = faces.mixing(-1) * (above - here) + faces.flow(-1) * above
-            leaving = unknown.mixing * (here - below) + unknown.flow * here
-            rows[name] = {
-                name: storage if unknown.slow and self._plan == "split" else storage + faces.loss(),
-                RIGHT: entering - leaving + unknown.exchange * (unknown.outside - here) - gain,
-            }
-        for rate in self._problem.rates:
-            terms = {RIGHT: rate.value}
-            for name in self._unknowns:
-                if self._plan == "exact" or name in rate.coefficients:
-                    terms[name] = -derivative(rate.value, concentration(name))
-            for product, coefficient in rate.coefficients.items():
-                row = rows.setdefault(product, {RIGHT: ZERO})
-                for name, term in terms.items():
-                    if coefficient and term is not ZERO:
-                        row[name] = row.get(name, ZERO) + coefficient * term
-        return rows
 
     def _eliminate_local(self) -> dict[str, Row]:
         """Take the local species out of the rows, those that cause least fill first."""
@@ -143,19 +68,12 @@ class Iteration:
         return dict.fromkeys([*rows, MISS], ZERO)
 
     def _assemble(self) -> Assignments:
-        """This layer's block, less what the layers above contribute."""
         stores: Assignments = {}
         for unknown in self._unknowns.values():
             stores |= {Faces(unknown).mixing(): unknown.mixing, Faces(unknown).flow(): unknown.flow}
         stores.pop(ZERO, None)
-        for name, row in (self._eliminated | self._tallies).items():
+        for name, row in (self._eliminated | self._tallies | self._rows).items():
             stores |= {self._entry(name, other): value for other, value in row.items()}
-        for name, others in self._pattern.items():
-            row, from_above = self._rows[name], Faces(self._unknowns[name]).from_above()
-            for other in others:
-                upward = self._entry(name, other, -1) * Faces(self._unknowns[other]).mixing(-1)
-                stores[self._entry(name, other)] = row.get(other, ZERO) - from_above * upward
-            stores[self._change(name)] = row[RIGHT] + from_above * self._change(name, -1)
         return stores
 
     def _invert(self) -> Iterator[Assignments]:
@@ -165,17 +83,27 @@ class Iteration:
         def stored(name: str) -> Row:
             return {other: self._entry(name, other) for other in (*self._pattern[name], RIGHT)}
 
-        for earlier in (True, False):
+        for first_pass in (True, False):
             for position, name in enumerate(order):
-                row = stored(name)
-                for pivot in order[:position] if earlier else order[position + 1 :]:
+                row = self._with_layers_above(name) if first_pass else stored(name)
+                for pivot in order[:position] if first_pass else order[position + 1 :]:
                     if pivot in row:
                         factor, row[pivot] = row[pivot], ZERO
                         _subtract(row, factor, stored(pivot))
-                if earlier:
+                if first_pass:
                     inverse, row[name] = 1 / row[name], ONE
                     row = {other: value * inverse for other, value in row.items()}
                 yield {self._entry(name, other): value for other, value in row.items()}
+
+    def _with_layers_above(self, name: str) -> Row:
+        from_above = Faces(self._unknowns[name]).from_above()
+        row = {RIGHT: self._change(name) + from_above * self._change(name, -1)}
+        for other in self._pattern[name]:
+            upward = self._entry(name, other, -1) * Faces(self._unknowns[other]).mixing(-1)
+            row[other] = (
+                self._entry(name, other) if other in self._rows[name] else ZERO
+            ) - from_above * upward
+        return row
 
     def _sweep(self, name: str, offset: int = 0) -> Expr:
         """The share of the change in the layer above that a slow species takes on."""
@@ -210,8 +138,8 @@ class Iteration:
 
     def _update(self) -> Assignments:
         stores: Assignments = {}
-        misses = [ZERO] * 4  # several sums, so that the additions overlap
-        for index, (name, unknown) in enumerate(self._unknowns.items()):
+        miss = ZERO
+        for name, unknown in self._unknowns.items():
             change, here = self._change(name), concentration(name)
             if name in self._local:
                 change += self._sweep(name) * self._change(name, -1)
@@ -222,9 +150,9 @@ class Iteration:
             if not unknown.signed:
                 excess = maximum(-ROUNDING - new, excess)
                 new = where(new - FLOOR, new, where(-ROUNDING - new, RETREAT * here, 0))
-            misses[index % 4] += maximum(0, excess)
+            miss += maximum(0, excess)
             stores[layer("trial", name)] = where(MASK, new, here)
-        miss, worst = total(misses), column("worst_layer")
+        worst = column("worst_layer")
         # Once a layer holds NaN the sum does too, and no later layer takes its place.
         stores[worst] = where(MISS + 1, where(MISS + FLOOR - miss, worst, LAYER), worst)
         stores[MISS] = MISS + miss

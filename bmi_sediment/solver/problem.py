@@ -84,6 +84,7 @@ class Rate:
 
     value: Expr
     coefficients: Mapping[str, float]
+    reversible: bool = False
 
 
 @dataclass(frozen=True)
@@ -113,5 +114,5 @@ class Problem:
     def fingerprint(self) -> str:
         """Equal for problems that compile to the same code."""
         traits = [(each.name, each.scale, each.slow, each.signed) for each in self.unknowns]
-        coefficients = [dict(rate.coefficients) for rate in self.rates]
+        coefficients = [(dict(rate.coefficients), rate.reversible) for rate in self.rates]
         return digest([*self.expressions, symbol(repr((traits, coefficients, list(self.carried))))])

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 from bmi_sediment.solver import layout
 from bmi_sediment.solver.expression import ZERO, Expr, substitute, symbol, symbols_in, walk, where
-from bmi_sediment.solver.newton import MASK, Assignments, Faces, Iteration, column, layer, previous
+from bmi_sediment.solver.newton import Iteration
 from bmi_sediment.solver.problem import Problem, carried, concentration, inflow, outflow, tally
+from bmi_sediment.solver.workspace import MASK, Assignments, Faces, column, layer, previous
 
 _CLOCK = ("step", "elapsed", "duration")
 _PER_COLUMN = {"parameter", "forcing", "carried", *_CLOCK}
