@@ -12,7 +12,16 @@ from numpy.typing import ArrayLike
 
 from bmi_sediment.errors import InputError
 from bmi_sediment.soil.column import Column
-from bmi_sediment.soil.hydraulics import ALPHA, DRY_END, THETA_S, Floats, N, evaluate, wetness_at_head
+from bmi_sediment.soil.hydraulics import (
+    ALPHA,
+    DRY_END,
+    THETA_R,
+    THETA_S,
+    Floats,
+    N,
+    evaluate,
+    wetness_at_head,
+)
 from bmi_sediment.soil.richards import TOP_HEAD, TOP_WEATHER, Boundaries, moved, solve
 from bmi_sediment.solver.jit import compiled
 
@@ -110,13 +119,14 @@ def _surface_rates(ends: Boundaries, flux: float) -> tuple[float, float, float]:
 
 @compiled
 def _carried_share(column: Column, state: FlowState, duration: float) -> float:
-    """The last step's share in this step's mean flux: BDF2's, or less where that would overfill a cell."""
+    """The last step's share in this step's mean flux: BDF2's, less if a cell would overfill or empty."""
     share = duration / (state.memory[_LAST_STEP] + 2 * duration)
     for cell, layer in enumerate(column.cell_layer):
         filling = duration * (state.flux[cell] - state.flux[cell + 1]) / column.thickness[cell]
-        room = max(column.soils[layer, THETA_S] - state.water_content[cell], 0.0) + 1e-7
-        if share * filling > room:
-            share = room / filling
+        bound = column.soils[layer, THETA_S if filling > 0 else THETA_R]
+        room = max((bound - state.water_content[cell]) * np.sign(filling), 0.0) + 1e-7
+        if share * abs(filling) > room:
+            share = room / abs(filling)
     return share
 
 
@@ -160,6 +170,8 @@ def step(
             # Newton left the water a trace off the retention curve. Closing that gap within a much shorter
             # step would take a spike of flux.
             start += (1 - duration / memory[_SETTLING]) * (_retained(column, old_wetness) - water)
+        for i, layer in enumerate(column.cell_layer):
+            start[i] = max(start[i], soils[layer, THETA_R])  # no head matches a trace less
         for i, layer in enumerate(node_layer):
             wetness[i] = old_wetness[i]
             if second_order:

@@ -77,7 +77,8 @@ def moved(wetness: float, update: float, n: float, dry_end: float) -> float:
         return min(wetness + update, 0.0)
     if update > 0.1 and wetness < knee:  # dry soil stores water exponentially in wetness
         update = math.log1p((n - 1) * update) / (n - 1)
-    update = max(-_LARGEST_UPDATE, min(update, max(_LARGEST_UPDATE, (knee - wetness) / 2)))
+    most_drying = min(_LARGEST_UPDATE, 0.2 - wetness)
+    update = max(-most_drying, min(update, max(_LARGEST_UPDATE, (knee - wetness) / 2)))
     return max(min(wetness + update, 0.0), knee - dry_end)
 
 
@@ -155,6 +156,8 @@ def solve(
             if old < 0 and change * last_move[i] < 0:  # bisect rather than swing back and forth
                 reach = max(abs(last_move[i]) / 2, _WETNESS_TOLERANCE)
                 new = max(old - reach, min(new, old + reach))
+            if -1e-10 < new < 0:  # round-off must not cut a saturated zone in two
+                new = 0.0
             wetness[i], last_move[i] = new, new - old
             if abs(change) > largest and not (bone_dry[i] and abs(change) < 1):
                 largest, worst = abs(change), layer

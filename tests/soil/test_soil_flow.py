@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.integrate import quad, solve_ivp
 from scipy.optimize import brentq
-from soil_cases import CM_PER_DAY, DAY, conductivity, layer
+from soil_cases import CM_PER_DAY, DAY, SOILS, conductivity, layer
 
 from bmi_sediment.errors import InputError
 from bmi_sediment.soil.column import build_column
@@ -150,6 +150,19 @@ def test_ponding_on_dry_soil_then_drying_conserves_water(names):
     assert state.water_content @ column.thickness - stored == pytest.approx(
         totals @ [1, -1, 0, -1], abs=1e-12
     )
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_random_layers_under_harsh_weather_converge_and_stay_within_their_pores(seed):
+    random = np.random.default_rng(seed)
+    layers = [layer(random.choice(list(SOILS)), bottom) for bottom in (0.1, 0.4, 1.0)]
+    column, state = started(layers, random.choice([0.0, -0.3, -100.0]))
+    driest, wettest = np.array([(soil.theta_r, soil.theta_s) for soil in layers])[column.cell_layer].T
+    for day in range(8):
+        rain = random.choice([0.0, 0.0, 2.0, 50.0]) * CM_PER_DAY
+        ends = Boundaries(bottom=seed % 3, rain=rain, evaporation=CM_PER_DAY)
+        advance(column, state, ends, (day + 1) * DAY, day * DAY)
+        assert np.all((state.water_content > driest - 1e-4) & (state.water_content < wettest + 1e-4))
 
 
 def test_a_copy_of_the_state_restarts_bit_for_bit():
