@@ -1,0 +1,1 @@
+"""Water columns, and the exchange between them and the sediment."""

@@ -1,0 +1,148 @@
+"""Mapping files: what the variables of a pelagic model are to the sediment, as plain linear maps."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import Field
+
+from bmi_sediment.errors import InputError
+from bmi_sediment.io.units import convert
+from bmi_sediment.io.yaml_files import load_yaml, unknown_name, validated
+from bmi_sediment.network.network import CONCENTRATION
+from bmi_sediment.network.schema import Name, Strict
+
+Factors = dict[str, float]
+_Holds = Annotated[dict[Name, Annotated[float, Field(gt=0)]], Field(min_length=1)]
+
+# The substances that count towards a host's totals, one mole for one mole.
+_ELEMENTS = {
+    "nitrogen": ("nitrate", "ammonium", "organic_nitrogen"),
+    "phosphorus": ("phosphate", "organic_phosphorus"),
+}
+# A part of a particle that the sediment does not model goes back to the water as this solute.
+_MINERALISED = {"organic_nitrogen": "ammonium", "organic_phosphorus": "phosphate"}
+
+
+class _Solute(Strict):
+    variable: str
+    unit: str
+    ratio: Annotated[float, Field(gt=0)] = 1.0  # moles of the solute per mole that the unit counts
+
+
+class _Pool(Strict):
+    unit: str
+    holds: _Holds  # moles of each substance per mole that the unit counts
+
+
+class _MappingFile(Strict):
+    solutes: Annotated[dict[Name, _Solute], Field(min_length=1)]
+    released_as: dict[Name, dict[Name, float]] = {}
+    particles: dict[str, _Pool] = {}
+    others: dict[str, _Pool] = {}
+
+
+@dataclass(frozen=True)
+class HostMapping:
+    """Substances have the names of the sediment's config, and are in mmol. Host variables keep their units.
+
+    A host variable's flux has its unit times m s-1.
+    """
+
+    inputs: dict[str, Factors]  # bottom-water solute = sum of factor x host variable; an empty sum is 0
+    sources: dict[str, Factors]  # flux into a host variable = sum of factor x upward flux of a solute
+    settling: dict[str, Factors]  # for each host variable that settles, the solids in one unit of it
+    returns: dict[str, Factors]  # for a solid that the sediment lacks, the host variables that it becomes
+    totals: dict[str, Factors]  # nitrogen or phosphorus = sum of factor x host variable
+
+    @property
+    def variables(self) -> list[str]:
+        """Every host variable that is named."""
+        counted = (name for factors in self.totals.values() for name in factors)
+        return list(dict.fromkeys([*self.sources, *self.settling, *counted]))
+
+    def for_sediment(self, solutes: Collection[str], solids: Collection[str]) -> "HostMapping":
+        """Only what a sediment with these solutes and deposition keys exchanges.
+
+        A particle stays in the water if the sediment takes no part of it. Otherwise all of it leaves, and the
+        parts that the sediment lacks come back at once, as `returns` says.
+        """
+        sources = {variable: _among(factors, solutes) for variable, factors in self.sources.items()}
+        settling = {variable: parts for variable, parts in self.settling.items() if _among(parts, solids)}
+        lacking = {solid for parts in settling.values() for solid in parts if solid not in solids}
+        return HostMapping(
+            {solute: factors for solute, factors in self.inputs.items() if solute in solutes},
+            {variable: factors for variable, factors in sources.items() if factors},
+            settling,
+            {solid: factors for solid, factors in self.returns.items() if solid in lacking},
+            self.totals,
+        )
+
+
+def mapping_beside(fabm_file: Path) -> Path:
+    """NAME.mapping.yaml, for NAME.yaml."""
+    return fabm_file.with_suffix(".mapping.yaml")
+
+
+def read_mapping(path: Path, host_variables: Iterable[str] | None = None) -> HostMapping:
+    """If the host's variables are given, every name in the file must be among them."""
+    spec = validated(_MappingFile, load_yaml(path), str(path))
+    try:
+        mapping = _resolve(spec)
+        known = mapping.variables if host_variables is None else list(host_variables)
+        for name in (*mapping.variables, *spec.others):
+            if host_variables is not None and name not in known:
+                raise unknown_name("host variable", name, known)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    return mapping
+
+
+def _resolve(spec: _MappingFile) -> HostMapping:
+    names = [*(solute.variable for solute in spec.solutes.values()), *spec.particles, *spec.others]
+    for name in names:
+        if names.count(name) > 1:
+            raise InputError(f"{name} is mapped twice, so it would be counted twice")
+    pools = {
+        solute.variable: _Pool(unit=solute.unit, holds={name: solute.ratio})
+        for name, solute in spec.solutes.items()
+    }
+    content = {name: _content(name, pool) for name, pool in (pools | spec.particles | spec.others).items()}
+    inputs = {name: {each.variable: content[each.variable][name]} for name, each in spec.solutes.items()}
+    sources = {each.variable: {name: 1 / content[each.variable][name]} for name, each in spec.solutes.items()}
+    for name, products in spec.released_as.items():
+        if name in spec.solutes:
+            raise InputError(f"released_as: {name} has a variable of its own under 'solutes'")
+        inputs[name] = {}
+        for product, moles in products.items():
+            if product not in spec.solutes:
+                raise InputError(f"released_as.{name}: {unknown_name('solute', product, spec.solutes)}")
+            factors = sources[spec.solutes[product].variable]
+            factors[name] = moles * factors[product]
+    returns = {
+        solid: {variable: 1 / factor for variable, factor in inputs[solute].items()}
+        for solid, solute in _MINERALISED.items()
+        if solute in spec.solutes
+    }
+    totals = {
+        element: {name: sum(held.values()) for name in content if (held := _among(content[name], carriers))}
+        for element, carriers in _ELEMENTS.items()
+    }
+    settling = {name: content[name] for name in spec.particles}
+    return HostMapping(
+        inputs, sources, settling, returns, {key: each for key, each in totals.items() if each}
+    )
+
+
+def _content(variable: str, pool: _Pool) -> Factors:
+    """The mmol m-3 of each substance in one unit of a host variable."""
+    try:
+        scale = convert(1.0, pool.unit, CONCENTRATION)
+    except InputError as error:
+        raise InputError(f"{variable}: {error}; a mass needs its element, as in 'mg C m-3'") from None
+    return {substance: scale * moles for substance, moles in pool.holds.items()}
+
+
+def _among(factors: Factors, names: Collection[str]) -> Factors:
+    return {name: factor for name, factor in factors.items() if name in names}

@@ -1,0 +1,28 @@
+# What the variables of ergom.yaml are to the sediment. docs/pyfabm.md describes the format.
+
+solutes:
+  oxygen: {variable: ergom/oxy, unit: mmol O2 m-3}
+  nitrate: {variable: ergom/nit, unit: mmol N m-3}
+  ammonium: {variable: ergom/amm, unit: mmol N m-3}
+  phosphate: {variable: ergom/pho, unit: mmol P m-3}
+
+# ERGOM holds sulfide as negative oxygen. The other reduced solutes also count as the oxygen that they need.
+released_as:
+  sulfide: {oxygen: -2}
+  methane: {oxygen: -2}
+  manganese: {oxygen: -0.5}
+  iron: {oxygen: -0.25}
+  oxygen_demand: {oxygen: -1}
+
+# These settle into the bed at the model's own speeds, while they sink.
+particles:
+  ergom/det: &redfield
+    unit: mmol N m-3
+    holds: {organic_carbon: 6.625, organic_nitrogen: 1, organic_phosphorus: 0.0625}
+  ergom/dia: *redfield
+  ergom/fla: *redfield
+  ergom/cya: *redfield
+
+# These stay in the water, and count towards its nitrogen and phosphorus.
+others:
+  ergom/zoo: *redfield
