@@ -3,21 +3,32 @@
 from importlib import import_module
 from typing import Any
 
+from bmi_sediment.bmi.sediment import SedimentBmi
+from bmi_sediment.bmi.soil import SoilNitrateBmi
 from bmi_sediment.errors import ImplausibleValueWarning, InputError, SolverError
 from bmi_sediment.version import __version__
 
 # These load on first use, so that importing the package stays light.
-_HOMES = {
-    "SedimentBmi": "bmi.sediment",
+_FUNCTIONS = {
+    "calibrate": "analysis.calibration",
+    "run": "running.loop",
+    "sensitivity": "analysis.sensitivities",
 }
-__all__ = ["ImplausibleValueWarning", "InputError", "SolverError", "__version__"]
-__all__ += _HOMES
+__all__ = [
+    "ImplausibleValueWarning",
+    "InputError",
+    "SedimentBmi",
+    "SoilNitrateBmi",
+    "SolverError",
+    "__version__",
+]
+__all__ += _FUNCTIONS
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    if name not in _FUNCTIONS:
         raise AttributeError(f"module 'bmi_sediment' has no attribute '{name}'")
-    return getattr(import_module(f"bmi_sediment.{_HOMES[name]}"), name)
+    return getattr(import_module(f"bmi_sediment.{_FUNCTIONS[name]}"), name)
 
 
 def __dir__() -> list[str]:

@@ -1,21 +1,28 @@
-"""The Basic Model Interface over any model's table of variables."""
+"""The Basic Model Interface over any model's table of variables.
+
+Frameworks look for a component in the package's own namespace, so the components are imported with it. To keep
+that light, they import their models only when they are initialized.
+"""
+
+from __future__ import annotations
 
 import math
 import os
 from abc import abstractmethod
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from bmipy import Bmi
 
 from bmi_sediment.bmi.grids import COLUMNS, LAYERS, Grid, describe_grid
 from bmi_sediment.errors import InputError
-from bmi_sediment.io.yaml_files import unknown_name
-from bmi_sediment.model.base import Model
-from bmi_sediment.model.config import Source, read_source
-from bmi_sediment.model.variables import Variable
+
+if TYPE_CHECKING:
+    from bmi_sediment.model.base import Model
+    from bmi_sediment.model.config import Source
+    from bmi_sediment.model.variables import Variable
 
 
 class ModelBmi(Bmi):
@@ -40,6 +47,8 @@ class ModelBmi(Bmi):
 
     def initialize(self, config_file: str | os.PathLike | Mapping[str, Any] | Source | None = None) -> None:
         """From a YAML file, from a mapping with the same keys, or with every default."""
+        from bmi_sediment.model.config import read_source
+
         self._model, self._shared = self._build(read_source(config_file)), {}
 
     def update(self) -> None:
@@ -76,6 +85,8 @@ class ModelBmi(Bmi):
     def _variable(self, name: str) -> Variable:
         variables = self.model.variables
         if name not in variables:
+            from bmi_sediment.io.yaml_files import unknown_name
+
             raise unknown_name("variable", name, variables)
         return variables[name]
 

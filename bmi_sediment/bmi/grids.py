@@ -1,10 +1,12 @@
 """BMI's grids: one for the columns, and one for the layers beneath them."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from bmi_sediment.model.columns import Columns
+if TYPE_CHECKING:
+    from bmi_sediment.model.columns import Columns
 
 COLUMNS, LAYERS = 0, 1
 
@@ -20,7 +22,7 @@ class Grid:
         return len(self.coordinates)
 
 
-def describe_grid(columns: Columns, depths: np.ndarray | None = None) -> Grid:
+def describe_grid(columns: "Columns", depths: np.ndarray | None = None) -> Grid:
     """Depth (m) is the slowest axis and the last coordinate. Without coordinates, indices stand in."""
     layers = () if depths is None else (depths,)
     shape = (*map(len, layers), *columns.shape)

@@ -60,6 +60,8 @@ def read_source(config: Source | Mapping[str, Any] | str | os.PathLike | None) -
     """A YAML file, a mapping with the same keys, or nothing for the defaults."""
     if isinstance(config, Source):
         return config
-    if not config or isinstance(config, Mapping):
-        return Source(dict(config or {}), Path.cwd(), "config")
+    if isinstance(config, Mapping):
+        return Source(dict(config), Path.cwd(), "config")
+    if not config:
+        return read_source({})
     return Source(load_yaml(Path(config)), Path(config).absolute().parent, os.fspath(config))

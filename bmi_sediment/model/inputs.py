@@ -120,7 +120,7 @@ class Inputs:
         return self.whole.take(self._columns.active, axis=1) if self._columns.has_land else self.whole
 
     def _refresh(self, *times: float) -> np.ndarray:
-        """Notice writes through pointers, then fill what no host holds: followers, and series if given times."""
+        """Notice writes through pointers, then fill what no host holds. Series need times (s)."""
         values, held = self._active(), self.held
         held |= values.view(np.int64) != self._seen.view(np.int64)  # as bits, so that NaN equals NaN
         free = ~held

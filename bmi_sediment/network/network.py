@@ -176,6 +176,8 @@ class Network:
             gain = sum(moles * self.species[name].formula.charge for name, moles in coefficients.items())
             if abs(gain) > 1e-12:
                 coefficients[ALKALINITY] = gain
+        if not any(coefficients.values()):
+            raise InputError("the equation changes nothing; where species share a formula, use their names")
         rate = self.law(spec.rate.replace("{each}", member), RATE, "the rate")
         return Reaction(process, coefficients, rate, spec.per, "<->" in spec.equation)
 
@@ -188,6 +190,7 @@ class Network:
         if formula.core == _WATER:
             return formula, None
         matches = [each for each in self.species.values() if each.formula.core == formula.core]
+        matches = [each for each in matches if each.formula == formula] or matches
         matches = [each for each in matches if each.spec.phase == "solute"] or matches
         if len(matches) != 1:
             names = ", ".join(each.name for each in matches)

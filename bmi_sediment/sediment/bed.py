@@ -6,7 +6,7 @@ import numpy as np
 
 from bmi_sediment.solver.batch import sum_layers
 
-SURFACE_SCALE = 7.5e-4  # m; layers are even above about this depth, and thicken in proportion below it
+SURFACE_SCALE = 1e-4  # m; layers are even above about this depth, and thicken in proportion below it
 
 
 def layer_faces(depth: float, layers: int) -> np.ndarray:

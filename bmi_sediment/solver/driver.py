@@ -23,7 +23,7 @@ STEP, ELAPSED, DURATION, TOLERANCE, MASK, MISS, WORST_LAYER, PENDING, LENGTH, AT
 )
 _BUFFER = types.CPointer(types.float64)
 _ROUTINE = types.void(*[_BUFFER] * 5, *[types.int64] * 4)
-_jit = njit(error_model="numpy", _nrt=False)
+_jit = njit(error_model="numpy", _nrt=False)  # type: ignore[call-overload]
 
 
 def _routine(name: str) -> Any:

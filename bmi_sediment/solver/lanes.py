@@ -11,7 +11,10 @@ from bmi_sediment.solver.expression import Expr, walk
 from bmi_sediment.solver.routines import Routines
 from bmi_sediment.solver.workspace import LAYER, Assignments
 
-_ARGUMENTS = "ptr %old, ptr %new, ptr %constants, ptr %forcing, ptr %work, i64 %group, i64 %layers, i64 %stride, i64 %k"
+_ARGUMENTS = (
+    "ptr %old, ptr %new, ptr %constants, ptr %forcing, ptr %work, "
+    "i64 %group, i64 %layers, i64 %stride, i64 %k"
+)
 _LINES_PER_FUNCTION = 2000
 _DOUBLES_PER_CACHE_LINE = 8
 _INTRINSICS = {"abs": "fabs", **{name: name for name in ("exp", "log", "sqrt", "pow", "atan", "tanh")}}

@@ -167,7 +167,7 @@ terms:
   kelvin: temperature + 273.15
   # In centipoise at 1 atm (Boudreau 1997). The polynomial turns negative in hot water, so it stops at 40 degC.
   mild: min(temperature, 40)
-  pure_viscosity: 1.790845 - 6.143386e-2 * mild + 1.4510e-3 * mild**2 - 1.6826e-5 * mild**3
+  pure_viscosity: 1.7910 - 1.5290e-4 * 1.013 + (6.0574e-6 * 1.013 - 6.144e-2) * mild + 1.4510e-3 * mild**2 - 1.6826e-5 * mild**3
   viscosity: pure_viscosity + salinity * (2.4727e-3 + 4.8429e-5 * mild - 4.7172e-6 * mild**2 + 7.5986e-8 * mild**3)
   diffusion: 1e-6 * unit("cm2 s-1") * pure_viscosity / viscosity
   warming: exp(temperature_coefficient * temperature)
