@@ -1,0 +1,22 @@
+"""The soil component."""
+
+from typing import TYPE_CHECKING
+
+from bmi_sediment.bmi.base import ModelBmi
+
+if TYPE_CHECKING:
+    from bmi_sediment.model.base import Model
+    from bmi_sediment.model.config import Source
+
+
+class SoilNitrateBmi(ModelBmi):
+    """Nitrate in unsaturated soil. Rain and its solutes go in; drainage and leaching come out."""
+
+    _name = "bmi-sediment-soil"
+
+    def _build(self, source: "Source") -> "Model":
+        from bmi_sediment.soil.model import SoilModel
+
+        model = SoilModel(source)
+        model.start()
+        return model

@@ -1,0 +1,130 @@
+"""The soil model's config keys, and the soil and boundaries that they describe."""
+
+from typing import Annotated, Any, NamedTuple
+
+import numpy as np
+from pydantic import BeforeValidator, Field
+
+from bmi_sediment.errors import InputError
+from bmi_sediment.io.units import quantity
+from bmi_sediment.io.yaml_files import unknown_name
+from bmi_sediment.model.config import Entries, Layers, ModelConfig, Section
+from bmi_sediment.soil import richards
+from bmi_sediment.soil.column import DEFAULT_CELLS
+from bmi_sediment.soil.flow import DEFAULT_TOLERANCE
+from bmi_sediment.soil.hydraulics import Layer
+
+MODEL = "soil"
+# A least-squares fit to soil 4801 of the UNSODA database: disturbed kuroboku from Tukabaru, Miyazaki.
+KUROBOKU = {"theta_r": 0.210, "theta_s": 0.5905, "alpha": "0.0139 cm-1", "n": 1.885, "ks": "131 cm/d"}
+# Each type of boundary: its code, and the keys that it takes.
+_TYPES = {
+    "top": {
+        "weather": (richards.TOP_WEATHER, ("rain", "evaporation", "min_head", "max_head")),
+        "flux": (richards.TOP_FLUX, ("rain", "evaporation")),
+        "head": (richards.TOP_HEAD, ("head",)),
+    },
+    "bottom": {
+        "free_drainage": (richards.FREE_DRAINAGE, ()),
+        "head": (richards.BOTTOM_HEAD, ("head",)),
+        "seepage": (richards.SEEPAGE_FACE, ("head",)),
+    },
+}
+_LIMITS = {"min_head": "-100 m", "max_head": "0 m"}
+_LAYER_UNITS = {
+    "bottom": "m",
+    "theta_r": "1",
+    "theta_s": "1",
+    "alpha": "m-1",
+    "n": "1",
+    "ks": "m s-1",
+    "connectivity": "1",
+}
+
+
+def _kuroboku_unless_given(layer: Any) -> Any:
+    """All five constants or none, so that a forgotten one is not silently another soil's."""
+    is_bare = isinstance(layer, dict) and not layer.keys() & KUROBOKU.keys()
+    return {"name": "kuroboku", **KUROBOKU, **layer} if is_bare else layer
+
+
+class SoilLayer(Section):
+    name: str = ""
+    bottom: Any
+    theta_r: Any
+    theta_s: Any
+    alpha: Any
+    n: Any
+    ks: Any
+    connectivity: Any = 0.5
+    dispersivity: Any = None
+
+
+class SoilConfig(ModelConfig):
+    model: Any = MODEL
+    network: str = "bacteria"
+    layers: Layers = DEFAULT_CELLS
+    soil: Annotated[
+        list[Annotated[SoilLayer, BeforeValidator(_kuroboku_unless_given)]],
+        Field(default=[{"bottom": "1 m"}], validate_default=True),
+    ]
+    top: Entries = {}
+    bottom: Entries = {}
+    inflow: Entries = {}
+    initial: Any = "steady"
+    tolerance: Annotated[float, Field(ge=1e-8, le=1e-2)] = DEFAULT_TOLERANCE
+
+
+class Boundary(NamedTuple):
+    code: int
+    inputs: tuple[str, ...]  # the config keys of its inputs
+    given: dict[str, Any]  # what the config says of them
+
+
+def read_boundary(end: str, entries: dict[str, Any]) -> Boundary:
+    """The "top" or the "bottom". The first type is the default."""
+    types = _TYPES[end]
+    kind = str(entries.get("type", next(iter(types))))
+    if kind not in types:
+        raise InputError(f"{end}: {unknown_name('type', kind, types)}")
+    code, keys = types[kind]
+    for key in (key for key in entries if key not in ("type", *keys)):
+        if owners := [name for name, (_, taken) in types.items() if key in taken]:
+            raise InputError(f"{end}.{key} needs 'type: {owners[0]}', but the type is {kind}")
+        raise InputError(f"{end}: {unknown_name('key', key, ('type', *keys))}")
+    inputs = [key for key in keys if key not in _LIMITS]
+    given = {key: value for key, value in entries.items() if key in inputs}
+    return Boundary(code, tuple(f"{end}.{key}" for key in inputs), given)
+
+
+def read_head_limits(top: dict[str, Any]) -> tuple[float, float]:
+    """The driest and the wettest that weather may make the surface, in m."""
+    low, high = (quantity(top.get(key, default), "m", f"top.{key}") for key, default in _LIMITS.items())
+    if not -1e5 <= low < min(high, 0):
+        raise InputError(f"top.min_head must be from -100 km to below 0 and below max_head, but is {low:g} m")
+    return low, high
+
+
+def read_layers(config: SoilConfig) -> list[Layer]:
+    def read(number: int, layer: SoilLayer) -> Layer:
+        values = {
+            key: quantity(getattr(layer, key), unit, f"Soil layer {number}: {key}")
+            for key, unit in _LAYER_UNITS.items()
+        }
+        return Layer(layer.name, **values)
+
+    return [read(number, layer) for number, layer in enumerate(config.soil, start=1)]
+
+
+def read_dispersivities(config: SoilConfig, default: np.ndarray) -> np.ndarray:
+    """In m, by soil layer and column."""
+    table = np.tile(default, (len(config.soil), 1))
+    for index, layer in enumerate(config.soil):
+        if layer.dispersivity is not None:
+            name = f"Soil layer {index + 1}: dispersivity"
+            table[index] = quantity(layer.dispersivity, "m", name)
+            if table[index, 0] < 0:
+                raise InputError(f"{name} must not be negative, but is {layer.dispersivity}")
+    if "dispersivity" in config.parameters and all(each.dispersivity is not None for each in config.soil):
+        raise InputError("parameters.dispersivity would have no effect, because every soil layer has its own")
+    return table

@@ -1,0 +1,144 @@
+"""The soil as a problem for the solver: a network's reactions, and transport by the water that flows."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+
+from bmi_sediment.errors import InputError
+from bmi_sediment.network.laws import Term, base_units
+from bmi_sediment.network.network import CONCENTRATION, Network, Species
+from bmi_sediment.network.schema import read_spec
+from bmi_sediment.sediment.equations import column_law
+from bmi_sediment.soil.column import Column
+from bmi_sediment.soil.hydraulics import THETA_S
+from bmi_sediment.solver.expression import Expr, apply, derivative, evaluate, maximum, scaled, symbols_in
+from bmi_sediment.solver.problem import (
+    STEP,
+    Problem,
+    Rate,
+    Unknown,
+    carried,
+    concentration,
+    forcing,
+    inflow,
+    outflow,
+    profile,
+    tally,
+)
+
+SHIPPED = {path.stem: path for path in sorted((Path(__file__).parent / "networks").glob("*.yaml"))}
+# What the flow sets before every solve: the water content at its start and end and at each cell's lower
+# face, the flux (m/s) through that face, and the liquid water (m/s) that enters at the surface.
+WATER_BEFORE, WATER, FACE_WATER, FLUX = FLOW_PROFILES = (".water_before", ".water", ".face_water", ".flux")
+INFILTRATION = ".infiltration"
+
+_THICKNESS, _POROSITY = profile(".thickness"), profile(".porosity")
+_VOLUMES = {
+    "pore_water": profile(WATER) * _THICKNESS,
+    "solid": (1 - _POROSITY) * _THICKNESS,
+    "bulk": _THICKNESS,
+}
+_SURROUNDINGS = {
+    "water_content": Term(profile(WATER)),
+    "porosity": Term(_POROSITY),
+    "depth": Term(profile(".depth"), base_units("m")[1]),
+}
+
+
+def load_network(name: str, folder: Path) -> Network:
+    """A shipped network, or a file."""
+    spec = read_spec(name, folder, SHIPPED, Path(__file__).with_name("transport.yaml"))
+    return Network(name, spec, _SURROUNDINGS)
+
+
+def build_problem(network: Network) -> Problem:
+    """It carries, in mmol m-2 since they were last zeroed, "entered.SOLUTE", "leached.SOLUTE", and
+    "turnover.PROCESS" for each process that brings something into the column or takes it out."""
+    unknowns = []
+    sums: dict[str, Expr] = {}
+    for name, species in network.species.items():
+        if species.stays:
+            with network.blame(f"species {name}"):
+                unknowns.append(_unknown(network, species))
+        if species.spec.phase == "solute":
+            sums |= {f"entered.{name}": inflow(name), f"leached.{name}": outflow(name)}
+    if not sums:
+        raise InputError(f"network {network.name} has no solute")
+    rates = []
+    for each in network.reactions:
+        moles = {name: n for name, n in each.coefficients.items() if network.species[name].stays}
+        if len(moles) < len(each.coefficients):
+            ledger = f"turnover.{each.process}"
+            moles[ledger], sums[ledger] = 1.0, tally(ledger)
+        rates.append(Rate(scaled(each.rate, _VOLUMES[each.per]), moles, each.reversible))
+    return Problem(unknowns, rates, {name: carried(name) + STEP * flux for name, flux in sums.items()})
+
+
+def _unknown(network: Network, species: Species) -> Unknown:
+    size = column_law(network, species.spec.retardation, "1", "the retardation") * _THICKNESS
+    volume, before = size * profile(WATER), size * profile(WATER_BEFORE)
+    if species.spec.phase == "solid":
+        return Unknown(species.name, volume, previous_volume=before, slow=True)
+    if species.spec.diffusivity is None:
+        raise InputError("a solute needs a diffusivity")
+    diffusivity = column_law(network, species.spec.diffusivity, "m2 s-1", "the diffusivity")
+    flux, infiltration = profile(FLUX), forcing(INFILTRATION)
+    dispersion = profile(".dispersivity") * apply("abs", flux) + diffusivity * profile(FACE_WATER)
+    # Centred advection, turning upwind where that would oscillate.
+    centred = dispersion * profile(".per_distance") - flux * profile(".lower_weight")
+    return Unknown(
+        species.name,
+        volume,
+        mixing=maximum(maximum(0, -flux), centred) * profile(".has_lower"),
+        flow=flux,
+        top_mixing=maximum(0, -infiltration),  # so that water which seeps out takes the top cell's solutes
+        top_flow=infiltration,
+        outside=maximum(0, forcing(f"inflow.{species.name}")),
+        previous_volume=before,
+    )
+
+
+def is_linear(problem: Problem) -> bool:
+    """Whether one Newton iteration is exact."""
+    unknowns = [concentration(each.name) for each in problem.unknowns]
+    slopes = [derivative(rate.value, unknown) for rate in problem.rates for unknown in unknowns]
+    return not set(unknowns) & set(symbols_in(slopes))
+
+
+def geometry(column: Column, dispersivity: np.ndarray) -> dict[str, np.ndarray]:
+    """The profiles that never change, given the dispersivity (m) by cell and column."""
+    thickness = column.thickness[:, None]
+    distance = (thickness[:-1] + thickness[1:]) / 2
+    weight = thickness[:-1] / 2 / distance
+
+    def above_last(values: np.ndarray) -> np.ndarray:
+        return np.pad(values, ((0, 1), (0, 0)))
+
+    return {
+        ".thickness": thickness,
+        ".depth": column.faces[:-1, None] + thickness / 2,
+        ".porosity": column.soils[column.cell_layer, THETA_S, None],
+        ".dispersivity": above_last((dispersivity[:-1] + dispersivity[1:]) / 2),
+        ".per_distance": above_last(1 / distance),
+        ".lower_weight": above_last(weight),
+        ".has_lower": above_last(np.ones_like(weight)),
+    }
+
+
+def initial_concentration(network: Network, name: str, constants: Mapping[str, np.ndarray]) -> np.ndarray:
+    """In mmol m-3: the parameter or term called initial_NAME, or else 0."""
+    key = f"initial_{name}"
+    terms = {
+        term.replace("{each}", member)
+        for term, spec in network.spec.terms.items()
+        for member in getattr(spec, "each", None) or [""]
+    }
+    if key not in terms | network.spec.parameters.keys():
+        return np.zeros(1)
+    with network.blame(key):
+        law = column_law(network, key, CONCENTRATION, "an initial value", ("parameter", "profile"))
+        values = np.asarray(evaluate([law], lambda _, symbol: constants[symbol])[0])
+        if not ((values >= 0) & np.isfinite(values)).all():
+            raise InputError("must be finite and not negative")
+    return values
