@@ -1,0 +1,57 @@
+"""Budgets of the water and the bed together. What passes between the two is in none of the terms."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from bmipy import Bmi
+
+from bmi_sediment.bmi.base import ModelBmi
+from bmi_sediment.coupling.water import gain_name
+from bmi_sediment.network.chemistry import Formula
+
+
+@dataclass(frozen=True)
+class SystemBudget:
+    """Over a step, `inventory()` changes by `gain()` times the step."""
+
+    inventories: list[tuple[Bmi, str]]
+    gains: list[tuple[Bmi, str, float]]  # mean fluxes, and their weights
+
+    def inventory(self) -> float:
+        """What is held now, in mmol m-2."""
+        return _weighted_sum((component, name, 1.0) for component, name in self.inventories)
+
+    def gain(self) -> float:
+        """The net gain from outside over the last step, in mmol m-2 s-1."""
+        return _weighted_sum(self.gains)
+
+
+def _weighted_sum(terms: Iterable[tuple[Bmi, str, float]]) -> float:
+    return sum(weight * component.get_value(name, np.empty(1)).item() for component, name, weight in terms)
+
+
+def system_budgets(water: ModelBmi, sediment: ModelBmi) -> dict[str, SystemBudget]:
+    """For each total that the water keeps. A sediment that keeps no budgets counts as outside."""
+    budgets, bed = {}, sediment.model
+    for total, own in water.model.budgets.items():
+        inventories: list[tuple[Bmi, str]] = [(water, own.inventory)]
+        between = gain_name(total, "bed") if bed.budgets else None
+        gains: list[tuple[Bmi, str, float]] = [
+            (water, *gain) for gain in own.gains.items() if gain[0] != between
+        ]
+        if total in bed.budgets:
+            inventories.append((sediment, bed.budgets[total].inventory))
+            gains += [
+                (sediment, name, weight)
+                for name, weight in bed.budgets[total].gains.items()
+                if name not in water.model.inputs.rows and not name.endswith("__deposition_mole_flux")
+            ]
+            # Rain that the water does not have comes from the sediment's config.
+            for each in bed.inputs.declared:
+                name, substance = each.variable.name, each.variable.substance
+                is_own_rain = each.key.startswith("deposition.") and name not in water.model.outputs
+                if is_own_rain and substance and (moles := Formula(substance.elements).content.get(total)):
+                    gains.append((sediment, name, moles))
+        budgets[total] = SystemBudget(inventories, gains)
+    return budgets

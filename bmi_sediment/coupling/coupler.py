@@ -1,0 +1,117 @@
+"""The exchange between a water column and the sediment, through BMI alone."""
+
+import math
+import os
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from bmipy import Bmi
+
+from bmi_sediment.bmi.sediment import SedimentBmi
+from bmi_sediment.coupling.budgets import SystemBudget, system_budgets
+from bmi_sediment.coupling.water_bmi import WaterColumnBmi
+from bmi_sediment.errors import InputError
+from bmi_sediment.model.config import Source, read_source
+
+_SLACK = 1e-9  # of a step; a remainder this small joins the last step
+
+
+class _Links:
+    """Copies outputs of one component to inputs of another."""
+
+    def __init__(self, giver: Bmi, taker: Bmi, names: Mapping[str, str]) -> None:
+        """`names` has, for each input, the output that feeds it."""
+        for taken, given in names.items():
+            own, other = (
+                (giver.get_var_units(given), giver.get_var_nbytes(given)),
+                (taker.get_var_units(taken), taker.get_var_nbytes(taken)),
+            )
+            if own != other:
+                raise InputError(
+                    f"{given} is {own[1]} bytes in {own[0]} for {giver.get_component_name()}, but "
+                    f"{other[1]} bytes in {other[0]} for {taker.get_component_name()}"
+                )
+        self._taker, self._is_first = taker, True
+        self._arrays = {
+            taken: (giver.get_value_ptr(given), taker.get_value_ptr(taken)) for taken, given in names.items()
+        }
+
+    def copy(self) -> None:
+        # Only `set_value` tells a component to hold a value that equals its own; pointers are faster.
+        if self._is_first:
+            for name, (source, _) in self._arrays.items():
+                self._taker.set_value(name, np.array(source))
+            self._is_first = False
+        for source, target in self._arrays.values():
+            target[...] = source
+
+
+class Coupler:
+    """Links every output of each component to the other's input of the same name. It has no state.
+
+    In a step the sediment sees the water as it was, and the water then gets exactly what crossed the bed.
+    """
+
+    def __init__(self, water: Bmi, sediment: Bmi, budgets: Mapping[str, SystemBudget] | None = None) -> None:
+        self.water: Any = water
+        self.sediment: Any = sediment
+        self.budgets = dict(budgets or {})
+        self._check_clocks()
+        down, up = _shared(water, sediment), _shared(sediment, water)
+        if not (down and up):
+            raise InputError(
+                "the water and the sediment do not exchange both ways: each needs an output with the name of "
+                "one of the other's inputs"
+            )
+        removals = {
+            name.replace("_surface_", "_water_", 1).replace("__deposition_", "__removal_"): name
+            for name in down
+            if "__deposition_" in name
+        }
+        taken = {name: given for name, given in removals.items() if name in water.get_input_var_names()}
+        self._down = _Links(water, sediment, down)
+        self._up = (_Links(sediment, water, up), _Links(water, water, taken))
+        # A restart file may hold fluxes of another sediment, which this one would never set.
+        for name in water.get_input_var_names():
+            if name.endswith(("__upward_mole_flux", "__removal_mole_flux")) and name not in up | taken:
+                water.set_value(name, np.zeros_like(water.get_value_ptr(name)))
+
+    def update(self) -> None:
+        """Take one of the water's steps."""
+        self.update_until(self.water.get_current_time() + self.water.get_time_step())
+
+    def update_until(self, time: float) -> None:
+        """Exchange at every step up to a time (s). Each component's mean fluxes are then the last step's."""
+        self._check_clocks()
+        now, step = self.water.get_current_time(), self.water.get_time_step()
+        if not (math.isfinite(time) and time >= now - _SLACK * step):
+            raise InputError(f"cannot go to time {time} s: the model is already at {now} s")
+        while now < time:
+            now = time if now + step * (1 + _SLACK) >= time else now + step
+            self._down.copy()
+            self.sediment.update_until(now)
+            for links in self._up:
+                links.copy()
+            self.water.update_until(now)
+
+    def _check_clocks(self) -> None:
+        water, sediment = self.water.get_current_time(), self.sediment.get_current_time()
+        if water != sediment:
+            raise InputError(
+                f"the water is at {water:g} s and the sediment at {sediment:g} s; start both from restart "
+                "files of the same time, or give 'time: {from_zero: true}'"
+            )
+
+
+def _shared(giver: Bmi, taker: Bmi) -> dict[str, str]:
+    wanted = taker.get_input_var_names()
+    return {name: name for name in giver.get_output_var_names() if name in wanted}
+
+
+def open_coupled(source: Source | Mapping[str, Any] | str | os.PathLike | None = None) -> Coupler:
+    """The water column and the sediment of one config, initialized and linked."""
+    source, water, sediment = read_source(source), WaterColumnBmi(), SedimentBmi()
+    water.initialize(source)
+    sediment.initialize(source)
+    return Coupler(water, sediment, system_budgets(water, sediment))

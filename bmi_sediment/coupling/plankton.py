@@ -1,0 +1,134 @@
+"""The built-in biogeochemistry: a network like the sediment's, solved in each layer by the same solver."""
+
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bmi_sediment.coupling import physics
+from bmi_sediment.coupling.mapping import HostMapping
+from bmi_sediment.coupling.pelagic import Pelagic, Profile, Surroundings, Water, bmi_word
+from bmi_sediment.errors import InputError, SolverError
+from bmi_sediment.io.frame import Frame
+from bmi_sediment.io.units import Substance, quantity
+from bmi_sediment.model.variables import Variable
+from bmi_sediment.network.chemistry import ALKALINITY
+from bmi_sediment.network.laws import Term, base_units
+from bmi_sediment.network.network import CONCENTRATION, Network, Species
+from bmi_sediment.network.parameters import parameter_values
+from bmi_sediment.network.schema import Follows, read_spec
+from bmi_sediment.solver.batch import Batch
+from bmi_sediment.solver.expression import ONE
+from bmi_sediment.solver.problem import STEP, Problem, Rate, Unknown, carried, forcing, tally
+
+_GAS = "dinitrogen"
+_PLANKTON = ("phytoplankton", "zooplankton")  # solved for as formula units, and shown as carbon
+
+
+@cache
+def plankton_network() -> Network:
+    surroundings = {
+        "light": Term(forcing("light"), base_units("W m-2")[1]),
+        "temperature": Term(forcing("temperature")),
+    }
+    return Network("plankton", read_spec("plankton.yaml", Path(__file__).parent, {}, None), surroundings)
+
+
+def profile_variable(substance: str) -> Variable:
+    """A substance in the water. One that the built-in network knows can be given by mass."""
+    species = plankton_network().species.get(substance)
+    meaning = species.spec.meaning if species else substance.replace("_", " ")
+    is_plankton = substance in _PLANKTON
+    return Variable(
+        f"sea_water_{bmi_word(substance)}__mole_concentration",
+        substance,
+        CONCENTRATION,
+        f"{meaning}{' carbon' if is_plankton else ''} in the water",
+        by_layer=True,
+        standard_name=species.spec.standard_name if species else None,
+        substance=Substance({"C": 1}, "C") if is_plankton else species.substance() if species else None,
+    )
+
+
+class Plankton(Pelagic):
+    def __init__(
+        self, overrides: Mapping[str, Any], frame: Frame, layers: int, thickness: float, salinity: float
+    ) -> None:
+        network, self._thickness = plankton_network(), thickness
+        try:
+            self._parameters = parameter_values(network, overrides, None, frame)
+        except InputError as error:
+            raise InputError(f"water_column: {error}") from None
+        held = {name: species for name, species in network.species.items() if species.stays}
+        self.profiles = {
+            name: Profile(profile_variable(name), species.formula.atoms["C"] if name in _PLANKTON else 1.0)
+            for name, species in held.items()
+        }
+        solutes = {name: {name: 1.0} for name, species in held.items() if species.spec.phase == "solute"}
+        speeds = {name: self._parameters.get(f"{name}_sinking") for name in held}
+        settling = {name: {name: 1.0} for name, speed in speeds.items() if speed is not None}
+        self.mapping = HostMapping(solutes, solutes, settling, {}, network.budgets())
+        self.lowest = np.array([-np.inf if name == ALKALINITY else 0.0 for name in held])
+        self.open_sea = np.array([self._default(species, salinity) for species in held.values()])
+        self._sinking = np.array(
+            [np.full(layers, 0.0 if each is None else each[0]) for each in speeds.values()]
+        )
+        self._shading = self._parameters["shading"] * np.array(
+            [self.profiles[name].factor * (name in ("phytoplankton", "organic_carbon")) for name in held]
+        )
+        self._oxygen = list(held).index("oxygen")
+        escaping = {"air": network.species["oxygen"].formula, "reactions": network.species[_GAS].formula}
+        self.gains = {kind: tuple(formula.content) for kind, formula in escaping.items()}
+        self._in_oxygen, self._in_gas = (
+            np.array([formula.content.get(total, 0.0) for total in self.mapping.totals])
+            for formula in escaping.values()
+        )
+        problem = Problem(
+            [
+                Unknown(name, ONE, scale=1 / profile.factor, signed=name == ALKALINITY)
+                for name, profile in self.profiles.items()
+            ],
+            [Rate(each.rate, each.coefficients) for each in network.reactions],
+            {_GAS: carried(_GAS) + STEP * tally(_GAS)},
+        )
+        # Reactions are local, so to the solver each layer is a column of its own.
+        self._batch = Batch(problem, 1, layers)
+        self._batch.constants.columns.update(self._parameters)
+
+    def _default(self, species: Species, salinity: float) -> float:
+        spec = species.spec.bottom_water
+        if isinstance(spec, Follows):
+            return salinity * float(self._parameters[spec.ratio][0])
+        return quantity(spec, CONCENTRATION, species.name, species.substance())
+
+    def describe(self, values: np.ndarray, surroundings: Surroundings) -> Water:
+        return Water(values, self._sinking, self._shading @ values)
+
+    def resume(self, water: Water) -> Water:
+        return Water(water.values, self._sinking, water.attenuation)
+
+    def react(self, water: Water, surroundings: Surroundings, step: float) -> list[np.ndarray]:
+        batch, values = self._batch, water.values
+        batch.discard()
+        batch.state.layers.set(values[:, None])
+        if not batch.advance(step, np.array([surroundings.light, surroundings.temperature])):
+            raise SolverError(
+                f"the water column's reactions do not converge in layer {batch.failed().argmax()} "
+                f"at {surroundings.time:g} s; check water_column.parameters"
+            )
+        values[...] = batch.draft.layers.get()[:, 0]
+        water.attenuation = self._shading @ values
+        gas = batch.draft.columns.get(_GAS).sum() * self._thickness
+        return [self._aerate(values, surroundings, step) * self._in_oxygen, -gas * self._in_gas]
+
+    def _aerate(self, values: np.ndarray, surroundings: Surroundings, step: float) -> float:
+        """Relax the top layer towards saturation. Returns the oxygen gained, in mmol m-2."""
+        temperature = float(surroundings.temperature[0])
+        reach = (
+            physics.oxygen_transfer_velocity(temperature, surroundings.wind_speed) * step / self._thickness
+        )
+        deficit = physics.oxygen_saturation(temperature, surroundings.salinity) - values[self._oxygen, 0]
+        values[self._oxygen, 0] += (gain := deficit * reach / (1 + reach))
+        return gain * self._thickness

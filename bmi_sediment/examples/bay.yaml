@@ -1,0 +1,36 @@
+# A seasonally hypoxic bay: a stratified water column and its sediment, coupled both ways.
+
+model: full                  # the sediment: full, omexdia, instant, or a network file of your own
+time: {step: 1 h, duration: 730 d, start: 2001-01-01, calendar: noleap}
+
+water_column:
+  depth: 20 m
+  layers: 20
+  pycnocline_depth: 11 m
+  background_mixing: 5e-6 m2 s-1   # what crosses the summer pycnocline
+  flushing_rate: 0.02 d-1          # of the water above the pycnocline, by the open sea
+
+  # The bay is stratified while the surface is warmer than the deep water.
+  weather:
+    surface_temperature: {mean: 16 degC, amplitude: 9 degC, period: 365 d, peak: 215 d}
+    deep_temperature: {mean: 14 degC, amplitude: 5 degC, period: 365 d, peak: 240 d}
+    light: {mean: 65 W m-2, amplitude: 40 W m-2, period: 365 d, peak: 172 d}
+    salinity: 32
+    wind_speed: 5 m s-1
+
+  # From rivers, per area of the bay. Halve the nutrients to see the hypoxia shrink.
+  load:
+    nitrate: 4 mmol m-2 d-1
+    phosphate: 0.15 mmol m-2 d-1
+    iron_hydroxide: 0.5 mmol m-2 d-1
+    manganese_oxide: 0.03 mmol m-2 d-1
+
+  open_sea: {oxygen: 260 uM, nitrate: 8 uM, phosphate: 0.6 uM}
+
+  # The water of 1 January. The path of a restart file also works.
+  initial: {oxygen: 270 uM, nitrate: 20 uM, ammonium: 3 uM, phosphate: 1.2 uM}
+
+# The sediment starts in steady state under these. From then on the water column sets them.
+initial: steady
+bottom_water: {temperature: 14 degC, salinity: 32, oxygen: 150 uM, nitrate: 10 uM}
+deposition: {organic_carbon: 30 mmol m-2 d-1}
