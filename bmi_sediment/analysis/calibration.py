@@ -1,0 +1,212 @@
+"""Fit parameters to observations."""
+
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import numpy as np
+import pandas as pd
+import yaml
+from pydantic import Field, StrictInt
+from scipy.stats import qmc
+
+from bmi_sediment.analysis.ensemble import Model, set_key
+from bmi_sediment.analysis.factors import Chosen, read_factors, require_bounds, values_at
+from bmi_sediment.analysis.observations import Tables, positions_of, read_observations
+from bmi_sediment.analysis.search import descend_together
+from bmi_sediment.analysis.study import (
+    Config,
+    Progress,
+    Settings,
+    Study,
+    open_base,
+    read_settings,
+    sibling,
+    write_files,
+)
+from bmi_sediment.analysis.uncertainty import intervals
+from bmi_sediment.errors import InputError, SolverError
+from bmi_sediment.io.quantities import absolute_paths
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+DEFAULT_SPREAD = 10.0
+CANDIDATES_PER_START = 8
+_CURVE_TIMES = 120
+
+
+class _Settings(Settings):
+    starts: Annotated[StrictInt, Field(ge=1, le=200)] = 4
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """The best fit that was found."""
+
+    parameters: pd.DataFrame  # by name: value, unit, low_95, high_95, initial, lower_bound, upper_bound
+    config: dict[str, Any]  # ready to run, from any folder
+    rms: float  # weighted
+    initial_rms: float  # of the config as it was; NaN if that failed
+    rms_unit: str
+    fit: pd.DataFrame  # each observation, with the model's value before (`initial`) and after (`fitted`)
+    warnings: list[str]
+    failures: pd.DataFrame  # each run that failed, with its cause and its values
+    runs: int
+    _model: Model = field(repr=False)
+    _study: Study = field(repr=False)
+
+    def figure(self) -> "Figure":
+        """The model against the data, before and after the fit."""
+        from bmi_sediment.plots.analysis import fit_figure
+
+        probes = _curve_probes(self.fit, self._model)
+        study = Study(self._model.source, self._study.factors, probes)
+        initial, fitted = study.run(self.parameters[["initial", "value"]].to_numpy(float).T)
+        return fit_figure(self.fit, probes.assign(initial=initial, fitted=fitted))
+
+    def save(self, path: str | os.PathLike, *, overwrite: bool = False) -> list[Path]:
+        """Write the config, and beside it the tables and the figure. Returns the files."""
+        paths = calibration_files(Path(path))
+        source, config = self._model.source, self.config
+        if paths[0].absolute().parent.resolve() == source.folder.resolve():  # relative paths still hold
+            config = _with_values(source.data, self._study, self.parameters["value"])
+        text = f"# Calibrated from {Path(source.origin).name}; the weighted RMS is {self.rms:.4g}.\n"
+        text += "".join(f"# Warning: {' '.join(each.split())}\n" for each in self.warnings)
+        text += yaml.safe_dump(_plain(config), sort_keys=False, allow_unicode=True)
+        fit = self.fit.rename(columns={"time": "time (s)", "depth": "depth (m)"})
+        contents = [text, self.parameters.reset_index(), fit, self.failures, self.figure()]
+        return write_files(dict(zip(paths, contents, strict=True)), overwrite)
+
+
+def calibration_files(path: Path) -> list[Path]:
+    if path.suffix.lower() not in (".yaml", ".yml"):
+        raise InputError(f"the calibrated config needs a name that ends in .yaml, not {path}")
+    return [path, *(sibling(path, each) for each in ("-parameters.csv", "-fit.csv", "-failures.csv", ".png"))]
+
+
+def calibrate(
+    config: Config,
+    observations: Tables | None = None,
+    parameters: Chosen | None = None,
+    *,
+    starts: int | None = None,
+    seed: int | None = None,
+    progress: Progress | None = None,
+) -> Calibration:
+    """Fit parameters or constant inputs to observations, by the least weighted RMS within bounds.
+
+    `config` is a path or a mapping, and `observations` one or more files or DataFrames. `parameters` are
+    names, or a mapping from names to [low, high]. Arguments replace the config's `calibration` keys.
+    """
+    model = open_base(config)
+    settings = read_settings(_Settings, model, "calibration", parameters=parameters, starts=starts, seed=seed)
+    if not settings.parameters:
+        raise InputError("name the parameters to fit, as an argument or under calibration.parameters")
+    data = read_observations(
+        settings.observation_files(model.source.folder) if observations is None else observations, model
+    )
+    positions = positions_of(model, data.table["column"].unique())
+    factors = read_factors(model, settings.parameters, positions, DEFAULT_SPREAD)
+    require_bounds(factors)
+    study = Study(model.source, factors, data.table, progress)
+
+    # The config's own values are one start. The others are the best of a Latin hypercube.
+    sampler = qmc.LatinHypercube(len(factors), seed=settings.seed)
+    points = np.vstack(
+        [[each.base_share for each in factors], sampler.random(CANDIDATES_PER_START * settings.starts)]
+    )
+    bases = [each.base for each in factors]
+    initial, *candidates = study.run(np.vstack([bases, values_at(factors, points)]))
+    scores = data.rms(np.array(candidates))
+    order = [index for index in (0, *1 + np.argsort(scores[1:])) if np.isfinite(scores[index])]
+    if not order:
+        raise SolverError(f"no run within the bounds succeeded: {study.failures['cause'].iloc[-1]}")
+    descents = descend_together(
+        lambda shares: data.residuals(study.run(values_at(factors, shares))), points[order[: settings.starts]]
+    )
+    best = min(descents, key=lambda descent: descent.cost)
+
+    observed = data.table["observed"].to_numpy(float)
+    size, errors_are_known = float(np.linalg.norm(observed / data.scales)), data.table["sd"].notna().all()
+    widths, notes = intervals(factors, best.x, best.fun, best.jac, size, errors_are_known)
+    if not best.success:
+        notes.append(
+            "the search stopped before it had converged; fit fewer parameters, or start from this fit"
+        )
+    with np.errstate(over="ignore"):
+        values, lows, highs = values_at(factors, best.x + np.array([0 * best.x, -widths, widths]))
+    table = pd.DataFrame(
+        {
+            "value": values,
+            "unit": [each.unit for each in factors],
+            "low_95": lows,
+            "high_95": highs,
+            "initial": bases,
+            "lower_bound": [each.low for each in factors],
+            "upper_bound": [each.high for each in factors],
+        },
+        index=pd.Index([each.name for each in factors], name="parameter"),
+    )
+    return Calibration(
+        table,
+        _portable(_with_values(model.source.data, study, table["value"]), model.source.folder),
+        float(np.sqrt(np.mean(best.fun**2))),
+        float(data.rms(initial)),
+        data.unit,
+        data.table.assign(initial=initial, fitted=observed + best.fun * data.scales),
+        notes + study.failure_notes(),
+        study.failures,
+        study.runs,
+        model,
+        study,
+    )
+
+
+def _with_values(data: dict[str, Any], study: Study, values: pd.Series) -> dict[str, Any]:
+    data = dict(data)
+    for each in study.factors:
+        value = float(f"{values[each.name]:.8g}")
+        set_key(data, each.key, value if each.unit == "1" else f"{value:.8g} {each.unit}")
+    return data
+
+
+def _portable(data: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """With the paths of its inputs absolute."""
+    data = {key: value if key == "output" else absolute_paths(value, folder) for key, value in data.items()}
+    for key in ("model", "network"):
+        if (path := folder / str(data.get(key)).replace("\\", "/")).suffix and path.is_file():
+            data[key] = str(path)
+    for key in ("calibration", "sensitivity"):
+        if names := (data.get(key) or {}).get("observations"):
+            files = Settings(observations=names).observation_files(folder)
+            data[key] = data[key] | {"observations": list(map(str, files))}
+    return data
+
+
+def _plain(value: Any) -> Any:
+    """A config that was built in Python may hold arrays and paths."""
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    return str(value) if isinstance(value, Path) else value
+
+
+def _curve_probes(fit: pd.DataFrame, model: Model) -> pd.DataFrame:
+    """Probes that draw each variable as whole profiles, or as series if it has more times than depths."""
+    parts = []
+    for (name, unit, column), rows in fit.groupby(["variable", "unit", "column"], sort=False):
+        times, depths = rows["time"].unique(), rows["depth"].unique()
+        is_profile = rows["depth"].notna().all() and len(depths) >= len(times)
+        if is_profile:
+            depths = np.union1d(model.layer_depths[model.layer_depths < depths.max()], depths)
+        else:
+            steps = np.ceil(np.linspace(0, times.max(), _CURVE_TIMES)[1:-1] / model.step) * model.step
+            times = np.union1d(steps[steps < times.max()], times)
+        grid = pd.MultiIndex.from_product([times, depths], names=["time", "depth"]).to_frame(index=False)
+        parts.append(grid.assign(variable=name, unit=unit, column=column, is_profile=is_profile))
+    return pd.concat(parts, ignore_index=True)

@@ -1,0 +1,229 @@
+"""Run the members of an ensemble as columns of one model, and read them where they are probed."""
+
+import re
+import warnings
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bmi_sediment.errors import ImplausibleValueWarning, InputError, SolverError
+from bmi_sediment.io.units import scale_and_offset
+from bmi_sediment.io.yaml_files import validated
+from bmi_sediment.model.columns import read_columns
+from bmi_sediment.model.config import Source
+from bmi_sediment.sediment.model import SedimentModel
+from bmi_sediment.soil.config import MODEL as SOIL
+from bmi_sediment.soil.config import SoilConfig
+from bmi_sediment.soil.model import SoilModel
+
+Model = SedimentModel | SoilModel
+MOST_COLUMNS = 2048  # in one solve; more would cost memory and gain no speed
+_NOT_BY_COLUMN = ("columns", "time", "output", "calibration", "sensitivity")
+_PLACE = re.compile(r" (?:in|for|of) (?:column \d+|cell \[\d+\])")
+
+
+@dataclass(frozen=True)
+class Members:
+    keys: tuple[str, ...]  # "section.name" in the config
+    units: tuple[str, ...]
+    values: np.ndarray  # [member, key]
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def take(self, rows: np.ndarray) -> "Members":
+        return replace(self, values=self.values[rows])
+
+
+@dataclass(frozen=True)
+class Outcome:
+    values: np.ndarray  # [member, probe]; NaN for a member that failed
+    failures: dict[int, str]  # the cause, by member
+
+
+def run_ensemble(source: Source, members: Members, probes: pd.DataFrame) -> Outcome:
+    """What each member gives at each probe. A member's result does not depend on the others.
+
+    A probe is a row of `variable` (its short name), `unit`, `column` (a flat index in the config's grid),
+    `time` (s) and `depth` (m; NaN unless the variable has layers).
+    """
+    run = _Run(source, members, probes)
+    size = max(1, MOST_COLUMNS // run.cells.size)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ImplausibleValueWarning)  # members are far out on purpose
+        for first in range(0, len(members), size):
+            run.solve(np.arange(first, min(first + size, len(members))))
+    return Outcome(run.values, dict(sorted(run.failures.items())))
+
+
+def build_model(source: Source) -> Model:
+    """The model of a config, not yet started."""
+    return SoilModel(source) if source.data.get("model") == SOIL else SedimentModel(source)
+
+
+class _Run:
+    """The model's columns are the probed cells of the first member, then those of the second, and so on."""
+
+    def __init__(self, source: Source, members: Members, probes: pd.DataFrame) -> None:
+        self.source, self.members, self.probes = source, members, probes
+        self.cells, self.slots = np.unique(probes["column"].to_numpy(int), return_inverse=True)
+        self.grid_size = read_columns(source.data.get("columns", 1), source.folder).size
+        self.values = np.full((len(members), len(probes)), np.nan)
+        self.failures: dict[int, str] = {}
+
+    def solve(self, rows: np.ndarray) -> None:
+        # The columns of a model share their soil, so each soil needs a solve of its own.
+        soils = self.members.values[rows][:, [is_soil_key(key) for key in self.members.keys]]
+        if (soils != soils[0]).any():
+            kinds = np.unique(soils, axis=0, return_inverse=True)[1].reshape(-1)
+            self._solve_each(*(rows[kinds == kind] for kind in range(kinds.max() + 1)))
+            return
+        try:
+            model = self._build(rows)
+        except (InputError, SolverError):
+            self._require_sound_config()
+            rows = np.array(list(self._accepted(rows)), int)
+            if not rows.size:
+                return
+            model = self._build(rows)
+        failed = self._start(model, rows)
+        if failed.any() and self.probes["time"].any():
+            self._solve_each(rows[~failed])
+            return
+        try:
+            values = self._read(model, len(rows))
+        except SolverError as error:
+            self._isolate(model, rows, error)
+            return
+        self._fail(rows[~failed & ~np.isfinite(values).all(axis=1)], "a result is not finite")
+        sound = ~np.isin(rows, list(self.failures))
+        self.values[rows[sound]] = values[sound]
+
+    def _solve_each(self, *groups: np.ndarray) -> None:
+        for rows in groups:
+            if rows.size:
+                self.solve(rows)
+
+    def _fail(self, rows: np.ndarray, cause: object) -> None:
+        self.failures.update(dict.fromkeys(rows.tolist(), _PLACE.sub("", str(cause))))
+
+    def _by_member(self, flags: np.ndarray) -> np.ndarray:
+        return np.asarray(flags.reshape(-1, self.cells.size).any(axis=1))
+
+    def _copies(self, count: int) -> dict[str, Any]:
+        cells = np.tile(self.cells, count)
+        return {
+            section: {name: _picked(spec, cells, self.grid_size) for name, spec in entries.items()}
+            if isinstance(entries, Mapping) and section not in _NOT_BY_COLUMN
+            else entries
+            for section, entries in self.source.data.items()
+        } | {"columns": cells.size}
+
+    def _build(self, rows: np.ndarray) -> Model:
+        data, members = self._copies(len(rows)), self.members
+        for key, unit, values in zip(members.keys, members.units, members.values[rows].T, strict=True):
+            by_column = {"values": np.repeat(values, self.cells.size), "unit": unit}
+            set_key(data, key, f"{values[0]:.17g} {unit}" if is_soil_key(key) else by_column)
+        model = build_model(replace(self.source, data=data))
+        model.inputs.during(0.0, 0.0)  # checks their ranges
+        if isinstance(model, SoilModel):
+            model.start()
+        return model
+
+    def _require_sound_config(self) -> None:
+        """A fault that no member has caused is the config's."""
+        try:
+            build_model(replace(self.source, data=self._copies(self.grid_size + 1)))
+        except InputError as error:
+            raise InputError(
+                f"this config cannot be run as an ensemble ({error}); write values that differ between "
+                "columns as lists, not as NetCDF maps"
+            ) from None
+
+    def _accepted(self, rows: np.ndarray) -> Iterator[int]:
+        """The members that the model takes, found by halving."""
+        try:
+            self._build(rows)
+        except (InputError, SolverError) as error:
+            if len(rows) == 1:
+                self._fail(rows, error)
+                return
+            for half in np.array_split(rows, 2):
+                yield from self._accepted(half)
+        else:
+            yield from rows
+
+    def _start(self, model: Model, rows: np.ndarray) -> np.ndarray:
+        """Returns which members have no initial state."""
+        if not isinstance(model, SedimentModel):
+            return np.zeros(len(rows), bool)
+        failed = self._by_member(model.settle(model.inputs.during(0.0, 0.0)))
+        self._fail(rows[failed], "no steady state was found")
+        return failed
+
+    def _isolate(self, model: Model, rows: np.ndarray, error: SolverError) -> None:
+        """Run again without the members whose step failed."""
+        failed = self._by_member(model.batch.failed()) | (len(rows) == 1)
+        self._fail(rows[failed][:1], error)  # which speaks of the first alone
+        self._fail(rows[failed][1:], "a step does not converge")
+        self._solve_each(*([rows[~failed]] if failed.any() else np.array_split(rows, 2)))
+
+    def _read(self, model: Model, count: int) -> np.ndarray:
+        variables = {each.short: each for each in model.variables.values()}
+        values = np.empty((count, len(self.probes)))
+        depths = self.probes["depth"].to_numpy(float)
+        has_means = any(variables[name].is_mean for name in self.probes["variable"].unique())
+        groups = self.probes.groupby(["time", "variable", "unit"]).indices
+        for (time, name, unit), probes in sorted(groups.items()):
+            if has_means and time - model.step > model.time:
+                model.advance(time - model.step)  # so that a flux is the mean over one step
+            model.advance(time)
+            variable = variables[name]
+            scale, offset = scale_and_offset(variable.unit, unit, variable.substance)
+            shape = (len(model.layer_depths) if variable.by_layer else 1, count * self.cells.size)
+            output = np.broadcast_to(model.outputs[variable.name]() * scale + offset, shape)
+            output, slots = output.reshape(-1, count, self.cells.size), self.slots[probes]
+            if variable.by_layer:
+                place = np.interp(depths[probes], model.layer_depths, np.arange(shape[0]))
+                upper = np.minimum(place.astype(int), shape[0] - 2)
+                above, below = output[upper, :, slots].T, output[upper + 1, :, slots].T
+                values[:, probes] = above + (place - upper) * (below - above)
+            else:
+                values[:, probes] = output[0][:, slots]
+        return values
+
+
+def is_soil_key(key: str) -> bool:
+    """Whether it is a constant of a soil layer, such as soil.1.ks."""
+    return key.startswith("soil.")
+
+
+def set_key(data: dict[str, Any], key: str, spec: object) -> None:
+    """Set "section.name" in a config, without touching the section that it shares with the original."""
+    section, name = key.split(".", 1)
+    if is_soil_key(key):
+        number, name = name.split(".")
+        layers = [
+            each.model_dump(exclude_none=True)
+            for each in validated(SoilConfig, {"soil": data["soil"]} if "soil" in data else {}, "soil").soil
+        ]
+        layers[int(number) - 1][name] = spec
+        data[section] = layers
+    else:
+        data[section] = {**(data.get(section) or {}), name: spec}
+
+
+def _picked(spec: Any, cells: np.ndarray, grid_size: int) -> Any:
+    """A quantity for these cells of the config's grid, in their order."""
+    if isinstance(spec, Mapping):
+        if "times" in spec:
+            return {**spec, "values": [_picked(each, cells, grid_size) for each in spec["values"]]}
+        return {key: _picked(part, cells, grid_size) for key, part in spec.items()}
+    if isinstance(spec, list | tuple | np.ndarray):
+        flat = np.array(spec, dtype=object).reshape(-1)
+        if flat.size == grid_size and not isinstance(flat[0], Mapping):
+            return flat[cells].tolist()
+    return spec

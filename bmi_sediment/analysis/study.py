@@ -1,0 +1,124 @@
+"""What calibration and sensitivity share: the base model, ensembles that log their failures, and files."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+import numpy as np
+import pandas as pd
+from pydantic import Field, StrictInt
+
+from bmi_sediment.analysis.ensemble import Model, build_model, run_ensemble
+from bmi_sediment.analysis.factors import Factor, members_of
+from bmi_sediment.errors import InputError
+from bmi_sediment.io.atomic import whole_file
+from bmi_sediment.io.yaml_files import validated
+from bmi_sediment.model.config import Section, Source, read_source
+
+Config = Source | Mapping[str, Any] | str | os.PathLike
+Progress = Callable[[int], None]  # told the number of runs so far
+Kind = TypeVar("Kind", bound="Settings")
+
+
+def open_base(config: Config) -> Model:
+    model = build_model(read_source(config))
+    if model.config.water_column is not None:
+        raise InputError("water_column: an analysis runs the bed alone; give its bottom_water instead")
+    if not isinstance(model.config.initial, dict) and model.config.initial != "steady":
+        raise InputError("initial: a restart file holds the state of other parameters; use 'initial: steady'")
+    return model
+
+
+class Settings(Section):
+    """The keys that `calibration` and `sensitivity` both have."""
+
+    parameters: list[str] | dict[str, Any] | str = []
+    observations: list[str] | str = []
+    seed: Annotated[StrictInt, Field(ge=0)] = 0
+
+    def observation_files(self, folder: Path) -> list[Path]:
+        names = [self.observations] if isinstance(self.observations, str) else self.observations
+        return [folder / name.replace("\\", "/") for name in names]
+
+
+def read_settings(kind: type[Kind], model: Model, section: str, **arguments: object) -> Kind:
+    """The config's section, under the arguments that are given."""
+    given = {key: value for key, value in arguments.items() if value is not None}
+    return validated(kind, getattr(model.config, section) | given, section)
+
+
+class Study:
+    """Runs sets of values for some factors, and keeps every failure."""
+
+    def __init__(
+        self,
+        source: Source,
+        factors: Sequence[Factor],
+        probes: pd.DataFrame,
+        progress: Progress | None = None,
+    ) -> None:
+        self.source, self.factors, self.probes, self._progress = source, factors, probes, progress
+        self.runs = 0
+        self._failures: list[list[Any]] = []
+
+    def run(self, values: np.ndarray) -> np.ndarray:
+        """From [member, factor] to [member, probe], which is NaN for a member that failed."""
+        results = np.full((len(values), len(self.probes)), np.nan)
+        causes: dict[int, str] = {}
+        # The model would refuse these too, but finding them that way takes a set-up for each.
+        for each, column in zip(self.factors, values.T, strict=True):
+            low, high = each.limits
+            for row in np.flatnonzero((column < low) | (column > high)).tolist():
+                causes[row] = f"{each.name} is {column[row]:g}, outside its limits of {low:g} to {high:g}"
+        rows = np.setdiff1d(np.arange(len(values)), list(causes))
+        outcome = run_ensemble(self.source, members_of(self.factors, values[rows]), self.probes)
+        results[rows] = outcome.values
+        causes |= {rows[member]: cause for member, cause in outcome.failures.items()}
+        self._failures += [[self.runs + row, causes[row], *values[row]] for row in sorted(causes)]
+        self.runs += len(values)
+        if self._progress:
+            self._progress(self.runs)
+        return results
+
+    @property
+    def failures(self) -> pd.DataFrame:
+        return pd.DataFrame(self._failures, columns=["run", "cause", *(each.name for each in self.factors)])
+
+    def failure_notes(self) -> list[str]:
+        if not self._failures:
+            return []
+        return [f"{len(self._failures)} of {self.runs} runs failed; the first because {self._failures[0][1]}"]
+
+
+def sibling(path: Path, ending: str) -> Path:
+    return path.with_name(path.stem + ending)
+
+
+def require_writable(paths: Iterable[Path], overwrite: bool) -> None:
+    for path in paths:
+        if not path.parent.is_dir():
+            raise InputError(f"cannot write {path}: there is no folder {path.parent}")
+        if path.exists() and not overwrite:
+            raise InputError(f"{path} exists; choose another name, or give overwrite=True")
+
+
+def write_files(contents: Mapping[Path, str | pd.DataFrame | Any], overwrite: bool) -> list[Path]:
+    """Text, tables as CSV and figures as PNG. An empty table is not written, and replaces an old one."""
+    from bmi_sediment.plots.figures import save
+
+    require_writable(contents, overwrite)
+    written = []
+    for path, content in contents.items():
+        if isinstance(content, pd.DataFrame):
+            if content.empty:
+                path.unlink(missing_ok=True)
+                continue
+            content = content.to_csv(index=False, float_format="%.8g")
+        if isinstance(content, str):
+            with whole_file(path) as file:
+                file.write(content.encode())
+        else:
+            save(content, path)
+        written.append(path)
+    return written

@@ -1,0 +1,155 @@
+"""`calibrate` and `sensitivity`."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from rich import box
+from rich.table import Table
+from rich.text import Text
+
+from bmi_sediment.cli.app import Overwrite, app, console, messages, refuse_existing, shown
+from bmi_sediment.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Config = Annotated[Path, typer.Argument(help="A YAML config, such as 'init' writes.")]
+Parameters = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--parameter",
+        "-p",
+        metavar="NAME[=LOW:HIGH]",
+        help="A parameter or a constant input, as in -p irrigation or -p 'bottom_water.oxygen=50:300 uM'. "
+        "Repeat it for more.",
+    ),
+]
+Seed = Annotated[int | None, typer.Option(help="For the random numbers. By default 0.")]
+_MOST_ROWS = 12  # printed for each output
+
+
+@app.command()
+def calibrate(
+    config: Config,
+    observations: Annotated[
+        list[Path] | None,
+        typer.Argument(help="Tables of measurements, in place of calibration.observations."),
+    ] = None,
+    parameter: Parameters = None,
+    starts: Annotated[int | None, typer.Option(help="Searches from different points. By default 4.")] = None,
+    seed: Seed = None,
+    out: Annotated[
+        Path | None, typer.Option(help="The new config. By default CONFIG-calibrated.yaml.")
+    ] = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Fit parameters to measurements, and write a config with their values."""
+    from bmi_sediment.analysis import calibration
+
+    out = out or config.with_name(f"{config.stem}-calibrated.yaml")
+    _make_room(calibration.calibration_files(out), observations, overwrite)
+    with _counter() as progress:
+        result = calibration.calibrate(
+            config, observations or None, _chosen(parameter), starts=starts, seed=seed, progress=progress
+        )
+    _print_table(
+        result.parameters.reset_index()[["parameter", "initial", "value", "low_95", "high_95", "unit"]]
+    )
+    unit = "" if result.rms_unit == "1" else f" {result.rms_unit}"
+    change = f"from {result.initial_rms:.4g} to {result.rms:.4g}{unit}"
+    console.print(f"The weighted RMS went {change}, in {result.runs:,} runs.")
+    _report(result.warnings, result.save(out, overwrite=overwrite))
+
+
+@app.command()
+def sensitivity(
+    config: Config,
+    observations: Annotated[
+        list[Path] | None, typer.Argument(help="Tables of measurements. Without any, outputs are compared.")
+    ] = None,
+    method: Annotated[str | None, typer.Option(help="tenfold (the default), morris or sobol.")] = None,
+    parameter: Parameters = None,
+    variable: Annotated[
+        list[str] | None, typer.Option(help="An output to compare, such as nitrate_flux. Repeat it for more.")
+    ] = None,
+    samples: Annotated[int | None, typer.Option(help="By default 20 for morris and 256 for sobol.")] = None,
+    seed: Seed = None,
+    out: Annotated[Path | None, typer.Option(help="The table. By default CONFIG-sensitivity.csv.")] = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Rank parameters by their effect, and write a table and a bar chart."""
+    from bmi_sediment.analysis import sensitivities
+
+    out = out or config.with_name(f"{config.stem}-sensitivity.csv")
+    _make_room(sensitivities.sensitivity_files(out), observations, overwrite)
+    with _counter() as progress:
+        result = sensitivities.sensitivity(
+            config,
+            observations or None,
+            _chosen(parameter),
+            method=method,
+            outputs=variable or None,
+            samples=samples,
+            seed=seed,
+            progress=progress,
+        )
+    table = result.table
+    if result.method == "tenfold":
+        unit = "" if table["rms_unit"][0] == "1" else f" {table['rms_unit'][0]}"
+        console.print(f"The base run's RMS is {table['rms_base'][0]:.4g}{unit}.")
+        _print_table(table[["parameter", "rms_times_0.1", "rms_times_10", "change"]].head(_MOST_ROWS))
+    else:
+        for output, rows in table.groupby("output", sort=False):
+            console.print(output + (f" ({rows['unit'].iloc[0]})" if "unit" in rows else ""), style="bold")
+            _print_table(rows.drop(columns=["output", "unit"], errors="ignore").head(_MOST_ROWS))
+    console.print(f"Ranked {table['parameter'].nunique()} parameters in {result.runs:,} runs.")
+    _report(result.warnings, result.save(out, overwrite=overwrite))
+
+
+def _chosen(options: list[str] | None) -> dict[str, Any] | None:
+    chosen = {}
+    for option in options or ():
+        name, has_bounds, bounds = option.partition("=")
+        if has_bounds and bounds.count(":") != 1:
+            raise InputError(f"write --parameter as NAME or NAME=LOW:HIGH, not '{option}'")
+        chosen[name.strip()] = bounds.split(":") if has_bounds else None
+    return chosen or None
+
+
+def _make_room(paths: list[Path], observations: list[Path] | None, overwrite: bool) -> None:
+    """Before the work, so that none is lost."""
+    for path in {each.resolve() for each in paths} & {each.resolve() for each in observations or ()}:
+        raise InputError(f"{shown(path)} holds the observations; choose another name with --out")
+    refuse_existing(paths, overwrite)
+    if not paths[0].parent.is_dir():
+        raise InputError(f"cannot write {paths[0]}: there is no folder {paths[0].parent}")
+
+
+@contextmanager
+def _counter() -> Iterator[Callable[[int], None]]:
+    with messages.status("Starting (a network's first run compiles it)") as status:
+        yield lambda runs: status.update(f"{runs:,} runs done")
+
+
+def _print_table(rows: "pd.DataFrame") -> None:
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
+    for heading, kind in rows.dtypes.items():
+        table.add_column(str(heading), justify="right" if kind.kind == "f" else "left", overflow="fold")
+    for cells in rows.itertuples(index=False):
+        table.add_row(
+            *(
+                Text(cell if isinstance(cell, str) else f"{cell:.4g}".replace("nan", "failed"))
+                for cell in cells
+            )
+        )
+    console.print(table, soft_wrap=False)
+    console.print()
+
+
+def _report(warnings: list[str], paths: list[Path]) -> None:
+    for each in warnings:
+        messages.print(Text.assemble(("warning: ", "bold yellow"), each))
+    console.print(f"Wrote {', '.join(map(shown, paths))}.")
