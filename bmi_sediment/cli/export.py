@@ -1,0 +1,38 @@
+"""`export`: a library and a FABM module for compiled hosts."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from bmi_sediment.cli.app import Overwrite, app, console, shown
+
+
+@app.command()
+def export(
+    config: Annotated[Path, typer.Argument(help="A YAML config of a sediment model.")],
+    out: Annotated[Path, typer.Option(help="The folder to write to.")],
+    mapping: Annotated[Path | None, typer.Option(help="The mapping file of a pelagic FABM model.")] = None,
+    column: Annotated[int | None, typer.Option(help="Export one column of many, counted from 0.")] = None,
+    this_cpu: Annotated[
+        bool,
+        typer.Option("--this-cpu", help="Use all this processor offers; others may not run the library."),
+    ] = False,
+    overwrite: Overwrite = False,
+) -> None:
+    """Write a C library that needs no Python, and a FABM module."""
+    from bmi_sediment.model.config import read_source
+    from bmi_sediment.native import export as native
+
+    notes = native.export(
+        read_source(config), out, cell=column, mapping=mapping, this_cpu=this_cpu, overwrite=overwrite
+    )
+    for note in notes:
+        console.print(note)
+    console.print(f"Wrote the library to {shown(out)}. Its variables.txt lists the inputs and outputs.")
+    if mapping:
+        console.print(
+            "Configure the FABM host with\n"
+            f"  -DFABM_EXTRA_INSTITUTES=bmi_sediment -DFABM_BMI_SEDIMENT_BASE={out.absolute()}\n"
+            f"and add {shown(out / native.FABM_BLOCK)} to the instances in its fabm.yaml."
+        )

@@ -1,0 +1,1 @@
+"""The sediment model for compiled hosts: a C library with no Python in it, and a FABM module."""

@@ -1,0 +1,152 @@
+"""One column of a sediment model, laid out as the C library shows it."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from bmi_sediment.errors import InputError
+from bmi_sediment.model.variables import Variable
+from bmi_sediment.network.network import column_law
+from bmi_sediment.sediment.equations import FAUNA
+from bmi_sediment.sediment.model import SedimentModel
+from bmi_sediment.solver.expression import Expr, evaluate, total
+from bmi_sediment.solver.problem import concentration
+
+_MOST_CONCENTRATED = 1e18  # mmol m-3; beyond it a state is taken for a fill value
+_FLUX_NAMES = {"upward": "{}_flux", "deposited": "total_{}_deposition", "buried": "total_{}_burial"}
+
+
+@dataclass(frozen=True)
+class Entry:
+    variable: Variable
+    valid: tuple[float, float] = (-np.inf, np.inf)
+    content: Mapping[str, float] = field(default_factory=dict)  # moles of each budgeted quantity in a mole
+
+
+class Column:
+    """`position` counts the model's active columns."""
+
+    def __init__(self, model: SedimentModel, position: int) -> None:
+        self.model, self.problem = model, model.batch.problem
+        self._position = position
+        self._by_short_name = {each.short: each for each in model.variables.values()}
+        diagnostics = [*self.inventories, *self.rates]
+        if "oxygen" in self.problem.names("concentration"):
+            diagnostics.append("oxygen_penetration_depth")
+        self.tables = {
+            "inputs": [
+                Entry(each.variable, each.valid, self._input_content(each.key))
+                for each in model.inputs.declared
+            ],
+            "fluxes": [self._flux(name) for name in self.problem.carried if name != FAUNA],
+            "diagnostics": [Entry(self._by_short_name[name]) for name in diagnostics],
+            "species": [
+                Entry(
+                    self._by_short_name[each.name],
+                    (-_MOST_CONCENTRATED if each.signed else 0.0, _MOST_CONCENTRATED),
+                    self._content(each.name),
+                )
+                for each in self.problem.unknowns
+            ],
+        }
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Of what the arrays mean. Parameters and starting values do not enter."""
+        names = [
+            [(each.variable.short, each.variable.unit) for each in rows] for rows in self.tables.values()
+        ]
+        faces = [f"{face:.9g}" for face in self.model.layer_faces]
+        return "bed-" + hashlib.sha256(repr((names, faces)).encode()).hexdigest()[:12]
+
+    @cached_property
+    def inventories(self) -> dict[str, Expr]:
+        """Each layer's part of the outputs with these short names, as is the case for `rates`."""
+        volumes = {each.name: each.volume for each in self.problem.unknowns}
+        return {
+            f"total_{quantity}_inventory": total(
+                moles * volumes[name] * concentration(name)
+                for name, moles in content.items()
+                if name in volumes
+            )
+            for quantity, content in self.model.network.budgets().items()
+        }
+
+    @cached_property
+    def rates(self) -> dict[str, Expr]:
+        pairs = list(zip(self.model.network.reactions, self.problem.rates, strict=True))
+        return {
+            f"{process}_rate": total(rate.value for reaction, rate in pairs if reaction.process == process)
+            for process in self.model.network.spec.reactions
+        }
+
+    def constants(self) -> np.ndarray:
+        """The kernel's buffer: parameters, and then each layer's profiles."""
+        block = self.model.batch.constants
+        return np.append(self._own(block.columns.get()), self._own(block.layers.get()).T)
+
+    def state(self) -> np.ndarray:
+        block = self.model.batch.state
+        return np.append(self._own(block.columns.get(FAUNA)), self._own(block.layers.get()).T)
+
+    def volumes(self) -> np.ndarray:
+        """By layer and species, in m3 m-2."""
+        batch = self.model.batch
+        return np.array([self._own(batch.evaluate(each.volume)) for each in self.problem.unknowns]).T
+
+    def fallbacks(self) -> list[tuple[float, int]]:
+        """For each input its value and -1, or its ratio to another input and that one's index."""
+        inputs, config = self.model.inputs, self.model.config
+        keys = [each.key for each in inputs.declared]
+        values = self._own(inputs.stored()["inputs"])
+        fallbacks = []
+        for each, value, held in zip(inputs.declared, values, self._own(inputs.held), strict=True):
+            section, name = each.key.split(".")
+            if each.follows and not held and name not in getattr(config, section):
+                fallbacks.append((float(self._own(each.follows[1])), keys.index(each.follows[0])))
+            else:
+                fallbacks.append((float(value), -1))
+        return fallbacks
+
+    def _own(self, values: np.ndarray | float) -> np.ndarray:
+        """This column's part of an array that has one value for all columns, or one for each."""
+        values = np.atleast_1d(values)
+        return values[..., self._position if values.shape[-1] > 1 else 0]
+
+    def _content(self, species: str) -> dict[str, float]:
+        budgets = self.model.network.budgets()
+        return {quantity: content[species] for quantity, content in budgets.items() if species in content}
+
+    def _input_content(self, key: str) -> dict[str, float]:
+        network, (section, name) = self.model.network, key.split(".")
+        if section != "deposition":
+            return self._content(name)
+        content: dict[str, float] = {}
+        for species, law in network.spec.deposition[name].into.items():
+            share = column_law(network, law, "1", "a share")
+            (shares,) = evaluate([share], lambda _, parameter: self.model.parameters[parameter])
+            for quantity, moles in self._content(species).items():
+                content[quantity] = content.get(quantity, 0.0) + moles * float(self._own(shares))
+        return content
+
+    def _flux(self, row: str) -> Entry:
+        kind, name = row.split(".")
+        content = self._content(name) if kind == "upward" else {name: 1.0}
+        return Entry(self._by_short_name[_FLUX_NAMES[kind].format(name)], content=content)
+
+
+def position_of(model: SedimentModel, cell: int | None) -> int:
+    """Of a flat index into the config's columns, which may be left out if there is only one."""
+    active = model.columns.active
+    if cell is None and active.size > 1:
+        raise InputError(
+            f"the config has {active.size:,} columns, but a library holds the parameters of one, and the "
+            "host keeps a state for each of its cells; choose one with --column"
+        )
+    if cell is not None and cell not in active:
+        fault = "is land" if 0 <= cell < model.columns.size else f"is not from 0 to {model.columns.size - 1}"
+        raise InputError(f"--column {cell} {fault}")
+    return 0 if cell is None else int(np.searchsorted(active, cell))

@@ -1,0 +1,103 @@
+"""Write the folder that a compiled host needs."""
+
+import os
+import tempfile
+from pathlib import Path
+
+from bmi_sediment.errors import InputError
+from bmi_sediment.model.config import Source
+from bmi_sediment.native import c_source, fabm
+from bmi_sediment.native.column import Column, position_of
+from bmi_sediment.native.library import LIBRARY, find_compiler, link
+from bmi_sediment.sediment.model import SedimentModel
+from bmi_sediment.solver.compiler import Target, host_target
+
+_COPIED = ("bmi_sediment.f90", "bmi_sediment_model_library.F90", "CMakeLists.txt")
+_HEADER, _LISTING, FABM_BLOCK = "bmi_sediment.h", "variables.txt", "fabm_sediment.yaml"
+
+
+def export(
+    source: Source,
+    folder: Path,
+    *,
+    cell: int | None = None,
+    mapping: Path | None = None,
+    this_cpu: bool = False,
+    overwrite: bool = False,
+) -> list[str]:
+    """Returns what the user should know of the result. Nothing is written unless all of it can be made."""
+    _check_free(folder, overwrite)
+    compiler = find_compiler()
+    if source.data.get("model") == "soil":
+        raise InputError(f"{source.origin} is a soil model, and only sediment models can be exported")
+    model = SedimentModel(source)
+    position = position_of(model, cell)
+    model.start()
+    column = Column(model, position)
+    block, unlinked = fabm.block(column, mapping)
+    files = {
+        FABM_BLOCK: block.encode(),
+        LIBRARY: link(column, host_target() if this_cpu else Target(), compiler),
+        _HEADER: c_source.header(column).encode(),
+        _LISTING: _listing(column).encode(),
+        **{name: (c_source.TEMPLATES / name).read_bytes() for name in _COPIED},
+    }
+    _write(folder, files)
+    return _notes(model, unlinked)
+
+
+def _check_free(folder: Path, overwrite: bool) -> None:
+    if os.path.lexists(folder) and not folder.is_dir():
+        raise InputError(f"{folder} is not a folder")
+    names = (LIBRARY, _HEADER, _LISTING, FABM_BLOCK, *_COPIED)
+    taken = [name for name in names if os.path.lexists(folder / name)]
+    if taken and not overwrite:
+        raise InputError(
+            f"{folder} already holds {', '.join(taken)}; add --overwrite, or --out to write elsewhere"
+        )
+    for name in taken:
+        if (folder / name).is_dir():
+            raise InputError(f"{folder / name} is a folder, and cannot be replaced")
+
+
+def _write(folder: Path, files: dict[str, bytes]) -> None:
+    """Files are renamed into place, so a host that is running keeps the library that it has loaded."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=folder, prefix=".draft") as draft:
+            for name, content in files.items():
+                Path(draft, name).write_bytes(content)
+            for name in files:
+                Path(draft, name).replace(folder / name)
+    except OSError as error:
+        raise InputError(f"cannot write to {folder}: {error.strerror}") from None
+
+
+def _listing(column: Column) -> str:
+    declared = column.model.inputs.declared
+    defaults = [
+        f"{value:.6g}" + (f" x {declared[leader].variable.short}" if leader >= 0 else "")
+        for value, leader in column.fallbacks()
+    ]
+    lines = [f"Fingerprint {column.fingerprint}. Indices are those of C; add 1 for Fortran."]
+    for table, entries in column.tables.items():
+        rows = [(table, "short name", "unit", "BMI name")]
+        rows += [(str(n), e.variable.short, e.variable.unit, e.variable.name) for n, e in enumerate(entries)]
+        columns = list(zip(*rows, strict=True))
+        if table == "inputs":
+            columns.insert(3, ("if unset", *defaults))
+        padded = [[cell.ljust(max(map(len, cells))) for cell in cells] for cells in columns]
+        lines += ["", *("  ".join(row).rstrip() for row in zip(*padded, strict=True))]
+    return "\n".join(lines) + "\n"
+
+
+def _notes(model: SedimentModel, unlinked: list[str]) -> list[str]:
+    notes = []
+    if varying := [model.inputs.declared[row].key for row in model.inputs.series]:
+        notes.append(
+            "The library has no clock. Unless the host sets them, these keep their first values: "
+            f"{', '.join(varying)}."
+        )
+    if unlinked:
+        notes.append(f"The mapping leaves these to the config: {', '.join(unlinked)}.")
+    return notes

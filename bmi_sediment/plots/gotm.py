@@ -1,0 +1,68 @@
+"""Read the sediment from GOTM's output, where the FABM module has one variable for each layer and species."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from bmi_sediment.errors import InputError
+from bmi_sediment.plots.results import Field, Results
+
+_NUMBER = r" *(\d\.\d+E[+-]\d+)"
+_LAYER = re.compile(rf"(\w+) from{_NUMBER} m to{_NUMBER} m, in{_NUMBER} m3 m-2 of (pore water|solid)$")
+
+
+def holds_sediment(file: Any) -> bool:
+    """Whether an open NetCDF file has layers of the FABM module."""
+    return any(_LAYER.search(getattr(each, "long_name", "")) for each in file.variables.values())
+
+
+def gotm_results(file: Any) -> Results:
+    """Profiles become concentrations again. Everything has the short name that it has in Python."""
+    layers: dict[tuple[str, str], list[tuple[float, float, float, Any]]] = defaultdict(list)
+    instances = set()
+    for name, variable in file.variables.items():
+        if found := _LAYER.search(getattr(variable, "long_name", "")):
+            layers[found[1], found[5]].append((float(found[2]), float(found[3]), float(found[4]), variable))
+            instances.add(name.rpartition(f"{found[1]}_layer_")[0])
+    time = file.variables.get("time")
+    if time is None or not getattr(time, "units", "").startswith("seconds since") or not time.size:
+        raise InputError(f"{file.filepath()} has no records on a time axis like GOTM's")
+    if len(instances) > 1:
+        raise InputError(f"{file.filepath()} has several sediments; let GOTM write each to its own file")
+    fields = {}
+    for (species, phase), rows in layers.items():
+        tops, bottoms, volumes, variables = zip(*sorted(rows, key=lambda row: row[0]), strict=True)
+        if tops[1:] != bottoms[:-1]:
+            raise InputError(f"{file.filepath()} lacks some layers of {species}")
+        fields[species] = Field(
+            "mmol m-3",
+            f"{species.replace('_', ' ')} per volume of {phase}",
+            f"sea_bottom_sediment_{'pore-water_' * (phase != 'solid')}{species}__mole_concentration",
+            partial(_read, variables, volumes),
+            np.array([*tops, bottoms[-1]]),
+        )
+    (prefix,) = instances
+    for name, variable in file.variables.items():
+        long_name, short = getattr(variable, "long_name", name), name.removeprefix(prefix)
+        if name.startswith(prefix) and variable.shape == (time.size, 1, 1) and not _LAYER.search(long_name):
+            read = partial(_read, [variable], [1.0])
+            fields[short] = Field(getattr(variable, "units", "1"), long_name, _kind(short), read)
+    if not any(each.shape == (time.size, 1, 1) for rows in layers.values() for *_, each in rows):
+        raise InputError(f"{file.filepath()} holds more than one column, so it is not GOTM's")
+    return Results(np.ma.filled(time[:], np.nan), fields, time.units, getattr(time, "calendar", "standard"))
+
+
+def _kind(short: str) -> str:
+    """As much of a BMI name as the drawing looks at."""
+    if short.endswith("_flux"):
+        return "sea_bottom_surface__upward_mole_flux"
+    return "sea_bottom_water" if short.startswith("bottom_") else "sea_bottom_sediment"
+
+
+def _read(variables: Sequence[Any], volumes: Sequence[float], times: slice, cells: slice) -> np.ndarray:
+    amounts = np.array([np.ma.filled(each[times], np.nan).ravel() for each in variables], float)
+    return (amounts.T / volumes)[..., None][..., cells]
