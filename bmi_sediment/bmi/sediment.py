@@ -1,17 +1,30 @@
 """The sediment component."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 from bmi_sediment.bmi.base import ModelBmi
-from bmi_sediment.model.base import Model
-from bmi_sediment.model.config import Source
-from bmi_sediment.sediment.model import SedimentModel
+
+if TYPE_CHECKING:
+    from bmi_sediment.model.base import Model
+    from bmi_sediment.model.config import Source
 
 
 class SedimentBmi(ModelBmi):
-    """Layered early diagenesis. Bottom water and sinking particles go in; solute fluxes come out."""
+    """Layered early diagenesis, or the module that `model` names.
+
+    Bottom water and sinking particles go in; solute fluxes come out.
+    """
 
     _name = "bmi-sediment"
 
     def _build(self, source: Source) -> Model:
-        model = SedimentModel(source)
-        model.start()
-        return model
+        from bmi_sediment.sediment.modules import open_module
+
+        return open_module(source)
+
+    def finalize(self) -> None:
+        if close := getattr(self._model, "close", None):  # an outside class has its own to finalize
+            close()
+        super().finalize()

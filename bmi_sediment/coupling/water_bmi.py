@@ -1,9 +1,14 @@
 """The water column component."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 from bmi_sediment.bmi.base import ModelBmi
-from bmi_sediment.coupling.water import WaterColumn
-from bmi_sediment.model.base import Model
-from bmi_sediment.model.config import Source
+
+if TYPE_CHECKING:
+    from bmi_sediment.model.base import Model
+    from bmi_sediment.model.config import Source
 
 
 class WaterColumnBmi(ModelBmi):
@@ -12,4 +17,6 @@ class WaterColumnBmi(ModelBmi):
     _name = "bmi-sediment water column"
 
     def _build(self, source: Source) -> Model:
+        from bmi_sediment.coupling.water import WaterColumn
+
         return WaterColumn(source)

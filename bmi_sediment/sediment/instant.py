@@ -1,0 +1,86 @@
+"""Instant remineralisation: what settles goes back to the water at once, and nothing is stored."""
+
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from bmi_sediment.model.config import Source
+from bmi_sediment.model.variables import Budget, Variable
+from bmi_sediment.network.network import Network
+from bmi_sediment.network.parameters import parameter_values
+from bmi_sediment.sediment.equations import load_network
+from bmi_sediment.sediment.inputs import FLUX, declared_inputs
+from bmi_sediment.sediment.surface import SurfaceModel, upward_flux
+
+_RAIN = ("organic_carbon", "organic_nitrogen", "organic_phosphorus")
+
+
+def instant_network() -> Network:
+    return load_network("instant.yaml", Path(__file__).parent)
+
+
+class InstantModel(SurfaceModel):
+    """Carbon takes oxygen while there is some, and otherwise releases oxygen demand."""
+
+    def __init__(self, source: Source) -> None:
+        super().__init__(source)
+        config, network = self.config, instant_network()
+        self.network = network
+        self.parameters = parameter_values(network, config.parameters, config.parameter_set, self.frame)
+        self._declare_inputs(declared_inputs(network, self.parameters))
+        solutes = {name: each for name, each in network.species.items() if each.spec.phase == "solute"}
+        self._solutes, totals = list(solutes), network.budgets()
+        upward = {name: upward_flux(species) for name, species in solutes.items()}
+        deposited = {
+            total: Variable(
+                f"sea_bottom_surface_{total}~total__deposition_mole_flux",
+                f"total_{total}_deposition",
+                FLUX,
+                f"{total} taken in as particles",
+                is_mean=True,
+            )
+            for total in totals
+        }
+        self._declare_fluxes([*upward.values(), *deposited.values()])
+        self._in_rain = [[content.get(name, 0.0) for name in _RAIN] for content in totals.values()]
+        for total, content in totals.items():
+            inventory = Variable(
+                f"sea_bottom_sediment_{total}~total__z_integral_of_mole_concentration",
+                f"total_{total}_inventory",
+                "mmol m-2",
+                f"{total} held in the column",
+            )
+            self.declare_output(inventory, partial(np.zeros, self.columns.active.size))
+            leaving = {upward[name].name: -moles for name, moles in content.items() if name in upward}
+            self.budgets[total] = Budget(inventory.name, {deposited[total].name: 1.0, **leaving})
+
+    def start(self) -> None:
+        if self.config.initial != "steady":
+            self.load(self.source.folder / self.config.initial.replace("\\", "/"))
+        else:
+            self._take_step(self.inputs.during(0.0, 0.0), 0.0, self.step)
+            self._commit(self.step)
+
+    def _take_step(self, inputs: np.ndarray, start: float, end: float) -> None:
+        dry = self.inputs.dry(inputs)
+        wet = np.where(dry, 0.0, inputs)
+        cell = np.where(dry, 1.0, wet[self._rows["bottom_water.thickness"]])
+        rain = [np.maximum(wet[self._rows[f"deposition.{name}"]], 0.0) * (end - start) for name in _RAIN]
+        carbon, nitrogen, phosphorus = rain
+        taken_so_far = self._sums[self._solutes.index("oxygen")] / cell
+        oxygen = np.maximum(wet[self._rows["bottom_water.oxygen"]] + taken_so_far, 0.0)
+        # The last term keeps the uptake below what the host's cell holds.
+        oxic = carbon * oxygen / (oxygen + self.parameters["oxygen_limitation"] + carbon / cell)
+        released = {
+            "oxygen": -oxic,
+            "oxygen_demand": carbon - oxic,
+            "inorganic_carbon": carbon,
+            "ammonium": nitrogen,
+            "phosphate": phosphorus,
+            "alkalinity": nitrogen - phosphorus,
+        }
+        for name, amount in released.items():
+            self._sums[self._solutes.index(name)] += amount
+        for row, moles in enumerate(self._in_rain, len(self._solutes)):
+            self._sums[row] += sum(each * amount for each, amount in zip(moles, rain, strict=True))

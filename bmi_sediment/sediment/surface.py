@@ -1,0 +1,61 @@
+"""What the modules without layers share: to the host they are a surface with fluxes."""
+
+from collections.abc import Iterable, Mapping
+from functools import partial
+
+import numpy as np
+
+from bmi_sediment.io.yaml_files import validated
+from bmi_sediment.model.base import Model
+from bmi_sediment.model.config import Source
+from bmi_sediment.model.variables import Input, Variable
+from bmi_sediment.network.network import Species
+from bmi_sediment.sediment.inputs import FLUX
+from bmi_sediment.sediment.model import SedimentConfig
+
+
+class SurfaceModel(Model):
+    """A step adds to `_sums` (mmol m-2), which has a row for each flux, in the order of declaration."""
+
+    config: SedimentConfig
+
+    def __init__(self, source: Source) -> None:
+        super().__init__(validated(SedimentConfig, source.data, source.origin), source)
+        self.layer_faces = np.zeros(2)
+        self._means, self._sums = np.zeros((2, 0, self.columns.active.size))
+
+    def _declare_inputs(self, declared: list[Input]) -> None:
+        sections = {"bottom_water": self.config.bottom_water, "deposition": self.config.deposition}
+        self.declare_inputs(declared, sections)
+        self._rows = {each.key: row for row, each in enumerate(declared)}
+
+    def _declare_fluxes(self, variables: Iterable[Variable]) -> None:
+        names = [self.declare_output(each, partial(self._mean, row)) for row, each in enumerate(variables)]
+        self._means, self._sums = np.zeros((2, len(names), self.columns.active.size))
+
+    def _mean(self, row: int) -> np.ndarray:
+        return self._means[row]
+
+    def _commit(self, elapsed: float) -> None:
+        self._means = self._sums / elapsed
+        self._discard()
+
+    def _discard(self) -> None:
+        self._sums[...] = 0
+
+    def _stored(self) -> dict[str, np.ndarray]:
+        return {"means": self._means}
+
+    def _restore(self, arrays: Mapping[str, np.ndarray]) -> None:
+        self._means = arrays["means"]
+
+
+def upward_flux(species: Species) -> Variable:
+    return Variable(
+        f"sea_bottom_surface_{species.bmi_name}__upward_mole_flux",
+        f"{species.name}_flux",
+        FLUX,
+        f"upward flux of {species.spec.meaning}",
+        is_mean=True,
+        substance=species.substance(),
+    )
