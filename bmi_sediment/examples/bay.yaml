@@ -18,19 +18,28 @@ water_column:
     salinity: 32
     wind_speed: 5 m s-1
 
-  # From rivers, per area of the bay. Halve the nutrients to see the hypoxia shrink.
+  # From rivers, per area of the bay.
   load:
-    nitrate: 4 mmol m-2 d-1
-    phosphate: 0.15 mmol m-2 d-1
-    iron_hydroxide: 0.5 mmol m-2 d-1
+    nitrate: 3.5 mmol m-2 d-1
+    phosphate: 0.16 mmol m-2 d-1
+    iron_hydroxide: 0.9 mmol m-2 d-1
     manganese_oxide: 0.03 mmol m-2 d-1
 
   open_sea: {oxygen: 260 uM, nitrate: 8 uM, phosphate: 0.6 uM}
 
   # The water of 1 January. The path of a restart file also works.
-  initial: {oxygen: 270 uM, nitrate: 20 uM, ammonium: 3 uM, phosphate: 1.2 uM}
+  initial:
+    oxygen: 270 uM
+    nitrate: 17.5 uM
+    ammonium: 2.4 uM
+    phosphate: 1.4 uM
+    phytoplankton: 13 mmol C m-3
+    zooplankton: 3 mmol C m-3
+    organic_carbon: 7.8 uM
+    organic_nitrogen: 1.18 uM
+    organic_phosphorus: 0.074 uM
 
 # The sediment starts in steady state under these. From then on the water column sets them.
 initial: steady
 bottom_water: {temperature: 14 degC, salinity: 32, oxygen: 150 uM, nitrate: 10 uM}
-deposition: {organic_carbon: 30 mmol m-2 d-1}
+deposition: {organic_carbon: 45 mmol m-2 d-1, iron_hydroxide: 3.5 mmol m-2 d-1}
