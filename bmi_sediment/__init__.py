@@ -9,9 +9,12 @@ from bmi_sediment.errors import ImplausibleValueWarning, InputError, SolverError
 from bmi_sediment.version import __version__
 
 # These load on first use, so that importing the package stays light.
-_FUNCTIONS = {
+_HOMES = {
     "calibrate": "analysis.calibration",
     "run": "running.loop",
+    "spin_up": "running.spinup",
+    "open_coupled": "coupling.coupler",
+    "Coupler": "coupling.coupler",
     "sensitivity": "analysis.sensitivities",
 }
 __all__ = [
@@ -22,13 +25,13 @@ __all__ = [
     "SolverError",
     "__version__",
 ]
-__all__ += _FUNCTIONS
+__all__ += _HOMES
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _FUNCTIONS:
+    if name not in _HOMES:
         raise AttributeError(f"module 'bmi_sediment' has no attribute '{name}'")
-    return getattr(import_module(f"bmi_sediment.{_FUNCTIONS[name]}"), name)
+    return getattr(import_module(f"bmi_sediment.{_HOMES[name]}"), name)
 
 
 def __dir__() -> list[str]:

@@ -1,7 +1,7 @@
 """The Basic Model Interface over any model's table of variables.
 
-Frameworks look for a component in the package's own namespace, so the components are imported with it. To keep
-that light, they import their models only when they are initialized.
+Frameworks look for a component in the package's own namespace, so the components are imported with it.
+To keep that light, they import their models only when they are initialized.
 """
 
 from __future__ import annotations
@@ -140,6 +140,9 @@ class ModelBmi(Bmi):
         return self._read_output(name, np.zeros(self._size(name)))
 
     def get_value(self, name: str, dest: np.ndarray) -> np.ndarray:
+        model = self.model
+        if name in model.outputs and not model.columns.has_land:
+            return _fill(name, dest, model.outputs[name]())
         return _fill(name, dest, self._values(name))
 
     def get_value_ptr(self, name: str) -> np.ndarray:

@@ -19,7 +19,7 @@ from bmi_sediment.model.config import ModelConfig, Source
 from bmi_sediment.model.inputs import Inputs
 from bmi_sediment.model.variables import Budget, Input, Variable
 
-_SLACK = 1e-9  # of a step; a remainder this small joins the last step
+SLACK = _SLACK = 1e-9  # of a step; a remainder this small joins the last step
 
 
 class Model(ABC):

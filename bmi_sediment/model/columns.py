@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -30,11 +31,11 @@ class Columns:
     y: np.ndarray | None = None
     unit: str = "m"  # of x and y
 
-    @property
+    @cached_property
     def size(self) -> int:
         return math.prod(self.shape)
 
-    @property
+    @cached_property
     def has_land(self) -> bool:
         return self.active.size < self.size
 

@@ -29,6 +29,7 @@ class Inputs:
         self.held = np.zeros((len(declared), columns.active.size), bool)  # set by the host
         self.series: dict[int, Field] = {}
         self._followers: dict[int, tuple[int, np.ndarray]] = {}
+        self._watched: set[int] = set()  # rows with a follower that a host may hold a pointer to
         self._gate = next((row for row, each in enumerate(declared) if each.marks_dry), None)
         self._configure(sections, frame)
         self._seen = self._active().copy()
@@ -55,6 +56,7 @@ class Inputs:
     def get(self, name: str) -> np.ndarray:
         """The array of every cell, which stays valid."""
         if self.rows[name] in self._followers:
+            self._watched.add(self._followers[self.rows[name]][0])
             self._refresh()
         return self.whole[self.rows[name]]
 
@@ -69,7 +71,7 @@ class Inputs:
             in_water = columns.active[positions] == cells
             self._check(row, values[in_water], cells[in_water])
             self.whole[row, cells], self.held[row, positions[in_water]] = values, True
-        if any(leader == row for leader, _ in self._followers.values()):
+        if row in self._watched:
             self._refresh()
 
     def stored(self) -> dict[str, np.ndarray]:
@@ -140,9 +142,10 @@ class Inputs:
         return values
 
     def _check(self, row: int, values: np.ndarray, cells: np.ndarray, warn: bool = True) -> None:
-        if not values.size or (
-            values.min() >= self._quiet[0, row, 0] and values.max() <= self._quiet[1, row, 0]
-        ):
+        lowest, highest = self._quiet[:, row, 0].tolist()
+        if values.size == 1 and lowest <= values.item() <= highest:  # far quicker for a lone column
+            return
+        if not values.size or (values.min() >= lowest and values.max() <= highest):
             return
         if self._gate not in (None, row):
             is_wet = ~(self.whole[self._gate, cells] <= 0)

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from bmi_sediment.errors import InputError
 from bmi_sediment.io.unit_syntax import ATOMIC_MASS
@@ -36,7 +37,7 @@ class Formula:
     def electrons(self) -> float:
         return sum(_OXIDISED_STATE.get(element, 0) * n for element, n in self.atoms.items()) - self.charge
 
-    @property
+    @cached_property
     def core(self) -> tuple:
         """What stays the same when water or protons are added: H2S and HS- have one core."""
         return sorted(

@@ -20,7 +20,7 @@ from bmi_sediment.network.schema import (
     TermSpec,
     check_name,
 )
-from bmi_sediment.solver.expression import Expr, walk
+from bmi_sediment.solver.expression import Expr, symbols_in, walk
 from bmi_sediment.solver.problem import concentration, parameter
 
 CONCENTRATION, RATE = "mmol m-3", "mmol m-3 s-1"
@@ -198,6 +198,17 @@ class Network:
                 f"{word} could be any of {names}; use its name" if matches else f"no species is {word}"
             )
         return formula, matches[0].name
+
+
+def column_law(
+    network: Network, text: str, unit: str, what: str, kinds: tuple[str, ...] = ("parameter",)
+) -> Expr:
+    """A law that may use only symbols of these kinds."""
+    law = network.law(text, unit, what)
+    for node in symbols_in([law]):
+        if node.value[0] not in kinds:
+            raise InputError(f"{what} cannot depend on {node.value[1].split('.')[-1]}")
+    return law
 
 
 def bmi_spelling(name: str) -> str:

@@ -5,9 +5,9 @@ from pathlib import Path
 from bmi_sediment.errors import InputError
 from bmi_sediment.network.chemistry import ALKALINITY
 from bmi_sediment.network.laws import Term, base_units
-from bmi_sediment.network.network import Network, Species
+from bmi_sediment.network.network import Network, Species, column_law
 from bmi_sediment.network.schema import read_spec
-from bmi_sediment.solver.expression import ONE, ZERO, Expr, apply, maximum, scaled, symbols_in, total, where
+from bmi_sediment.solver.expression import ONE, ZERO, Expr, apply, maximum, scaled, total, where
 from bmi_sediment.solver.problem import (
     STEP,
     Problem,
@@ -41,17 +41,6 @@ def load_network(name: str, folder: Path) -> Network:
     return Network(
         name, read_spec(name, folder, SHIPPED, Path(__file__).with_name("bed.yaml")), _SURROUNDINGS
     )
-
-
-def column_law(
-    network: Network, text: str, unit: str, what: str, kinds: tuple[str, ...] = ("parameter",)
-) -> Expr:
-    """A law that may use only symbols of these kinds."""
-    law = network.law(text, unit, what)
-    for node in symbols_in([law]):
-        if node.value[0] not in kinds:
-            raise InputError(f"{what} cannot depend on {node.value[1].split('.')[-1]}")
-    return law
 
 
 def build_problem(network: Network) -> Problem:

@@ -8,9 +8,8 @@ from bmi_sediment.errors import InputError
 from bmi_sediment.io.units import Substance
 from bmi_sediment.io.yaml_files import unknown_name
 from bmi_sediment.model.variables import LARGEST, Input, Variable
-from bmi_sediment.network.network import CONCENTRATION, Network, bmi_spelling
+from bmi_sediment.network.network import CONCENTRATION, Network, bmi_spelling, column_law
 from bmi_sediment.network.schema import DepositionSpec, Follows
-from bmi_sediment.sediment.equations import column_law
 from bmi_sediment.solver.expression import evaluate
 
 FLUX = "mmol m-2 s-1"

@@ -53,10 +53,13 @@ class SedimentModel(Model):
         declare_outputs(self)
 
     def start(self) -> None:
-        if self.config.initial != "steady":
+        if self.config.initial == "steady":
+            self.require_steady(self.inputs.during(0.0, 0.0))
+        else:
             self.load(self.source.folder / self.config.initial.replace("\\", "/"))
-            return
-        for position in np.flatnonzero(self.settle(self.inputs.during(0.0, 0.0)))[:1]:
+
+    def require_steady(self, inputs: np.ndarray) -> None:
+        for position in np.flatnonzero(self.settle(inputs))[:1]:
             raise SolverError(
                 f"no steady state was found for {self.columns.name(self.columns.active[position])}; there is "
                 "none if something settles that is neither buried nor used up"

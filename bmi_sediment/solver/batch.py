@@ -1,7 +1,7 @@
 """Many columns of one problem: their buffers, and the threads that advance them."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from typing import Any
@@ -107,12 +107,16 @@ class Batch:
                 *buffers, self.control.address, *share, self.layer_count, self.width, transient
             )
 
-        others = [_pool(os.getpid()).submit(run, thread) for thread in range(1, threads)]
+        return self.in_threads(run) == 0
+
+    def in_threads(self, run: Callable[[int], int]) -> int:
+        """Call a function once with the number of each thread, and sum the results."""
+        others = [_pool(os.getpid()).submit(run, thread) for thread in range(1, len(self._work))]
         try:
-            failures = run(0)
+            own = run(0)
         finally:  # even on an interrupt, no thread may outlive the call
-            other_failures = sum([other.result() for other in others])
-        return failures + other_failures == 0
+            rest = sum([other.result() for other in others])
+        return own + rest
 
     def failed(self) -> np.ndarray:
         """Which columns failed in the last `advance`."""
@@ -120,6 +124,9 @@ class Batch:
 
     def evaluate(self, expression: Expr) -> np.ndarray:
         """An expression at the committed state and its forcing, by layer if it depends on one."""
+        return self.evaluate_all([expression])[0]
+
+    def evaluate_all(self, expressions: Iterable[Expr]) -> list[np.ndarray]:
         rows = {
             "concentration": self.state.layers,
             "carried": self.state.columns,
@@ -127,7 +134,7 @@ class Batch:
             "parameter": self.constants.columns,
             "forcing": self.forcing.columns,
         }
-        return evaluate([expression], lambda kind, name: rows[kind].get(name))[0]
+        return evaluate(expressions, lambda kind, name: rows[kind].get(name))
 
     def integrate(self, expression: Expr) -> np.ndarray:
         """An expression summed over the layers."""

@@ -102,13 +102,17 @@ class Problem:
             *self.carried.values(),
         ]
 
+    @cached_property
+    def _symbols(self) -> list[tuple[str, str]]:
+        return sorted(node.value for node in symbols_in(self.expressions))
+
     def names(self, kind: str) -> list[str]:
         """The symbols of a kind, in the order in which they are stored."""
         if kind == "concentration":
             return [unknown.name for unknown in self.unknowns]
         if kind == "carried":
             return list(self.carried)
-        return sorted(node.value[1] for node in symbols_in(self.expressions) if node.value[0] == kind)
+        return [name for its_kind, name in self._symbols if its_kind == kind]
 
     @cached_property
     def fingerprint(self) -> str:

@@ -1,14 +1,12 @@
 """The full model's right-hand side, written out by hand. It shares no code and no file with the package.
 
 Units are mmol, m and days. Solutes are per volume of pore water and solids per volume of solid.
+The rows are O2, NO3, NH4, PO4, SO4, H2S, CH4, Mn, Fe, DIC and alkalinity; three fractions each of organic C,
+N and P; then MnO2, Fe(OH)3, FeS, FeS2, S0, and adsorbed NH4 and PO4.
 """
 
 import numpy as np
 
-SOLUTES = ["O2", "NO3", "NH4", "PO4", "SO4", "H2S", "CH4", "Mn", "Fe", "DIC", "ALK"]
-ORGANIC = [f"{element}{fraction}" for element in "CNP" for fraction in range(3)]
-SOLIDS = [*ORGANIC, "MnO2", "FeOH3", "FeS", "FeS2", "S0", "aNH4", "aPO4"]
-NAMES = SOLUTES + SOLIDS
 YEAR = 365.25
 SECOND_ORDER = 1e-3 / YEAR  # mM-1 yr-1
 

@@ -8,35 +8,12 @@ from scipy.integrate import solve_ivp
 from support import DAY, flux, get, pore_water, put, sediment, solid, water
 
 LAYERS = 16
-SOLUTES = [
-    "oxygen",
-    "nitrate",
-    "ammonium",
-    "phosphate",
-    "sulfate",
-    "sulfide",
-    "methane",
-    "manganese",
-    "iron",
-    "carbon~inorganic",
-    "alkalinity",
-]
-SOLIDS = [
-    *(
-        f"{part}-{element}"
-        for element in ("carbon", "nitrogen", "phosphorus")
-        for part in ("labile", "refractory", "inert")
-    ),
-    *[
-        "manganese-oxide",
-        "iron-hydroxide",
-        "iron-sulfide",
-        "pyrite",
-        "sulfur~elemental",
-        "ammonium~adsorbed",
-        "phosphate~adsorbed",
-    ],
-]
+SOLUTES = ["oxygen", "nitrate", "ammonium", "phosphate", "sulfate", "sulfide", "methane", "manganese", "iron"]
+SOLUTES += ["carbon~inorganic", "alkalinity"]
+FRACTIONS = ("labile", "refractory", "inert")
+SOLIDS = [f"{part}-{element}" for element in ("carbon", "nitrogen", "phosphorus") for part in FRACTIONS]
+SOLIDS += ["manganese-oxide", "iron-hydroxide", "iron-sulfide", "pyrite", "sulfur~elemental"]
+SOLIDS += ["ammonium~adsorbed", "phosphate~adsorbed"]
 SHARES = np.array([0.42, 0.50, 0.08])
 RAIN = np.array([*40 * SHARES, *6 * SHARES, *0.4 * SHARES, 0.3, 1.0, 0.02, 0.03, 0.04, 0, 0])  # mmol m-2 d-1
 DECAY = np.outer([1, 1, 1], [6.875, 0.275, 0.001]) * [[1, 1, 1], [1.2, 0.8, 1], [1.5, 1, 0.5]]

@@ -61,7 +61,7 @@ def test_damaged_and_newer_restart_files_are_refused(tmp_path):
     sediment().save_state(path)
     with Dataset(path, "a") as file:
         file.restart_format_version = 2
-    with pytest.raises(InputError, match="format 2.*upgrade"):
+    with pytest.raises(InputError, match=r"format 2.*upgrade"):
         sediment(initial=str(path))
     path.write_bytes(path.read_bytes()[:5000])
     with pytest.raises(InputError, match="cannot read the restart file"):

@@ -1,0 +1,99 @@
+"""Bring the sediment to the cycle that its forcing repeats, and save it as a restart file."""
+
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bmi_sediment.errors import InputError, SolverError
+from bmi_sediment.io.fields import DAY
+from bmi_sediment.io.units import quantity
+from bmi_sediment.model.config import Source, read_source
+from bmi_sediment.running.simulation import MAIN, Simulation, open_simulation
+from bmi_sediment.sediment.model import SedimentModel
+from bmi_sediment.solver.periodic import Accelerator
+
+SAMPLES = 12  # per cycle
+COARSE_STEPS = 365  # per cycle, until the cycle nearly repeats
+
+
+@dataclass(frozen=True)
+class SpinUp:
+    files: list[Path]  # the sediment's restart file, then the water column's if there is one
+    cycles: int
+    distance: float  # from the repeating cycle in the worst column, as a share of each species' peak
+
+
+def spin_up(
+    config: Source | Mapping[str, Any] | str | os.PathLike,
+    out: str | os.PathLike,
+    *,
+    period: str = "365 d",
+    tolerance: float = 1e-3,
+    max_cycles: int = 60,
+    overwrite: bool = False,
+    progress: Callable[[int, float], None] | None = None,
+) -> SpinUp:
+    """Repeat the first `period` of a config's forcing. The restart files are at time 0.
+
+    `progress` is given the number and the distance of each cycle.
+    """
+    seconds = quantity(period, "s", "period")
+    if not (seconds > 0 and tolerance > 0 and max_cycles > 0):
+        raise InputError("the period, the tolerance and the number of cycles must be above 0")
+    source, out = read_source(config), Path(out)
+    files = [out.with_name(part + out.name) for part in ("", "water_")[: 1 + ("water_column" in source.data)]]
+    for path in files:
+        if path.exists() and not overwrite:
+            raise InputError(f"{path} already exists; choose another name, or ask to overwrite it")
+        if not path.parent.is_dir():
+            raise InputError(f"there is no folder {path.parent}")
+    simulation = open_simulation(source)
+    model = simulation.model
+    if not isinstance(model, SedimentModel):
+        raise InputError("only a layered sediment can be spun up")
+    if model.config.initial == "steady":
+        model.require_steady(model.inputs.during(0.0, seconds))
+    true_step, accelerator = model.step, Accelerator(model.batch, seconds)
+    if len(simulation.parts) == 1:  # a water column needs its own step throughout
+        model.step = max(true_step, seconds / COARSE_STEPS)
+    for cycle in range(1, max_cycles + 1):
+        distances = _cycle(simulation, accelerator, seconds)
+        if progress:
+            progress(cycle, float(distances.max()))
+        if cycle == max_cycles or (distances.max() < tolerance and model.step == true_step):
+            break
+        accelerator.jump()
+        # The last cycles are at the config's step, also if the coarse ones never settle.
+        if model.step != true_step and (distances.max() < tolerance or cycle >= max_cycles * 2 // 3):
+            model.step = true_step
+            accelerator.forget()
+    _rewind(simulation)
+    for path, part in zip(files, simulation.parts.values(), strict=True):
+        part.save(path)
+    if not distances.max() < tolerance:
+        worst = model.columns.name(model.columns.active[distances.argmax()])
+        raise SolverError(
+            f"after {cycle} cycles of {seconds / DAY:g} d, {worst} is still {distances.max():.2g} from "
+            f"repeating. The state so far is in {out}; give it as 'initial' to go on"
+        )
+    return SpinUp(files, cycle, float(distances.max()))
+
+
+def _cycle(simulation: Simulation, accelerator: Accelerator, seconds: float) -> np.ndarray:
+    _rewind(simulation)
+    step = simulation.parts[MAIN].step
+    for time in np.unique([*np.round(seconds / step * np.arange(1, SAMPLES) / SAMPLES) * step, seconds]):
+        if 0 < time <= seconds:
+            simulation.driver.update_until(time)
+            accelerator.sample()
+    return accelerator.distance()
+
+
+def _rewind(simulation: Simulation) -> None:
+    for model in simulation.parts.values():
+        model.time = 0.0
+        model.inputs.show(0.0, 0.0)
