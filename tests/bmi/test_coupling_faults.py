@@ -76,7 +76,7 @@ def test_a_missing_initial_value_is_an_error(tmp_path):
     sediment().save_state(tmp_path / "state.nc")
     with Dataset(tmp_path / "state.nc", "a") as file:
         file.renameVariable("concentration_pyrite", "other")
-    with pytest.raises(InputError, match="pyrite.*missing"):
+    with pytest.raises(InputError, match=r"pyrite.*missing"):
         sediment(initial=str(tmp_path / "state.nc"))
 
 

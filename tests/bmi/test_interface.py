@@ -28,7 +28,10 @@ from bmi_sediment import ImplausibleValueWarning, InputError, SedimentBmi, Solve
 SOLUTES = (
     "oxygen nitrate ammonium phosphate sulfate sulfide methane manganese iron carbon~inorganic alkalinity"
 )
-SOLIDS = "carbon~organic nitrogen~organic phosphorus~organic manganese-oxide iron-hydroxide iron-sulfide pyrite sulfur~elemental"
+SOLIDS = (
+    "carbon~organic nitrogen~organic phosphorus~organic "
+    "manganese-oxide iron-hydroxide iron-sulfide pyrite sulfur~elemental"
+)
 ELEMENTS = "carbon nitrogen phosphorus sulfur iron manganese"
 
 
@@ -50,14 +53,16 @@ def test_the_promised_names_and_units():
 
 
 def test_importing_the_package_is_light():
-    code = "import sys, bmi_sediment; print(sorted({'numba', 'llvmlite', 'scipy', 'matplotlib', 'netCDF4', 'pydantic'} & set(sys.modules)))"
+    heavy = {"numba", "llvmlite", "scipy", "matplotlib", "netCDF4", "pydantic"}
+    code = f"import sys, bmi_sediment; print(sorted({heavy} & set(sys.modules)))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
 
 
 def test_a_config_file_with_field_units_and_a_series_beside_it(tmp_path):
     (tmp_path / "water.csv").write_text("time (d),O2 (mg/L)\n0,6\n2,2\n")
     (tmp_path / "site.yaml").write_text(
-        "time: {duration: 2 d}\nbottom_water: {oxygen: {file: water.csv, column: O2}, nitrate: 0.14007 mg/L}\n"
+        "time: {duration: 2 d}\n"
+        "bottom_water: {oxygen: {file: water.csv, column: O2}, nitrate: 0.14007 mg/L}\n"
         "deposition: {organic_carbon: 12.011 gC/m2/yr}\nparameters:\n"
     )
     bmi = SedimentBmi()
@@ -127,7 +132,7 @@ def test_nan_through_a_pointer_stops_the_update():
     bmi = sediment(columns=3)
     before = outputs(bmi)
     bmi.get_value_ptr(water("nitrate"))[1] = np.nan
-    with pytest.raises(InputError, match="nitrate.*column 1"):
+    with pytest.raises(InputError, match=r"nitrate.*column 1"):
         bmi.update()
     assert bmi.get_current_time() == 0
     assert_identical(outputs(bmi), before)
@@ -181,7 +186,7 @@ def test_a_bad_config_is_explained(config, message):
 def test_kelvin_as_celsius_warns():
     with pytest.warns(ImplausibleValueWarning, match="288"):
         bmi = sediment(bottom_water={"temperature": "288 degC"})
-    with pytest.warns(ImplausibleValueWarning, match="temperature.*288"):
+    with pytest.warns(ImplausibleValueWarning, match=r"temperature.*288"):
         put(bmi := sediment(), TEMPERATURE, 288)
     assert get(bmi, TEMPERATURE) == 288
 

@@ -20,7 +20,10 @@ parameters:
   dissolution: {value: 0.5, unit: yr-1, source: assumed}
   solubility: {value: 800, unit: uM, of: silicate, source: assumed}
 reactions:
-  opal_dissolution: {equation: SiO2 + 2 H2O -> H4SiO4, rate: dissolution * opal * (1 - silicate / solubility), per: solid}
+  opal_dissolution:
+    equation: SiO2 + 2 H2O -> H4SiO4
+    rate: dissolution * opal * (1 - silicate / solubility)
+    per: solid
 """
 
 
