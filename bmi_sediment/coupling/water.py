@@ -28,10 +28,8 @@ GAINS = {
     "load": ("load_mole_flux", "from the land"),
     "flushing": ("flushing_mole_flux", "from the open sea"),
     "air": ("air_mole_flux", "from the air"),
-    "reactions": (
-        "z_integral_of_reaction_rate",
-        "from reactions that make or use a gas or an untracked form",
-    ),
+    "reactions": ("z_integral_of_reaction_rate", "from reactions that make a gas"),
+    "model": ("source_mole_flux", "from the FABM model's own sources, in the water and at its surface"),
     "repair": ("repair_mole_flux", "from raising negative values to their minimum"),
 }
 
