@@ -43,8 +43,8 @@ _LAYER_UNITS = {
 
 
 def _kuroboku_unless_given(layer: Any) -> Any:
-    """All five constants or none, so that a forgotten one is not silently another soil's."""
-    is_bare = isinstance(layer, dict) and not layer.keys() & KUROBOKU.keys()
+    """Only a layer with no name and no constant, so that a forgotten one is not silently another soil's."""
+    is_bare = isinstance(layer, dict) and not layer.keys() & {"name", *KUROBOKU}
     return {"name": "kuroboku", **KUROBOKU, **layer} if is_bare else layer
 
 

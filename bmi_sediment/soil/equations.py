@@ -7,9 +7,8 @@ import numpy as np
 
 from bmi_sediment.errors import InputError
 from bmi_sediment.network.laws import Term, base_units
-from bmi_sediment.network.network import CONCENTRATION, Network, Species
+from bmi_sediment.network.network import CONCENTRATION, Network, Species, column_law
 from bmi_sediment.network.schema import read_spec
-from bmi_sediment.sediment.equations import column_law
 from bmi_sediment.soil.column import Column
 from bmi_sediment.soil.hydraulics import THETA_S
 from bmi_sediment.solver.expression import Expr, apply, derivative, evaluate, maximum, scaled, symbols_in

@@ -30,7 +30,7 @@ from bmi_sediment.soil.config import (
 from bmi_sediment.soil.flow import FlowState, heads, initial_state
 from bmi_sediment.soil.richards import FREE_DRAINAGE, TOP_HEAD
 from bmi_sediment.soil.variables import declare_outputs, declared_inputs
-from bmi_sediment.solver.batch import Batch, _pool
+from bmi_sediment.solver.batch import Batch
 from bmi_sediment.solver.layout import FAILED, SOLVED
 
 _END_ROWS = {"top.rain": 0, "top.evaporation": 1, "top.head": 2, "bottom.head": 5}  # as in Boundaries
@@ -188,12 +188,7 @@ class SoilModel(Model):
         def run(thread: int) -> int:
             return stepping.advance(*task, self.config.tolerance, work[thread], thread, len(work))
 
-        others = [_pool(os.getpid()).submit(run, thread) for thread in range(1, len(work))]
-        try:
-            failures = run(0)
-        finally:
-            other_failures = sum([other.result() for other in others])
-        if failures + other_failures:
+        if self.batch.in_threads(run):
             raise self._failure()
 
     def _failure(self) -> SolverError:
@@ -240,7 +235,7 @@ class SoilModel(Model):
             **{f"concentration_{name}": layers.get(name) for name in layers.names},
             **{f"flow_{name}": array for name, array in self.water.flow._asdict().items()},
             "solute_step": self.water.solute_step,
-            "means": self.means,
+            **{f"mean_{name}": mean for name, mean in zip(self.sum_names, self.means, strict=True)},
         }
 
     def _restore(self, arrays: Mapping[str, np.ndarray]) -> None:
@@ -251,7 +246,8 @@ class SoilModel(Model):
             layers.set(values, name)
         for name, array in self.water.flow._asdict().items():
             array[...] = arrays[f"flow_{name}"]
-        self.water.solute_step[...], self.means = arrays["solute_step"], arrays["means"]
+        self.water.solute_step[...] = arrays["solute_step"]
+        self.means = np.array([arrays[f"mean_{name}"] for name in self.sum_names])
         self._show_water()
 
 

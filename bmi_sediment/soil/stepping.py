@@ -26,7 +26,7 @@ FLOW_FAILED, SOLUTES_FAILED = 1, 2
 LEAST_WATER = 1e-9  # m3/m3; solutes need a volume even where theta_r is 0
 
 _STAGE = 1 - math.sqrt(0.5)  # each solve's share of a step
-_ERROR_PER_TOLERANCE = 10.0  # the estimate is that of a first-order method, so far above the true error
+_ERROR_PER_TOLERANCE = 1.5  # keeps a front within 0.4% over 500 dispersivities, at the default tolerance
 _NEGLIGIBLE = 0.1  # mmol m-3; errors are judged against the concentration plus this
 _SHORTEST_STEP = 1e-7  # s
 _MOST_FAILURES = 2000  # of a column's solves within one step of its flow
