@@ -1,0 +1,116 @@
+"""`run`: a config from start to end, with progress and budgets."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from rich import box, progress
+from rich.table import Table
+
+from bmi_sediment.cli.app import Overwrite, app, console, messages, shown
+
+if TYPE_CHECKING:
+    from bmi_sediment.model.config import Source
+    from bmi_sediment.running.loop import Outcome
+    from bmi_sediment.running.plan import Plan
+    from bmi_sediment.running.recorder import Balance, Recorder
+
+
+@app.command()
+def run(
+    config: Annotated[Path, typer.Argument(help="A YAML config, such as 'init' writes.")],
+    out: Annotated[Path | None, typer.Option(help="The output file, in place of output.file.")] = None,
+    resume: Annotated[bool, typer.Option("--resume", help="Go on from the last checkpoint.")] = False,
+    overwrite: Overwrite = False,
+) -> None:
+    """Run a config, write NetCDF and print the budgets."""
+    from bmi_sediment.model.config import read_source
+
+    outcome = run_and_report(read_source(config), out, resume, overwrite)
+    console.print(f"Wrote {shown(outcome.file)}. Draw it with: bmi-sediment plot {shown(outcome.file)}")
+
+
+def run_and_report(source: "Source", out: Path | None, resume: bool, overwrite: bool) -> "Outcome":
+    from bmi_sediment.running.loop import run_source
+
+    watcher = _Watcher()
+    try:
+        with watcher.bar:
+            outcome = run_source(source, out, resume, overwrite, watcher)
+    except (KeyboardInterrupt, OSError):
+        if watcher.recorder is not None:
+            messages.print("Stopped. The output so far is readable, and 'run --resume' goes on.")
+        raise
+    print_budgets(outcome.budgets, watcher.scope())
+    return outcome
+
+
+class _Watcher:
+    """Says what will be written, then shows how far the run is."""
+
+    def __init__(self) -> None:
+        self.bar = progress.Progress(
+            progress.TextColumn("{task.description}"),
+            progress.BarColumn(),
+            progress.TaskProgressColumn(),
+            progress.TimeRemainingColumn(),
+            console=messages,
+            transient=True,
+            refresh_per_second=4,
+            disable=not messages.is_terminal,
+        )
+        self._task = self.bar.add_task("Starting (a network's first run compiles it)", total=None)
+        self.recorder: Recorder | None = None
+        self._percent = 0
+
+    def __call__(self, plan: "Plan", recorder: "Recorder") -> None:
+        percent = 100 * recorder.steps_taken // max(plan.steps, 1)
+        if self.recorder is None:
+            self.recorder = recorder
+            messages.print(_summary(plan, recorder))
+            self.bar.reset(self._task, total=100, completed=percent, description="Running")
+        elif percent > self._percent:
+            self.bar.update(self._task, completed=percent)
+            if self.bar.disable and percent // 20 > self._percent // 20:  # a log gets a few lines
+                messages.print(f"{percent}% done")
+        self._percent = percent
+
+    def scope(self) -> str:
+        assert self.recorder is not None
+        system = " of water and sediment together" if len(self.recorder.simulation.parts) > 1 else ""
+        return f"Budgets{system} " + ("over the run" if self.recorder.steps else "for one day at this state")
+
+
+def _summary(plan: "Plan", recorder: "Recorder") -> str:
+    from rich.filesize import decimal
+
+    from bmi_sediment.io.fields import DAY
+    from bmi_sediment.running.plan import file_bytes
+
+    simulation, model = recorder.simulation, recorder.simulation.model
+    columns = f"{model.columns.active.size:,} column{'s' if model.columns.active.size > 1 else ''}"
+    if not plan.steps:
+        return f"The initial state of {columns}."
+    return (
+        f"{'Resuming' if recorder.steps_taken else 'Running'} {columns} from day {model.time / DAY:g} to "
+        f"{model.duration / DAY:g}. Output: {len(plan.names)} of {len(simulation.probes)} variables every "
+        f"{plan.interval * model.step / DAY:.4g} d, {decimal(file_bytes(plan, simulation))}."
+    )
+
+
+def print_budgets(budgets: Mapping[str, "Balance"], title: str) -> None:
+    if not budgets:
+        return
+    table = Table(
+        "budget", "unit", box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True
+    )
+    for heading in ("at start", "in", "out", "change", "imbalance"):
+        table.add_column(heading, justify="right")
+    for name, each in budgets.items():
+        amounts = (f"{values.mean():.5g}" for values in (each.held, each.gained, each.lost, each.change))
+        table.add_row(name, each.unit, *amounts, f"{each.imbalance.max():.0e}")
+    console.print(f"\n{title}", style="bold")
+    console.print(table, soft_wrap=False)
+    many = " Amounts are means of the columns; it is the worst column's." if each.held.size > 1 else ""
+    console.print(f"Imbalance is |change - in + out| / (in + out).{many}\n", style="dim")

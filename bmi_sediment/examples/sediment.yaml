@@ -1,0 +1,59 @@
+# One sediment column under seasonal bottom water, with every key shown.
+#
+# Every key may be left out. `bmi-sediment describe sediment.yaml` lists all inputs and parameters.
+# A quantity is a number with its unit, a list with one per column, a cycle, or a series:
+#   oxygen: {times: [0 d, 200 d, 365 d], values: [250, 20, 250], unit: uM}
+#   oxygen: {file: station.csv, column: O2}
+#   oxygen: {file: host.nc, variable: oxy}
+
+model: full                # or omexdia, or the path of your own network
+columns: 1                 # a count, a masked grid or points: see `bmi-sediment init grid`
+layers: 30                 # thin at the surface, thicker below
+depth: 30 cm
+
+time:
+  step: 1 h
+  duration: 365 d          # the time at which the run ends; 0 d gives the initial state alone
+  start: 2025-01-01        # the date of time 0; series with dates need it
+  calendar: standard       # or another CF calendar, such as noleap
+  dated: false             # true: BMI gives its time unit as "seconds since START"
+  from_zero: false         # true: take the state from a restart file, but not its clock
+
+initial: steady            # steady state under the inputs at time 0, or the path of a restart file
+
+bottom_water:
+  temperature: {mean: 15 degC, amplitude: 8 degC, period: 365 d, peak: 220 d}
+  salinity: 32
+  oxygen: {mean: 150 uM, amplitude: 148 uM, period: 365 d, peak: 40 d}
+  nitrate: 10 uM
+  ammonium: 1 uM
+  phosphate: 0.5 uM
+  # sulfate: 25.6 mM       # follows salinity unless given
+  sulfide: 0
+  methane: 0
+  manganese: 0
+  iron: 0
+  inorganic_carbon: 2.1 mM
+  alkalinity: 2.3 mM
+  # thickness: 1 m         # of the host's bottom cell, 0 when dry; by default an endless reservoir
+
+deposition:
+  organic_carbon: {mean: 30 mmol m-2 d-1, amplitude: 12 mmol m-2 d-1, period: 365 d, peak: 150 d}
+  # organic_nitrogen: 4.5 mmol m-2 d-1      # these two follow carbon unless given
+  # organic_phosphorus: 0.28 mmol m-2 d-1
+  manganese_oxide: 0.03 mmol m-2 d-1
+  iron_hydroxide: 0.5 mmol m-2 d-1
+  iron_sulfide: 0
+  pyrite: 0
+  elemental_sulfur: 0
+
+parameter_set: null        # a named set of values, if the network has any
+parameters:                # these override the network's values
+  burial_velocity: 0.2 cm/yr
+  bioturbation: 5 cm2/yr
+
+output:
+  file: sediment.nc        # by default the config's name
+  interval: 1 d            # fluxes are means over it
+  variables: ["*"]         # names or patterns, such as [oxygen, "*_flux"]
+  checkpoint: 90 d         # for `run --resume`; by default about every 30 s of the wall clock

@@ -1,0 +1,115 @@
+"""Run a config to its end, writing output and checkpoints on the way."""
+
+import os
+import time
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from bmi_sediment.errors import InputError
+from bmi_sediment.io.output import OutputFile
+from bmi_sediment.model.config import Source, read_source
+from bmi_sediment.running.checkpoints import Checkpoint
+from bmi_sediment.running.layout import file_layout
+from bmi_sediment.running.plan import Plan, make_plan, output_config, output_path, whole_steps
+from bmi_sediment.running.recorder import Balance, Recorder
+from bmi_sediment.running.simulation import open_simulation
+
+_CHECKPOINT_SECONDS = 30.0  # of the wall clock, by default
+_CHECKPOINT_SHARE = 0.05  # of the run's time, at most, by default
+
+
+@dataclass(frozen=True)
+class Outcome:
+    file: Path
+    budgets: dict[str, Balance]
+
+
+def run(
+    config: Mapping[str, Any] | str | os.PathLike,
+    out: str | os.PathLike | None = None,
+    *,
+    resume: bool = False,
+    overwrite: bool = False,
+) -> Outcome:
+    """Run a config, given as a YAML file or a mapping. `out` replaces its `output.file`."""
+    return run_source(read_source(config), out, resume, overwrite, lambda plan, recorder: None)
+
+
+def run_source(
+    source: Source,
+    out: str | os.PathLike | None,
+    resume: bool,
+    overwrite: bool,
+    watch: Callable[[Plan, Recorder], None],
+) -> Outcome:
+    """`watch` is called before the first step and after each one."""
+    config, path = output_config(source), Path(out or output_path(source))
+    if path.is_dir() or path.suffix == ".checkpoint":
+        raise InputError(f"the output must be a file such as {path / 'output.nc'}, not a folder")
+    checkpoint = Checkpoint(path, source)
+    with ExitStack() as held:
+        # A config that turns out to be faulty must leave nothing behind, so a new folder comes later.
+        if is_locked := checkpoint.folder.is_dir():
+            held.enter_context(checkpoint.locked())
+        _protect(path, checkpoint, source, resume, overwrite)
+        progress = checkpoint.load() if resume and checkpoint.exists() else None
+        simulation = open_simulation(source, progress.restarts if progress else None)
+        held.callback(simulation.close)
+        plan = progress.plan if progress else make_plan(config, simulation)
+        every = None
+        if config.checkpoint is not None:
+            every = whole_steps(config.checkpoint, "output.checkpoint", simulation.model.step)
+        recorder = Recorder(simulation, plan.names, plan.interval, plan.steps)
+        output = OutputFile(path, file_layout(simulation, plan.names, source))
+        if not is_locked:
+            held.enter_context(checkpoint.locked())
+        if progress and progress.count:
+            recorder.restore(progress.arrays)
+            output.rewind(progress.count, progress.size, progress.signature)
+        else:
+            # The checkpoint comes first, so that no output is ever without one.
+            checkpoint.save(plan, recorder, output)
+            output.create()
+            output.append(recorder.first_record())
+        _step_to_end(plan, recorder, output, checkpoint, every, watch)
+        return Outcome(path, recorder.balances())
+
+
+def _protect(path: Path, checkpoint: Checkpoint, source: Source, resume: bool, overwrite: bool) -> None:
+    if resume and overwrite:
+        raise InputError("give either --resume or --overwrite, not both")
+    read = [*checkpoint.inputs.values(), source.folder / Path(source.origin).name]
+    read.append(source.folder / str(source.data.get("initial")))
+    if path.exists() and any(each.is_file() and each.samefile(path) for each in read):
+        raise InputError(f"{path} is an input of this run; give the output another name with output.file")
+    if resume and path.exists() and not checkpoint.exists():
+        raise InputError(f"cannot resume {path}: there is no checkpoint in {checkpoint.folder}")
+    if not (resume or overwrite) and (path.exists() or checkpoint.exists()):
+        raise InputError(
+            f"{path if path.exists() else checkpoint.folder} already exists; add --resume to go on with that "
+            "run, --overwrite to replace it, or --out to write elsewhere"
+        )
+
+
+def _step_to_end(
+    plan: Plan,
+    recorder: Recorder,
+    output: OutputFile,
+    checkpoint: Checkpoint,
+    every: int | None,
+    watch: Callable[[Plan, Recorder], None],
+) -> None:
+    due = time.monotonic() + _CHECKPOINT_SECONDS
+    watch(plan, recorder)
+    while not recorder.finished:
+        if record := recorder.step():
+            output.append(record)
+        now = time.monotonic()
+        if recorder.finished or (recorder.steps_taken % every == 0 if every else now > due):
+            output.sync()
+            checkpoint.save(plan, recorder, output)
+            due = time.monotonic() + max(_CHECKPOINT_SECONDS, (time.monotonic() - now) / _CHECKPOINT_SHARE)
+        watch(plan, recorder)

@@ -1,0 +1,90 @@
+"""The `output:` keys of a config: what is written, where and how often."""
+
+import math
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field
+
+from bmi_sediment.errors import InputError
+from bmi_sediment.io.fields import DAY
+from bmi_sediment.io.units import quantity
+from bmi_sediment.io.yaml_files import unknown_name, validated
+from bmi_sediment.model.base import SLACK
+from bmi_sediment.model.config import Section, Source
+from bmi_sediment.running.recorder import count_steps
+from bmi_sediment.running.simulation import Simulation
+
+DEFAULT_BYTES = 2e9  # the defaults thin a file that would be larger
+_DEFAULT_INTERVALS = (DAY, 5 * DAY, 30 * DAY, 365 * DAY)
+_SHORT_RUN = 30 * DAY  # daily records would show too little of a shorter one
+_ONE_IS_A_LIST = BeforeValidator(lambda value: [value] if isinstance(value, str) else value)
+
+
+class OutputConfig(Section):
+    file: Annotated[str, Field(min_length=1)] | None = None
+    interval: Any = None
+    variables: Annotated[list[str] | None, _ONE_IS_A_LIST, Field(min_length=1)] = None
+    checkpoint: Any = None
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The counts are of steps."""
+
+    names: list[str]
+    steps: int
+    interval: int
+
+
+def output_config(source: Source) -> OutputConfig:
+    return validated(OutputConfig, source.data.get("output") or {}, f"{source.origin}: output")
+
+
+def output_path(source: Source) -> Path:
+    """By default beside the config, under its name."""
+    name = output_config(source).file or f"{Path(source.origin).stem}.nc"
+    return source.folder / Path(name.replace("\\", "/")).expanduser()
+
+
+def make_plan(config: OutputConfig, simulation: Simulation) -> Plan:
+    """The fullest plan within DEFAULT_BYTES that keeps to what the config gives."""
+    steps, step, probes = count_steps(simulation), simulation.model.step, simulation.probes
+    selections = [list(probes), [name for name, probe in probes.items() if not probe.variable.by_layer]]
+    if config.variables:
+        selections = [_selected(config.variables, simulation)]
+    intervals = [max(1, round(seconds / step)) for seconds in _DEFAULT_INTERVALS]
+    if steps * step < _SHORT_RUN:
+        intervals.insert(0, 1)
+    if config.interval is not None:
+        intervals = [whole_steps(config.interval, "output.interval", step)]
+    plans = [Plan(names, steps, interval) for interval in intervals for names in selections]
+    return next((plan for plan in plans if file_bytes(plan, simulation) <= DEFAULT_BYTES), plans[-1])
+
+
+def file_bytes(plan: Plan, simulation: Simulation) -> int:
+    values = sum(simulation.probes[name].layers for name in plan.names) * simulation.model.columns.size
+    return 8 * values * (1 + math.ceil(plan.steps / plan.interval))
+
+
+def whole_steps(spec: object, key: str, step: float) -> int:
+    steps = quantity(spec, "s", key) / step
+    if round(steps) < 1 or abs(steps - round(steps)) > SLACK * steps:
+        raise InputError(f"{key}: must be a whole number of steps of {step:g} s, but {spec} is {steps:g}")
+    return round(steps)
+
+
+def _selected(patterns: list[str], simulation: Simulation) -> list[str]:
+    names: list[str] = []
+    for pattern in patterns:
+        found = [
+            name
+            for name, probe in simulation.probes.items()
+            if fnmatchcase(name, pattern) or pattern == probe.variable.name
+        ]
+        if not found:
+            raise InputError(f"output.variables: {unknown_name('variable', pattern, simulation.probes)}")
+        names += found
+    return list(dict.fromkeys(names))

@@ -1,0 +1,154 @@
+"""Step a simulation, average its variables and keep its budgets. Knows no files."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from bmi_sediment.errors import InputError
+from bmi_sediment.io.fields import DAY
+from bmi_sediment.io.output import Record
+from bmi_sediment.model.base import SLACK
+from bmi_sediment.running.simulation import Simulation
+
+
+@dataclass(frozen=True)
+class Balance:
+    """One budget since the run began, with a value for each active column."""
+
+    unit: str
+    held: np.ndarray  # at the start
+    gained: np.ndarray
+    lost: np.ndarray
+    change: np.ndarray
+
+    @property
+    def imbalance(self) -> np.ndarray:
+        """What the fluxes do not explain, as a share of all that moved (or of the store, if nothing did)."""
+        moved = self.gained + self.lost
+        scale = np.where(moved > 0, moved, abs(self.held))
+        return abs(self.change - (self.gained - self.lost)) / np.where(scale > 0, scale, 1.0)
+
+
+def count_steps(simulation: Simulation) -> int:
+    """From now to the end of the run. The last may be short."""
+    model = simulation.model
+    steps = math.ceil((model.duration - model.time) / model.step - SLACK)
+    if steps <= 0 and model.time > 0:
+        raise InputError(
+            f"initial: the restart file is at {model.time / DAY:g} d, and the run ends at "
+            f"{model.duration / DAY:g} d; give a longer time.duration, or 'time: {{from_zero: true}}'"
+        )
+    return steps
+
+
+class Recorder:
+    """Gives a record of the named variables after every `interval` steps, and after the last step."""
+
+    def __init__(self, simulation: Simulation, names: Sequence[str], interval: int, steps: int) -> None:
+        self.simulation, self.interval, self.steps = simulation, interval, steps
+        self.steps_taken = 0
+        self._names = list(names)
+        self._readers = {name: probe.reader() for name, probe in simulation.probes.items()}
+        self._budgets = simulation.budgets
+        fluxes = [name for budget in self._budgets.values() for name in budget.gains]
+        means = [name for name in names if simulation.probes[name].variable.is_mean]
+        # One array holds every mean, so that a step costs a few NumPy calls however many there are.
+        self._rows: dict[str, int | slice] = {}
+        rows = 0
+        for name in dict.fromkeys(fluxes + means):
+            probe = simulation.probes[name]
+            self._rows[name] = slice(rows, rows + probe.layers) if probe.variable.by_layer else rows
+            rows += probe.layers
+        self._sources = [(row, self._readers[name]) for name, row in self._rows.items()]
+        columns = simulation.model.columns.active.size
+        self._latest, self._sums = np.zeros((2, rows, columns))  # the sums are since the last record
+        self._net, self._gross = np.zeros((2, len(set(fluxes)), columns))  # since the run began
+        self._held = self._inventories()
+        self._opened = simulation.model.time
+
+    @property
+    def finished(self) -> bool:
+        return self.steps_taken >= self.steps
+
+    def first_record(self) -> Record:
+        """The initial state, and the fluxes that go with it. Its interval has no length."""
+        return self._record(self._read_means())
+
+    def step(self) -> Record | None:
+        """Take one step, and give the record that it completes, if any."""
+        model, driver = self.simulation.model, self.simulation.driver
+        start = model.time
+        if start + model.step * (1 - SLACK) > model.duration:
+            driver.update_until(model.duration)
+        else:
+            driver.update()
+        self.steps_taken += 1
+        amounts = self._read_means()
+        amounts *= model.time - start
+        self._sums += amounts
+        self._net += amounts[: len(self._net)]
+        self._gross += abs(amounts[: len(self._net)])
+        if self.steps_taken % self.interval and not self.finished:
+            return None
+        record = self._record(self._sums / (model.time - self._opened))
+        self._sums[...], self._opened = 0, model.time
+        return record
+
+    def balances(self) -> dict[str, Balance]:
+        """The budgets so far. A run of no length has those of one day at its initial fluxes."""
+        net, gross = self._net, self._gross
+        if not self.steps:
+            net = self._read_means()[: len(net)] * DAY
+            gross = abs(net)
+        balances = {}
+        for (name, budget), held, now in zip(
+            self._budgets.items(), self._held, self._inventories(), strict=True
+        ):
+            rows, weights = [self._rows[flux] for flux in budget.gains], budget.gains.values()
+            gained, lost = np.zeros((2, len(held)))
+            for row, weight in zip(rows, weights, strict=True):
+                gained += (abs(weight) * gross[row] + weight * net[row]) / 2
+                lost += (abs(weight) * gross[row] - weight * net[row]) / 2
+            unit = self.simulation.probes[budget.inventories[0]].variable.unit
+            balances[name] = Balance(unit, held, gained, lost, now - held)
+        return balances
+
+    def stored(self) -> dict[str, np.ndarray]:
+        """All that a new recorder needs to go on bit for bit."""
+        return {
+            "steps_taken": np.array(self.steps_taken),
+            "opened": np.array(self._opened),
+            "sums": self._sums,
+            "net": self._net,
+            "gross": self._gross,
+            "held": self._held,
+        }
+
+    def restore(self, arrays: Mapping[str, np.ndarray]) -> None:
+        self.steps_taken, self._opened = int(arrays["steps_taken"]), float(arrays["opened"])
+        self._sums, self._net, self._gross, self._held = (
+            arrays[name].copy() for name in ("sums", "net", "gross", "held")
+        )
+
+    def _read_means(self) -> np.ndarray:
+        latest = self._latest
+        for row, read in self._sources:
+            latest[row] = read()
+        return latest
+
+    def _inventories(self) -> np.ndarray:
+        held = np.zeros((len(self._budgets), self._latest.shape[1]))
+        for row, budget in zip(held, self._budgets.values(), strict=True):
+            row += sum(self._readers[name]() for name in budget.inventories)
+        return held
+
+    def _record(self, means: np.ndarray) -> Record:
+        values = {}
+        for name in self._names:
+            probe = self.simulation.probes[name]
+            layers = (probe.layers,) if probe.variable.by_layer else ()
+            values[name] = np.empty((*layers, means.shape[1]))
+            values[name][...] = means[self._rows[name]] if name in self._rows else self._readers[name]()
+        return Record(self._opened, self.simulation.model.time, values)

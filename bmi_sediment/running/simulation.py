@@ -1,0 +1,101 @@
+"""What a config runs: one component, or a sediment and the water above it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bmi_sediment.bmi.components import open_component
+from bmi_sediment.errors import InputError
+from bmi_sediment.model.base import Model
+from bmi_sediment.model.config import Source
+from bmi_sediment.model.variables import Variable
+
+MAIN, WATER = "", "water_"  # what the names of each part's variables and files start with
+
+
+@dataclass(frozen=True)
+class Probe:
+    """One variable of one part."""
+
+    part: str
+    model: Model
+    variable: Variable
+
+    @property
+    def layers(self) -> int:
+        return len(self.model.layer_faces) - 1 if self.variable.by_layer else 1
+
+    def reader(self) -> Callable[[], np.ndarray]:
+        """Gives the values of the active columns. An input's are those that the last step used."""
+        model, name = self.model, self.variable.name
+        if name in model.outputs:
+            return model.outputs[name]
+        row = model.inputs.whole[model.inputs.rows[name]]
+        return partial(row.take, model.columns.active) if model.columns.has_land else lambda: row
+
+
+@dataclass(frozen=True)
+class Account:
+    """A budget in the names of the output file: the inventories change by the weighted fluxes."""
+
+    inventories: list[str]
+    gains: dict[str, float]
+
+
+class Simulation:
+    """`driver` is a component or a coupler. A coupler's budgets are those of its parts together."""
+
+    def __init__(self, driver: Any, parts: Mapping[str, Model]) -> None:
+        self.driver, self.parts, self.model = driver, parts, parts[MAIN]
+        self.probes: dict[str, Probe] = {}  # by the name in files
+        names: dict[str, str] = {}  # by BMI name
+        for part, model in parts.items():
+            for variable in model.variables.values():
+                if variable.name in names:  # what the parts exchange is kept once, as the bed saw it
+                    continue
+                name = names[variable.name] = part + variable.short.removeprefix(part)
+                if name in self.probes:
+                    raise InputError(f"two variables would be called {name} in the output; rename one")
+                self.probes[name] = Probe(part, model, variable)
+        terms: dict[str, tuple[list[str], Mapping[str, float]]]
+        if WATER in parts:
+            terms = {
+                quantity: ([name for _, name in each.inventories], {name: by for _, name, by in each.gains})
+                for quantity, each in driver.budgets.items()
+            }
+        else:
+            terms = {
+                quantity: ([each.inventory], each.gains) for quantity, each in self.model.budgets.items()
+            }
+        self.budgets = {
+            quantity: Account([names[name] for name in held], {names[name]: by for name, by in gains.items()})
+            for quantity, (held, gains) in sorted(terms.items())
+        }
+
+    def close(self) -> None:
+        for component in (self.driver.sediment, self.driver.water) if WATER in self.parts else (self.driver,):
+            component.finalize()
+
+
+def open_simulation(source: Source, restarts: Mapping[str, Path] | None = None) -> Simulation:
+    """In its initial state, or going on from a restart file for each part."""
+    if restarts:
+        source = replace(source, data=_starting_from(source.data, restarts))
+    if "water_column" not in source.data:
+        component = open_component(source)
+        return Simulation(component, {MAIN: component.model})
+    from bmi_sediment.coupling.coupler import open_coupled
+
+    coupler = open_coupled(source)
+    return Simulation(coupler, {MAIN: coupler.sediment.model, WATER: coupler.water.model})
+
+
+def _starting_from(data: dict[str, Any], restarts: Mapping[str, Path]) -> dict[str, Any]:
+    data = data | {"initial": str(restarts[MAIN]), "time": (data.get("time") or {}) | {"from_zero": False}}
+    if WATER in restarts:
+        data["water_column"] = (data["water_column"] or {}) | {"initial": str(restarts[WATER])}
+    return data
