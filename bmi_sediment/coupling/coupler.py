@@ -12,9 +12,8 @@ from bmi_sediment.bmi.sediment import SedimentBmi
 from bmi_sediment.coupling.budgets import SystemBudget, system_budgets
 from bmi_sediment.coupling.water_bmi import WaterColumnBmi
 from bmi_sediment.errors import InputError
+from bmi_sediment.model.base import SLACK
 from bmi_sediment.model.config import Source, read_source
-
-_SLACK = 1e-9  # of a step; a remainder this small joins the last step
 
 
 class _Links:
@@ -85,10 +84,10 @@ class Coupler:
         """Exchange at every step up to a time (s). Each component's mean fluxes are then the last step's."""
         self._check_clocks()
         now, step = self.water.get_current_time(), self.water.get_time_step()
-        if not (math.isfinite(time) and time >= now - _SLACK * step):
+        if not (math.isfinite(time) and time >= now - SLACK * step):
             raise InputError(f"cannot go to time {time} s: the model is already at {now} s")
         while now < time:
-            now = time if now + step * (1 + _SLACK) >= time else now + step
+            now = time if now + step * (1 + SLACK) >= time else now + step
             self._down.copy()
             self.sediment.update_until(now)
             for links in self._up:

@@ -64,7 +64,9 @@ class FabmPelagic(Pelagic):
         try:
             yield
         except self._pyfabm.FABMException as error:
-            raise kind(f"FABM, on {self._path}: {error}") from None
+            raise kind(
+                f"FABM, on {self._path}: {str(error).strip()} (FABM prints any details itself)"
+            ) from None
         except UnicodeEncodeError:
             raise InputError(f"pyfabm cannot open {self._path}: the path must be plain ASCII") from None
 

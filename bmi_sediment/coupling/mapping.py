@@ -1,5 +1,6 @@
 """Mapping files: what the variables of a pelagic model are to the sediment, as plain linear maps."""
 
+import difflib
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -23,6 +24,21 @@ _ELEMENTS = {
 }
 # A part of a particle that the sediment does not model goes back to the water as this solute.
 _MINERALISED = {"organic_nitrogen": "ammonium", "organic_phosphorus": "phosphate"}
+
+# Those of the shipped sediments. A user's network may have others, so only a near miss is an error.
+_SUBSTANCES = (
+    *("oxygen", "nitrate", "ammonium", "phosphate", "sulfate", "sulfide", "methane", "manganese", "iron"),
+    *("inorganic_carbon", "alkalinity", "oxygen_demand", "organic_carbon", "organic_nitrogen"),
+    *(
+        "organic_phosphorus",
+        "manganese_oxide",
+        "iron_hydroxide",
+        "iron_sulfide",
+        "pyrite",
+        "elemental_sulfur",
+    ),
+)
+_REAL_LOOKALIKES = ("nitrite", "sulfite", "ethane", "inorganic_nitrogen", "inorganic_phosphorus")
 
 
 class _Solute(Strict):
@@ -104,6 +120,10 @@ def _resolve(spec: _MappingFile) -> HostMapping:
     for name in names:
         if names.count(name) > 1:
             raise InputError(f"{name} is mapped twice, so it would be counted twice")
+    _check_spelling("solutes", spec.solutes)
+    _check_spelling("released_as", spec.released_as)
+    for name, pool in (spec.particles | spec.others).items():
+        _check_spelling(name, pool.holds)
     pools = {
         solute.variable: _Pool(unit=solute.unit, holds={name: solute.ratio})
         for name, solute in spec.solutes.items()
@@ -133,6 +153,15 @@ def _resolve(spec: _MappingFile) -> HostMapping:
     return HostMapping(
         inputs, sources, settling, returns, {key: each for key, each in totals.items() if each}
     )
+
+
+def _check_spelling(place: str, substances: Iterable[str]) -> None:
+    """A misspelt substance would never be exchanged, and nothing else would say so."""
+    for name in substances:
+        if name not in _SUBSTANCES + _REAL_LOOKALIKES:
+            for nearest in difflib.get_close_matches(name.lower(), _SUBSTANCES, n=1, cutoff=0.83):
+                if abs(len(name) - len(nearest)) < 2:
+                    raise InputError(f"{place}: '{name}' looks like a misspelling of '{nearest}'")
 
 
 def _content(variable: str, pool: _Pool) -> Factors:

@@ -1,0 +1,36 @@
+import os
+import re
+import subprocess
+import sys
+
+import pytest
+from coupled_cases import REPOSITORY
+
+OPTIONAL = ("pyfabm", "grpc4bmi", "SALib", "dask", "distributed", "mpi4py", "xarray")
+# What a script must print, beyond ending well.
+EXPECTED = {
+    "estuary": r"of which \d\d fall dry\nnitrogen budget, relative error: (\de-1[2-9]|0e\+00)",
+    "own_host": r"\n 60 +\d\.\d\d ",
+    "pyfabm_column": r"(?s)nitrogen closes to \de-1[1-9].*phosphorus closes to \de-1[1-9]",
+    "swap_sediments": r"full +1\d\d days.*\nomexdia +\d+ days.*\ninstant +\d+ days",
+}
+
+
+@pytest.mark.parametrize(
+    "script", sorted(REPOSITORY.glob("coupling_examples/*.py")), ids=lambda path: path.stem
+)
+def test_example_runs(script, tmp_path):
+    done = subprocess.run(
+        [sys.executable, script],
+        cwd=tmp_path,
+        env=os.environ | {"MPLBACKEND": "Agg"},
+        capture_output=True,
+        text=True,
+        timeout=600,
+    )
+    missing = re.search(r"No module named '(\w+)", done.stderr)
+    if done.returncode and missing and missing[1] in OPTIONAL:
+        pytest.skip(f"{missing[1]} is not installed")
+    assert done.returncode == 0, done.stderr
+    assert done.stdout.strip() or any(tmp_path.iterdir())
+    assert re.search(EXPECTED.get(script.stem, ""), done.stdout), done.stdout

@@ -1,0 +1,149 @@
+"""Against real pyfabm."""
+
+import sys
+
+import numpy as np
+import pytest
+from coupled_cases import DAY, REPOSITORY, everything, read, resumed, run_budgets
+
+from bmi_sediment import InputError, open_coupled
+
+MODELS = ("ergom", "selma", "brom")
+ANOXIC = {"oxygen": "2 uM", "nitrate": "5 uM"}
+
+
+@pytest.fixture
+def pyfabm():
+    return pytest.importorskip("pyfabm", reason="pyfabm is not installed; conda-forge has it, pip does not")
+
+
+def config(name, **section):
+    water = {
+        "fabm": str(REPOSITORY / f"fabm_yaml/{name}.yaml"),
+        "pycnocline_depth": "15 m",
+        "flushing_rate": "0.02 d-1",
+        "load": {"nitrate": "3.5 mmol m-2 d-1", "phosphate": "0.16 mmol m-2 d-1"},
+    }
+    return {"water_column": water | section, "deposition": {"organic_carbon": "45 mmol m-2 d-1"}}
+
+
+def edited(folder, name, old, new):
+    text = (REPOSITORY / f"fabm_yaml/{name}.yaml").read_text()
+    assert old in text
+    (folder / "edited.yaml").write_text(text.replace(old, new, 1))
+    return {
+        "fabm": str(folder / "edited.yaml"),
+        "mapping": str(REPOSITORY / f"fabm_yaml/{name}.mapping.yaml"),
+    }
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_a_year_closes_through_anoxia(pyfabm, name):
+    coupler = open_coupled(config(name))
+    first, sums = run_budgets(coupler, 24 * 260)
+    water = coupler.water
+    if name == "brom":
+        assert read(water, "sea_bottom_water_sulfide__mole_concentration") > 1
+    else:
+        assert read(water, "sea_bottom_water_oxygen__mole_concentration") < -10
+        assert abs(sums["sea_water_phosphorus~total__source_mole_flux"]) < 1e-12
+    assert sums["sea_bottom_surface_dinitrogen__upward_mole_flux"] < -20
+    second, _ = run_budgets(coupler, 24 * 105)
+    assert sorted(first) == ["nitrogen", "phosphorus"]
+    assert max(*first.values(), *second.values()) < 1e-10
+    assert read(water, "sea_bottom_water_oxygen__mole_concentration") > 200
+
+
+def test_ergom_without_fixation_and_denitrification_has_no_source(pyfabm, tmp_path):
+    closed = edited(tmp_path, "ergom", "w_p2: 0.0", "w_p2: 0.0\n      r3max: 0.0\n      s1: 0.0")
+    errors, sums = run_budgets(open_coupled(config("ergom", **closed, initial=ANOXIC)), 24 * 20)
+    assert errors["nitrogen"] < 1e-10
+    assert abs(sums["sea_water_nitrogen~total__source_mole_flux"]) < 1e-11
+
+
+@pytest.mark.parametrize(
+    ("name", "total", "declared"),
+    [
+        ("selma", "nitrogen", {"selma/DNP": -1}),
+        ("brom", "phosphorus", {"redox/fe_p_compl": 1, "redox/mn_p_compl": 1}),
+        (
+            "brom",
+            "nitrogen",
+            {"life/N_fixation": 1, "redox/Denitr2": -1, "redox/Anammox": -2, "redox/hs_no3": -1.6},
+        ),
+    ],
+)
+def test_the_source_is_what_the_model_declares(pyfabm, name, total, declared):
+    initial = ANOXIC | ({"oxygen": "-60 uM", "nitrate": "50 uM"} if name == "selma" else {})
+    calm = config(name, initial=initial, weather={"wind_speed": 0})
+    coupler = open_coupled(calm)
+    coupler.update_until(3 * DAY)
+    coupler.update_until(3 * DAY + 30)  # one Euler step, whose diagnostics FABM still holds
+    diagnostics = coupler.water.model.pelagic._model.diagnostic_variables
+    per_day = sum(weight * diagnostics[key].value.sum() for key, weight in declared.items())
+    assert abs(per_day) > 1e-3
+    source = read(coupler.water, f"sea_water_{total}~total__source_mole_flux")
+    assert source * DAY == pytest.approx(per_day, rel=1e-6)
+
+
+@pytest.mark.parametrize("module", ["omexdia", "instant"])
+@pytest.mark.parametrize("name", MODELS)
+def test_simpler_sediments_conserve_too(pyfabm, name, module):
+    errors, _ = run_budgets(open_coupled(config(name, initial=ANOXIC) | {"model": module}), 24 * 10)
+    assert max(errors.values()) < 1e-10
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_a_restart_goes_on_bit_for_bit(pyfabm, tmp_path, name):
+    first = open_coupled(config(name))
+    first.update_until(2 * DAY)
+    second = open_coupled(resumed(first, config(name), tmp_path))
+    for coupler in (first, second):
+        coupler.update_until(4 * DAY)
+    assert everything(second) == everything(first)
+
+
+def test_the_air_reaches_only_the_top_layer(pyfabm):
+    coupler = open_coupled(config("ergom", initial=ANOXIC, mixing=0, background_mixing=0, flushing_rate=0))
+    coupler.update()
+    oxygen = read(coupler.water, "sea_water_oxygen__mole_concentration")
+    assert oxygen[0] > 5
+    assert oxygen[1:-1] == pytest.approx(2, abs=0.1)
+
+
+def test_rising_particles_deposit_nothing(pyfabm, tmp_path):
+    rising = edited(tmp_path, "ergom", "w_p1: -0.5", "w_p1: 0.5\n      w_de: 1.0")
+    coupler = open_coupled(config("ergom", **rising))
+    coupler.update()
+    assert read(coupler.sediment, "sea_bottom_surface_carbon~organic__deposition_mole_flux") == 0
+
+
+def test_a_model_that_overdraws_is_repaired_aloud(pyfabm):
+    coupler = open_coupled(config("brom", initial={"iron": "20 uM", "phosphate": "0.01 uM"}))
+    with pytest.warns(RuntimeWarning, match="after it has run out"):
+        errors, sums = run_budgets(coupler, 3)
+    assert sums["sea_water_phosphorus~total__repair_mole_flux"] > 1
+    assert errors["phosphorus"] < 1e-10
+    assert np.all(read(coupler.water, "sea_water_phosphate__mole_concentration") >= 0)
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "message"),
+    [
+        ("ergom", "fluff: false", "fluff: true", "bottom fluxes of its own, for ergom/det"),
+        ("selma", "sedrate: 0.0", "sedrate: 2.0", "bottom fluxes of its own, for selma/dd"),
+        ("selma", "sedratepo4: 0.0", "sedratepo4: 0.5", "bottom fluxes of its own, for selma/pw"),
+        ("selma", "fl: 0.0", "fl: 10.0", "counted twice"),
+        ("ergom", "w_p2", "w_p22", "error occurred while parsing"),
+        ("ergom", "  ergom:", "  other:", "unknown host variable 'ergom/oxy'"),
+    ],
+)
+def test_a_bad_fabm_file_names_the_cause(pyfabm, tmp_path, name, old, new, message):
+    with pytest.raises(InputError, match=message):
+        open_coupled(config(name, **edited(tmp_path, name, old, new)))
+
+
+def test_without_pyfabm_the_error_says_where_it_comes_from(monkeypatch):
+    monkeypatch.setitem(sys.modules, "pyfabm", None)
+    with pytest.raises(InputError, match="conda-forge"):
+        open_coupled(config("ergom"))
