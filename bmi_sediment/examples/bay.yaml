@@ -38,8 +38,14 @@ water_column:
     organic_carbon: 7.8 uM
     organic_nitrogen: 1.18 uM
     organic_phosphorus: 0.074 uM
+    iron_hydroxide: 0.3 uM
+    manganese_oxide: 0.12 uM
+    manganese: 0.12 uM
 
 # The sediment starts in steady state under these. From then on the water column sets them.
 initial: steady
 bottom_water: {temperature: 14 degC, salinity: 32, oxygen: 150 uM, nitrate: 10 uM}
-deposition: {organic_carbon: 45 mmol m-2 d-1, iron_hydroxide: 3.5 mmol m-2 d-1}
+deposition:                  # more metal than the rivers bring, since the bed's own settles back
+  organic_carbon: 45 mmol m-2 d-1
+  iron_hydroxide: 3.5 mmol m-2 d-1
+  manganese_oxide: 0.6 mmol m-2 d-1

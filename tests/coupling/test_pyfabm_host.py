@@ -75,8 +75,7 @@ def test_ergom_without_fixation_and_denitrification_has_no_source(pyfabm, tmp_pa
 )
 def test_the_source_is_what_the_model_declares(pyfabm, name, total, declared):
     initial = ANOXIC | ({"oxygen": "-60 uM", "nitrate": "50 uM"} if name == "selma" else {})
-    calm = config(name, initial=initial, weather={"wind_speed": 0})
-    coupler = open_coupled(calm)
+    coupler = open_coupled(config(name, initial=initial, mixing=0))
     coupler.update_until(3 * DAY)
     coupler.update_until(3 * DAY + 30)  # one Euler step, whose diagnostics FABM still holds
     diagnostics = coupler.water.model.pelagic._model.diagnostic_variables
