@@ -1,6 +1,7 @@
 """Fit parameters to observations."""
 
 import os
+import warnings
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -26,7 +27,7 @@ from bmi_sediment.analysis.study import (
     write_files,
 )
 from bmi_sediment.analysis.uncertainty import intervals
-from bmi_sediment.errors import InputError, SolverError
+from bmi_sediment.errors import ImplausibleValueWarning, InputError, SolverError
 from bmi_sediment.io.quantities import absolute_paths
 
 if TYPE_CHECKING:
@@ -149,19 +150,28 @@ def calibrate(
         },
         index=pd.Index([each.name for each in factors], name="parameter"),
     )
+    fitted = _portable(_with_values(model.source.data, study, table["value"]), model.source.folder)
     return Calibration(
         table,
-        _portable(_with_values(model.source.data, study, table["value"]), model.source.folder),
+        fitted,
         float(np.sqrt(np.mean(best.fun**2))),
         float(data.rms(initial)),
         data.unit,
         data.table.assign(initial=initial, fitted=observed + best.fun * data.scales),
-        notes + study.failure_notes(),
+        notes + _doubts(fitted) + study.failure_notes(),
         study.failures,
         study.runs,
         model,
         study,
     )
+
+
+def _doubts(config: dict[str, Any]) -> list[str]:
+    """What the model says of the fitted values, such as a dispersivity too small for the grid."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", ImplausibleValueWarning)
+        open_base(config)
+    return [f"after the fit, {each.message}" for each in caught if each.category is ImplausibleValueWarning]
 
 
 def _with_values(data: dict[str, Any], study: Study, values: pd.Series) -> dict[str, Any]:

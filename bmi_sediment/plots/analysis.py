@@ -10,8 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from bmi_sediment.io.fields import DAY
-from bmi_sediment.plots.figures import _STYLE as STYLE
-from bmi_sediment.plots.figures import _WIDTH as WIDTH
+from bmi_sediment.plots.figures import STYLE, WIDTH
 from bmi_sediment.plots.labels import BLACK, BLUE, PALETTE, VERMILION
 
 MOST_PANELS, MOST_BARS = 24, 20

@@ -325,3 +325,17 @@ reactions:
     equation: phosphate <-> adsorbed_phosphate
     rate: phosphate_exchange_rate * (phosphate_sorption_ratio * phosphate - adsorbed_phosphate)
     per: solid
+
+parameter_sets:
+  field:
+    source: >
+      Fitted to the nitrate and ammonium fluxes of 70 stations in the compilation of Stolpovsky et al. (2015),
+      within bounds and drawn to published values; see docs/field-data.md.
+    values:
+      nitrification_rate: 6.9 d-1
+      nitrate_limitation: 2.7 uM
+      oxygen_inhibition: 20 uM
+      ammonium_share: 0.032
+      nitrogen_to_carbon: 0.11
+      labile_share: 0.64
+      labile_carbon_decay: 39 yr-1
