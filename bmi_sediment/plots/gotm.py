@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from bmi_sediment.errors import InputError
+from bmi_sediment.network.chemistry import ALKALINITY
 from bmi_sediment.plots.results import Field, Results
 
 _NUMBER = r" *(\d\.\d+E[+-]\d+)"
@@ -42,14 +43,15 @@ def gotm_results(file: Any) -> Results:
             "mmol m-3",
             f"{species.replace('_', ' ')} per volume of {phase}",
             f"sea_bottom_sediment_{'pore-water_' * (phase != 'solid')}{species}__mole_concentration",
-            partial(_read, variables, volumes),
+            # A host's rounding leaves undershoots, which the solver also takes for zero.
+            partial(_read, variables, volumes, -np.inf if species == ALKALINITY else 0.0),
             np.array([*tops, bottoms[-1]]),
         )
     (prefix,) = instances
     for name, variable in file.variables.items():
         long_name, short = getattr(variable, "long_name", name), name.removeprefix(prefix)
         if name.startswith(prefix) and variable.shape == (time.size, 1, 1) and not _LAYER.search(long_name):
-            read = partial(_read, [variable], [1.0])
+            read = partial(_read, [variable], [1.0], -np.inf)
             fields[short] = Field(getattr(variable, "units", "1"), long_name, _kind(short), read)
     if not any(each.shape == (time.size, 1, 1) for rows in layers.values() for *_, each in rows):
         raise InputError(f"{file.filepath()} holds more than one column, so it is not GOTM's")
@@ -63,6 +65,8 @@ def _kind(short: str) -> str:
     return "sea_bottom_water" if short.startswith("bottom_") else "sea_bottom_sediment"
 
 
-def _read(variables: Sequence[Any], volumes: Sequence[float], times: slice, cells: slice) -> np.ndarray:
+def _read(
+    variables: Sequence[Any], volumes: Sequence[float], lowest: float, times: slice, cells: slice
+) -> np.ndarray:
     amounts = np.array([np.ma.filled(each[times], np.nan).ravel() for each in variables], float)
-    return (amounts.T / volumes)[..., None][..., cells]
+    return np.maximum(amounts.T / volumes, lowest)[..., None][..., cells]

@@ -10,7 +10,9 @@ import numpy as np
 import pytest
 import yaml
 from native_support import AWKWARD_NETWORK
+from support import get, sediment
 
+from bmi_sediment.coupling.mapping import read_mapping
 from bmi_sediment.model.config import read_source
 from bmi_sediment.native.export import FABM_BLOCK, export
 from bmi_sediment.plots.gotm import gotm_results
@@ -32,7 +34,7 @@ CONTENT = {
         **{f"ergom_{name}": 1 for name in (*PARTICLES, "amm", "nit")},
         **{f"{pool}_nitrogen": 1 for pool in ("labile", "refractory", "inert")},
         **dict.fromkeys(["nitrate", "ammonium", "adsorbed_ammonium"], 1),
-        "made_c": -1,
+        "nitrogen_made_c": -1,
     },
     "phosphorus": {
         **{f"ergom_{name}": 1 / 16 for name in PARTICLES},
@@ -40,12 +42,8 @@ CONTENT = {
         **dict.fromkeys(["ergom_pho", "phosphate", "adsorbed_phosphate"], 1),
     },
 }
-# ERGOM fixes and loses nitrogen in the water without reporting it, so a tracer adds up its sources.
-NITROGEN_MADE = "  made:\n    model: tracer\n    initialization:\n      c: 100.0\n" + "".join(
-    f"  from_{name}:\n    model: interior_source\n    coupling:\n"
-    f"      target: made/c\n      source: ergom/{name}_sms_tot\n"
-    for name in (*PARTICLES, "amm", "nit")
-)
+# GOTM's advection takes BROM's traces just below zero.
+FOR_BROM = "   repair_state: true\n   input:\n      mole_fraction_of_carbon_dioxide_in_air: 400.0\n"
 OUTPUT = """output:
    out:
       time_unit: day
@@ -54,6 +52,19 @@ OUTPUT = """output:
       variables:
       - source: *
 """
+
+
+def made_in_water(element, factors):
+    """A tracer that adds up the pelagic sources, such as fixation, which these models do not report."""
+    start = {"nitrogen": 100.0, "phosphorus": 3.0}[element]  # a tracer may not go negative
+    return f"  {element}_made:\n    model: tracer\n    initialization:\n      c: {start}\n" + "".join(
+        f"  {element}_source{n}:\n    model: interior_source\n    parameters:\n      scale_factor: {factor}\n"
+        f"    coupling:\n      target: {element}_made/c\n      source: {name}_sms_tot\n"
+        for n, (name, factor) in enumerate(factors.items())
+    )
+
+
+NITROGEN_MADE = made_in_water("nitrogen", {f"ergom/{name}": 1.0 for name in (*PARTICLES, "amm", "nit")})
 
 
 def exported(folder, pelagic="ergom", config=BALTIC, mapping=None):
@@ -76,11 +87,11 @@ def run_gotm(folder, bed, stop, *, start="1990-01-01", method="FE", fabm=None, d
     for forcing in Path(CASE).resolve().glob("*.dat"):
         if not (folder / forcing.name).exists():
             (folder / forcing.name).symlink_to(forcing)
-    text = (Path(CASE) / "gotm.yaml").read_text()
+    text, more = (Path(CASE) / "gotm.yaml").read_text(), FOR_BROM if "brom" in (fabm or "") else ""
     numerics = f"   numerics:\n      ode_method: {method}\n      split_factor: {split}\n"
     for section, replacement in {
         "time": f"time:\n   start: {start} 00:00:00\n   stop: {stop} 00:00:00\n   dt: 3600.0\n",
-        "fabm": f"fabm:\n   use: true\n   freshwater_impact: false\n{numerics}",
+        "fabm": f"fabm:\n   use: true\n   freshwater_impact: false\n{numerics}{more}",
         "restart": f"restart:\n   load: {str((folder / 'restart.nc').exists()).lower()}\n",
         "output": OUTPUT.format(days=days),
     }.items():
@@ -122,14 +133,16 @@ def imbalance(output, element, content):
 
 @pytest.mark.parametrize("method", ["FE", "RK4"])
 def test_five_years_close_nitrogen_and_phosphorus(bed, tmp_path, method, record_property):
-    run_gotm(tmp_path, bed, "1995-01-01", method=method, fabm=fabm_text(bed) + NITROGEN_MADE)
+    # The basin's deep water is poor in oxygen. From this start it turns sulfidic during the run.
+    fabm = re.sub(r"oxy: [\d.]+", "oxy: 100.0", fabm_text(bed)) + NITROGEN_MADE
+    run_gotm(tmp_path, bed, "1995-01-01", method=method, fabm=fabm)
     output = read(tmp_path / "out.nc")
     for element, content in CONTENT.items():
         record_property(element, imbalance(output, element, content))
         assert imbalance(output, element, content) < 1e-10, element
     oxygen, depth = output["ergom_oxy"][:, 0], output["sediment_oxygen_penetration_depth"]
-    assert oxygen[0] > 0 > oxygen[-1]
-    assert depth[1] > 0 == depth[-1]
+    assert oxygen[0] > 0 > oxygen.min()
+    assert depth[1] > 0 == depth[oxygen.argmin()]
     assert output["sediment_nitrogen_escaped"][-1] > 0 < output["sediment_denitrification_rate"][1]
     layers = np.array([values for name, values in output.items() if "_layer_" in name])
     assert len(layers) > 600 and layers.min() > -1e-6
@@ -149,8 +162,6 @@ def test_restart_is_bit_identical(bed, tmp_path, method):
 
 
 def test_host_starts_from_the_steady_state_and_plot_reads_it(bed, tmp_path):
-    from support import get, sediment
-
     run_gotm(tmp_path, bed, "1990-01-03", days=1, split=2)
     bmi = sediment(**BALTIC)
     names = {each.short: each.name for each in bmi.model.variables.values()}
@@ -163,6 +174,33 @@ def test_host_starts_from_the_steady_state_and_plot_reads_it(bed, tmp_path):
     output = read(tmp_path / "out.nc")
     sinking = (3 * output["ergom_det"][-1, 0] + 0.5 * output["ergom_dia"][-1, 0]) / 86400
     assert output["sediment_organic_nitrogen_deposition"][-1] == pytest.approx(sinking, rel=0.05)
+
+
+@pytest.mark.parametrize(
+    ("pelagic", "stop", "split"), [("selma", "1991-01-01", 1), ("brom", "1990-02-01", 12)]
+)
+def test_other_pelagic_models_close_through_their_mappings(tmp_path, pelagic, stop, split, record_property):
+    bed = exported(tmp_path / "bed", pelagic)
+    totals = read_mapping(FABM_YAML / f"{pelagic}.mapping.yaml").totals
+    fabm = fabm_text(bed, pelagic) + "".join(made_in_water(*each) for each in totals.items())
+    run_gotm(tmp_path / "run", bed, stop, fabm=fabm, days=10, split=split)
+    output = read(tmp_path / "run" / "out.nc")
+    for element, factors in totals.items():
+        content = CONTENT[element] | {name.replace("/", "_"): factor for name, factor in factors.items()}
+        error = imbalance(output, element, content | {f"{element}_made_c": -1})
+        record_property(element, error)
+        assert error < 1e-10, element
+
+
+def test_fabm_totals_hold_the_bed_and_its_ledgers(bed, tmp_path):
+    run_gotm(tmp_path, bed, "1990-01-02", days=1)
+    output = read(tmp_path / "out.nc")
+    for element in ("nitrogen", "phosphorus"):
+        held = output[f"sediment_total_{element}_inventory"]
+        np.testing.assert_allclose(output[f"total_{element}_at_bottom"], held, rtol=1e-4)
+    # No pelagic variable exchanges iron, so the bed and the ledgers keep all of it.
+    assert output["sediment_iron_supplied"][-1] == pytest.approx(0.5)
+    np.testing.assert_allclose(*output["total_iron_at_bottom"], rtol=1e-13)
 
 
 def test_network_without_phosphorus_gives_it_back(tmp_path):

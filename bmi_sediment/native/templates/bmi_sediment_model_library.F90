@@ -133,8 +133,8 @@ contains
             write (long_name, '(2a, 3(es15.8, a), a)') variable%short_name, ' from', sediment_depth(layer), ' m to', &
                sediment_depth(layer + 1), ' m, in', self%volume(n), ' m3 m-2 of ', &
                trim(merge('pore water', 'solid     ', index(variable%name, '_pore-water_') > 0))
-            call self%register_state_variable(self%id_state(n), layer_name(layer, species), 'mmol m-2', trim(long_name), &
-                                              initial_value=real(initial(n)*self%volume(n), rk))
+            call self%register_state_variable(self%id_state(n), layer_name(layer, species), 'mmol m-2', &
+                                              trim(long_name), initial_value=real(initial(n)*self%volume(n), rk))
             do element = 1, size(elements)
                call add_to_total(self, element, self%id_state(n), &
                                  sediment_content(sediment_species, species, elements(element)))
