@@ -62,30 +62,23 @@ def _opened(target: str) -> "Simulation":
 def _tables(simulation: "Simulation", only_water: bool) -> Iterator[tuple[str, Rows]]:
     from bmi_sediment.coupling.plankton import plankton_network
 
+    names = {probe.variable.name: name for name, probe in simulation.probes.items()}
     for part, model in simulation.parts.items():
         if only_water and not part:
             continue
         inputs: Rows = [("name", "config key", "default", "unit", "meaning", "BMI name")]
         outputs: Rows = [("name", "unit", "kind", "meaning", "BMI name")]
         declared = {each.variable.name: each for each in model.inputs.declared}
-        for name, probe in simulation.probes.items():
-            variable = probe.variable
-            if probe.part != part:
-                continue
+        for variable in model.variables.values():
+            name = names[variable.name]
             if each := declared.get(variable.name):
+                key = f"{_WATER}.{each.key}" if part else each.key
                 default = (
                     f"follows {each.follows[0].split('.')[-1]}" if each.follows else _typed(each.default)
                 )
-                inputs.append(
-                    (
-                        name,
-                        f"{_WATER}.{each.key}" if part else each.key,
-                        default,
-                        variable.unit,
-                        variable.meaning,
-                        variable.name,
-                    )
-                )
+                if part and each.key.startswith("bed."):  # only the sediment or a host sets these
+                    key = ""
+                inputs.append((name, key, default, variable.unit, variable.meaning, variable.name))
             else:
                 kind = ("mean" if variable.is_mean else "state") + (", by layer" if variable.by_layer else "")
                 outputs.append((name, variable.unit, kind, variable.meaning, variable.name))
@@ -132,7 +125,7 @@ def _print_table(rows: Rows) -> None:
             console.print(f"  {name}", style="cyan", end="")
             console.print(f"  {entry.pop('meaning', '')}")
             bmi_name = entry.pop("BMI name", None)
-            console.print("      " + "; ".join(f"{key}: {cell}" for key, cell in entry.items()))
+            console.print("      " + "; ".join(f"{key}: {cell}" for key, cell in entry.items() if cell))
             if bmi_name:
                 console.print(f"      {bmi_name}", style="dim")
     console.print()
@@ -153,7 +146,7 @@ def _markdown(described: dict[str, list[tuple[str, Rows]]]) -> str:
             lines += ["", f"### {title}", "", f"| {' | '.join(header)} |", "|---" * len(header) + "|"]
             for row in body:
                 cells = (
-                    f"`{cell}`" if heading.endswith(("name", "key")) else cell.replace("|", "\\|")
+                    f"`{cell}`" if cell and heading.endswith(("name", "key")) else cell.replace("|", "\\|")
                     for heading, cell in zip(header, row, strict=True)
                 )
                 lines.append(f"| {' | '.join(cells)} |")

@@ -92,10 +92,12 @@ def _summary(plan: "Plan", recorder: "Recorder") -> str:
     columns = f"{model.columns.active.size:,} column{'s' if model.columns.active.size > 1 else ''}"
     if not plan.steps:
         return f"The initial state of {columns}."
+    seconds = plan.interval * model.step
+    interval = f"{seconds / DAY:.4g} d" if seconds >= DAY else f"{seconds / 3600:.4g} h"
     return (
         f"{'Resuming' if recorder.steps_taken else 'Running'} {columns} from day {model.time / DAY:g} to "
         f"{model.duration / DAY:g}. Output: {len(plan.names)} of {len(simulation.probes)} variables every "
-        f"{plan.interval * model.step / DAY:.4g} d, {decimal(file_bytes(plan, simulation))}."
+        f"{interval}, {decimal(file_bytes(plan, simulation))}."
     )
 
 

@@ -13,6 +13,8 @@ import pytest
 import yaml
 
 from bmi_sediment import InputError, run
+from bmi_sediment.model.config import read_source
+from bmi_sediment.running import loop
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
 COMMAND = [sys.executable, "-m", "bmi_sediment.cli", "run", "case.yaml"]
@@ -97,6 +99,21 @@ def test_a_write_limit_is_explained_and_loses_nothing(blocked):
     assert failed.returncode == 1 and "Traceback" not in failed.stderr
     assert "error: cannot write" in failed.stderr and blocked in failed.stderr and "--resume" in failed.stderr
     assert_whole_records()
+    assert_resumes_to(whole)
+
+
+def test_checkpoints_follow_the_wall_clock_by_default(monkeypatch):
+    write_case(output={})
+    whole = run("case.yaml", "whole.nc")
+
+    def stop(plan, recorder):
+        if recorder.steps_taken == 3:
+            raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(loop, "_CHECKPOINT_SECONDS", -1.0)
+        loop.run_source(read_source("case.yaml"), None, False, False, stop)
+    assert any(Path("case.checkpoint").glob("restart-[123].nc"))
     assert_resumes_to(whole)
 
 
