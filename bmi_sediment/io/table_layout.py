@@ -194,7 +194,14 @@ def split_header(rows: list[Row], header_line: int | None, origin: str) -> tuple
         if position < 0:
             raise InputError(f"{origin}: header_line {header_line!r} is not a line with text")
     names, body, units = rows[position], rows[position + 1 :], None
-    if body and _is_heading(body[0]) and _are_units(body[0], Row(0, ["name"] * len(names.cells))):
+    # Below a column of units, a row such as "oxygen, 1, uM" is data, although 1 is a unit too.
+    has_unit_column = any(str(cell).strip().lower() in ("unit", "units") for cell in names.cells)
+    if (
+        body
+        and not has_unit_column
+        and _is_heading(body[0])
+        and _are_units(body[0], Row(0, ["name"] * len(names.cells)))
+    ):
         units = body.pop(0)
     body = [row for row in body if not _is_comment(row) and not _is_blank(row)]
     while body and len(body[-1].cells) == 1 < len(names.cells) and _is_footnote(str(body[-1].cells[0])):

@@ -119,3 +119,7 @@ def test_options_settle_what_is_ambiguous(table):
     assert table(text, decimal=",").numbers("O2") == [1.25]
     assert table(text, decimal=".").numbers("O2") == [1250]
     assert table("day,5,10\n0,1,2\n", header_line=1).numbers("10") == [2]
+
+
+def test_a_first_value_of_one_is_not_taken_for_a_unit(table):
+    assert table("variable,value,unit\noxygen,1,uM\noxygen,2,uM\n").numbers("value").tolist() == [1, 2]
