@@ -108,7 +108,7 @@ def _parameters(spec: "NetworkSpec", chosen: str | None, overrides: dict[str, An
         rows.append((name, _typed(value)[:60], parameter.meaning, source))
     return {
         "parameters": rows,
-        "parameter sets": [("name", "source"), *((name, each.source) for name, each in sets.items())],
+        "parameter sets": [("name", "source"), *((name, each.source.strip()) for name, each in sets.items())],
     }
 
 
