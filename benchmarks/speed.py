@@ -29,7 +29,7 @@ SOLUTES = ("oxygen", "nitrate", "ammonium", "phosphate")
 
 
 class Sea:
-    """Seeded, all different sites, from lean and oxic to rich and anoxic all summer, driven as a host would."""
+    """Seeded sites, all different, from lean and oxic to rich and anoxic all summer."""
 
     def __init__(self, columns: int, threads: int = 1, tide: float = 0.0, start: "Sea | None" = None) -> None:
         os.environ["NUMBA_NUM_THREADS"] = str(threads)

@@ -19,7 +19,7 @@ from bmi_sediment.model.config import ModelConfig, Source
 from bmi_sediment.model.inputs import Inputs
 from bmi_sediment.model.variables import Budget, Input, Variable
 
-SLACK = _SLACK = 1e-9  # of a step; a remainder this small joins the last step
+SLACK = 1e-9  # of a step; a remainder this small joins the last step
 
 
 class Model(ABC):
@@ -80,14 +80,14 @@ class Model(ABC):
 
     def advance(self, until: float) -> None:
         """Take whole steps and then what remains. After an error the model is as it was."""
-        if not (math.isfinite(until) and until >= self.time - _SLACK * self.step):
+        if not (math.isfinite(until) and until >= self.time - SLACK * self.step):
             raise InputError(f"cannot go to time {until} s: the model is already at {self.time} s")
         if until <= self.time:
             return
         start, steps = self.time, 0
         try:
             while start < until:
-                end = until if start + self.step * (1 + _SLACK) >= until else start + self.step
+                end = until if start + self.step * (1 + SLACK) >= until else start + self.step
                 self._take_step(self.inputs.during(start, end), start, end)
                 start, steps = end, steps + 1
         except BaseException:

@@ -68,7 +68,7 @@ class SedimentModel(Model):
     def settle(self, inputs: np.ndarray) -> np.ndarray:
         """Find the steady state under these inputs, one row each. Returns which columns have none."""
         batch, dry = self.batch, self.inputs.dry(inputs)
-        inputs = self._wetted(inputs, dry)
+        inputs = self._wetted(inputs)
         forcing = inputs[self._forcing_rows]
         batch.state.data[...] = 0
         for row, each in enumerate(self.inputs.declared):
@@ -83,18 +83,19 @@ class SedimentModel(Model):
         batch.discard()
         return unsettled
 
-    def _wetted(self, inputs: np.ndarray, dry: np.ndarray) -> np.ndarray:
-        """The inputs under an endless reservoir. A dry column without values takes the wet ones' mean."""
-        inputs = inputs.copy()
+    def _wetted(self, inputs: np.ndarray) -> np.ndarray:
+        """The inputs under an endless reservoir. A dry column that has no values takes the defaults."""
+        rows: dict[str, np.ndarray] = {}
         for row, each in zip(inputs, self.inputs.declared, strict=True):
-            unusable = ~((row >= each.valid[0]) & (row <= each.valid[1]))
-            if each.key == _THICKNESS:
-                row[:] = np.inf
-            elif unusable.any() and dry.all():
-                raise InputError(f"{each.key}: every column is dry at time 0 and has no value to start from")
-            elif unusable.any():
-                row[unusable] = row[~dry].mean()
-        return inputs
+            if each.follows:
+                default = np.maximum(rows[each.follows[0]], 0) * each.follows[1]
+            else:
+                default = np.array(
+                    quantity(each.default, each.variable.unit, each.key, each.variable.substance)
+                )
+            rows[each.key] = np.where((row >= each.valid[0]) & (row <= each.valid[1]), row, default)
+        rows[_THICKNESS][:] = np.inf
+        return np.array(list(rows.values()))
 
     @staticmethod
     def _take_sums(block: Block) -> np.ndarray:
