@@ -2,6 +2,7 @@
 
 import logging
 import re
+import tempfile
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,7 +18,7 @@ from bmi_sediment.coupling.water_config import WaterConfig
 from bmi_sediment.errors import InputError, SolverError
 from bmi_sediment.io.fields import DAY
 from bmi_sediment.io.units import udunits
-from bmi_sediment.io.yaml_files import unknown_name
+from bmi_sediment.io.yaml_files import read_text, unknown_name
 from bmi_sediment.model.variables import Variable
 from bmi_sediment.solver.jit import compiled
 
@@ -44,8 +45,10 @@ class FabmPelagic(Pelagic):
         if not self._path.is_file():
             raise InputError(f"water_column.fabm: there is no file {self._path}")
         self._pyfabm = _import_pyfabm()
-        with self._blame(InputError):
-            self._model = model = self._pyfabm.Model(str(self._path), shape=depths.shape)
+        # FABM reads only ASCII, from an ASCII path, so it gets a copy.
+        with self._blame(InputError), tempfile.TemporaryDirectory() as scratch:
+            (copy := Path(scratch, "fabm.yaml")).write_text(read_text(self._path), "ascii", "replace")
+            self._model = model = self._pyfabm.Model(str(copy), shape=depths.shape)
         if len(model.surface_state_variables):
             raise InputError(f"{self._path}: variables that live at the surface are not supported")
         variables = {each.name: each for each in model.interior_state_variables}
@@ -68,7 +71,7 @@ class FabmPelagic(Pelagic):
                 f"FABM, on {self._path}: {str(error).strip()} (FABM prints any details itself)"
             ) from None
         except UnicodeEncodeError:
-            raise InputError(f"pyfabm cannot open {self._path}: the path must be plain ASCII") from None
+            raise InputError("pyfabm needs a temporary folder with an ASCII path; set TMPDIR") from None
 
     def _link_dependencies(self, given: dict[str, float], depths: np.ndarray) -> None:
         dependencies = {each.name: each for each in self._model.dependencies}

@@ -33,7 +33,9 @@ def test_what_a_simpler_sediment_lacks_stays_in_the_water(module):
     coupler = open_coupled(bay(**SUMMER, flushing_rate=0) | {"model": module})
     errors, _ = run_budgets(coupler, 24 * 20)
     assert len(errors) == 8
-    assert max(error for total, error in errors.items() if total != "sulfur") < 1e-10
+    del errors["sulfur"]  # none enters or leaves, so there is no throughput to compare with
+    assert coupler.budgets["sulfur"].inventory() == pytest.approx(20 * 32 * 800, rel=1e-13)
+    assert max(errors.values()) < 1e-10
     iron = read(coupler.water, "sea_water_iron~total__z_integral_of_mole_concentration")
     assert iron == pytest.approx(0.9 * 20, rel=1e-12)
 

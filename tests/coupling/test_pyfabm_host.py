@@ -142,6 +142,15 @@ def test_a_bad_fabm_file_names_the_cause(pyfabm, tmp_path, name, old, new, messa
         open_coupled(config(name, **edited(tmp_path, name, old, new)))
 
 
+def test_a_windows_file_in_a_japanese_folder_is_read(pyfabm, tmp_path):
+    (folder := tmp_path / "東京湾").mkdir()
+    for name in ("ergom.yaml", "ergom.mapping.yaml"):
+        text = "# 底泥なし\n" + (REPOSITORY / "fabm_yaml" / name).read_text()
+        (folder / name).write_text(text, "utf-8-sig", newline="\r\n")
+    coupler = open_coupled(config("ergom", fabm=str(folder / "ergom.yaml")))
+    assert read(coupler.water, "sea_bottom_water_oxygen__mole_concentration") == 320
+
+
 def test_without_pyfabm_the_error_says_where_it_comes_from(monkeypatch):
     monkeypatch.setitem(sys.modules, "pyfabm", None)
     with pytest.raises(InputError, match="conda-forge"):

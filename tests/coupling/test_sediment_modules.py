@@ -82,6 +82,8 @@ def test_an_outside_class_speaks_our_names_and_units(outside):
 def test_an_outside_class_lies_under_the_bay(outside):
     coupler = open_coupled(bay() | {"model": outside})
     errors, sums = run_budgets(coupler, 24 * 5)
+    del errors["sulfur"]  # none enters or leaves, so there is no throughput to compare with
+    assert coupler.budgets["sulfur"].inventory() == pytest.approx(20 * 32 * 800, rel=1e-13)
     assert max(errors.values()) < 1e-10
     assert sums["sea_water_carbon~total__bed_mole_flux"] < -50
     assert sums["sea_water_nitrogen~total__bed_mole_flux"] == 0
