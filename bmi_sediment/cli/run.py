@@ -14,7 +14,14 @@ if TYPE_CHECKING:
     from bmi_sediment.model.config import Source
     from bmi_sediment.running.loop import Outcome
     from bmi_sediment.running.plan import Plan
-    from bmi_sediment.running.recorder import Balance, Recorder
+    from bmi_sediment.running.recorder import Balance, Recording
+
+Workers = Annotated[
+    int | None, typer.Option(metavar="N", help="Share the work among N processes on this machine.")
+]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Share the work among the workers of a Dask scheduler.")
+]
 
 
 @app.command()
@@ -23,21 +30,30 @@ def run(
     out: Annotated[Path | None, typer.Option(help="The output file, in place of output.file.")] = None,
     resume: Annotated[bool, typer.Option("--resume", help="Go on from the last checkpoint.")] = False,
     overwrite: Overwrite = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Run a config, write NetCDF and print the budgets."""
     from bmi_sediment.model.config import read_source
 
-    outcome = run_and_report(read_source(config), out, resume, overwrite)
+    outcome = run_and_report(read_source(config), out, resume, overwrite, workers, scheduler)
     console.print(f"Wrote {shown(outcome.file)}. Draw it with: bmi-sediment plot {shown(outcome.file)}")
 
 
-def run_and_report(source: "Source", out: Path | None, resume: bool, overwrite: bool) -> "Outcome":
+def run_and_report(
+    source: "Source",
+    out: Path | None,
+    resume: bool,
+    overwrite: bool,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> "Outcome":
     from bmi_sediment.running.loop import run_source
 
     watcher = _Watcher()
     try:
         with watcher.bar:
-            outcome = run_source(source, out, resume, overwrite, watcher)
+            outcome = run_source(source, out, resume, overwrite, watcher, workers, scheduler)
     except (KeyboardInterrupt, OSError):
         if watcher.recorder is not None:
             messages.print("Stopped. The output so far is readable, and 'run --resume' goes on.")
@@ -61,10 +77,10 @@ class _Watcher:
             disable=not messages.is_terminal,
         )
         self._task = self.bar.add_task("Starting (a network's first run compiles it)", total=None)
-        self.recorder: Recorder | None = None
+        self.recorder: Recording | None = None
         self._percent = 0
 
-    def __call__(self, plan: "Plan", recorder: "Recorder") -> None:
+    def __call__(self, plan: "Plan", recorder: "Recording") -> None:
         percent = 100 * recorder.steps_taken // max(plan.steps, 1)
         if self.recorder is None:
             self.recorder = recorder
@@ -82,7 +98,7 @@ class _Watcher:
         return f"Budgets{system} " + ("over the run" if self.recorder.steps else "for one day at this state")
 
 
-def _summary(plan: "Plan", recorder: "Recorder") -> str:
+def _summary(plan: "Plan", recorder: "Recording") -> str:
     from rich.filesize import decimal
 
     from bmi_sediment.io.fields import DAY

@@ -22,7 +22,7 @@ from bmi_sediment.io.output import OutputFile
 from bmi_sediment.model.config import Source
 from bmi_sediment.running.layout import plain
 from bmi_sediment.running.plan import Plan
-from bmi_sediment.running.recorder import Recorder
+from bmi_sediment.running.recorder import Recording
 from bmi_sediment.version import __version__
 
 _HASHED_BYTES = 2**26  # of each input file; hashing all of a host's output would take longer than the run
@@ -69,12 +69,12 @@ class Checkpoint:
                     pass  # some network file systems have no locks
             yield
 
-    def save(self, plan: Plan, recorder: Recorder, output: OutputFile) -> None:
+    def save(self, plan: Plan, recorder: Recording, output: OutputFile) -> None:
         suffix = "" if recorder.finished else f"-{recorder.steps_taken}"
         restarts = {part: f"{part}restart{suffix}.nc" for part in recorder.simulation.parts}
         try:
-            for part, model in recorder.simulation.parts.items():
-                model.save(self.folder / restarts[part])
+            for part, name in restarts.items():
+                recorder.simulation.save(part, self.folder / name)
         except InputError as error:  # an outside component
             self._progress.unlink(missing_ok=True)
             if not recorder.steps_taken:

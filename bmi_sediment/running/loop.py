@@ -12,10 +12,12 @@ from bmi_sediment.errors import InputError
 from bmi_sediment.io.output import OutputFile
 from bmi_sediment.model.config import Source, read_source
 from bmi_sediment.running.checkpoints import Checkpoint
+from bmi_sediment.running.cluster import open_cluster
 from bmi_sediment.running.layout import file_layout
 from bmi_sediment.running.plan import Plan, make_plan, output_config, output_path, whole_steps
-from bmi_sediment.running.recorder import Balance, Recorder
+from bmi_sediment.running.recorder import Balance, Recorder, Recording
 from bmi_sediment.running.simulation import open_simulation
+from bmi_sediment.running.split import SplitRecorder, SplitSimulation
 
 _CHECKPOINT_SECONDS = 30.0  # of the wall clock, by default
 _CHECKPOINT_SHARE = 0.05  # of the run's time, at most, by default
@@ -33,9 +35,14 @@ def run(
     *,
     resume: bool = False,
     overwrite: bool = False,
+    workers: int | None = None,
+    scheduler: str | None = None,
 ) -> Outcome:
-    """Run a config, given as a YAML file or a mapping. `out` replaces its `output.file`."""
-    return run_source(read_source(config), out, resume, overwrite, lambda plan, recorder: None)
+    """Run a config, given as a YAML file or a mapping. `out` replaces its `output.file`.
+
+    The columns are shared among `workers` new processes, or those of the Dask `scheduler` at an address.
+    """
+    return run_source(read_source(config), out, resume, overwrite, lambda *_: None, workers, scheduler)
 
 
 def run_source(
@@ -43,9 +50,11 @@ def run_source(
     out: str | os.PathLike | None,
     resume: bool,
     overwrite: bool,
-    watch: Callable[[Plan, Recorder], None],
+    watch: Callable[[Plan, Recording], None],
+    workers: int | None = None,
+    scheduler: str | None = None,
 ) -> Outcome:
-    """`watch` is called before the first step and after each one."""
+    """`watch` is called before the first step, and after each step or span of steps."""
     config, path = output_config(source), Path(out or output_path(source))
     if path.is_dir() or path.suffix == ".checkpoint":
         raise InputError(f"the output must be a file such as {path / 'output.nc'}, not a folder")
@@ -56,13 +65,21 @@ def run_source(
             held.enter_context(checkpoint.locked())
         _protect(path, checkpoint, source, resume, overwrite)
         progress = checkpoint.load() if resume and checkpoint.exists() else None
-        simulation = open_simulation(source, progress.restarts if progress else None)
+        restarts = progress.restarts if progress else None
+        cluster = held.enter_context(open_cluster(workers, scheduler))
+        simulation = (
+            SplitSimulation(source, restarts, cluster) if cluster else open_simulation(source, restarts)
+        )
         held.callback(simulation.close)
         plan = progress.plan if progress else make_plan(config, simulation)
         every = None
         if config.checkpoint is not None:
             every = whole_steps(config.checkpoint, "output.checkpoint", simulation.model.step)
-        recorder = Recorder(simulation, plan.names, plan.interval, plan.steps)
+        recorder: Recording = (
+            SplitRecorder(simulation, plan)
+            if isinstance(simulation, SplitSimulation)
+            else Recorder(simulation, plan.names, plan.interval, plan.steps)
+        )
         output = OutputFile(path, file_layout(simulation, plan.names, source))
         if not is_locked:
             held.enter_context(checkpoint.locked())
@@ -96,17 +113,19 @@ def _protect(path: Path, checkpoint: Checkpoint, source: Source, resume: bool, o
 
 def _step_to_end(
     plan: Plan,
-    recorder: Recorder,
+    recorder: Recording,
     output: OutputFile,
     checkpoint: Checkpoint,
     every: int | None,
-    watch: Callable[[Plan, Recorder], None],
+    watch: Callable[[Plan, Recording], None],
 ) -> None:
     due = time.monotonic() + _CHECKPOINT_SECONDS
     watch(plan, recorder)
     while not recorder.finished:
-        if record := recorder.step():
-            output.append(record)
+        left = plan.steps - recorder.steps_taken
+        records = recorder.advance(min(left, every - recorder.steps_taken % every) if every else left)
+        while records:  # so that none is held while the next are made
+            output.append(records.pop(0))
         now = time.monotonic()
         if recorder.finished or (recorder.steps_taken % every == 0 if every else now > due):
             output.sync()

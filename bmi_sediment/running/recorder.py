@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -43,6 +44,23 @@ def count_steps(simulation: Simulation) -> int:
     return steps
 
 
+class Recording(Protocol):
+    """What the run loop asks of a Recorder, or of one that joins the slices of a grid."""
+
+    steps: int
+    steps_taken: int
+
+    @property
+    def simulation(self) -> Simulation: ...
+    @property
+    def finished(self) -> bool: ...
+    def first_record(self) -> Record: ...
+    def advance(self, most: int) -> list[Record]: ...
+    def balances(self) -> dict[str, Balance]: ...
+    def stored(self) -> dict[str, np.ndarray]: ...
+    def restore(self, arrays: Mapping[str, np.ndarray]) -> None: ...
+
+
 class Recorder:
     """Gives a record of the named variables after every `interval` steps, and after the last step."""
 
@@ -76,8 +94,8 @@ class Recorder:
         """The initial state, and the fluxes that go with it. Its interval has no length."""
         return self._record(self._read_means())
 
-    def step(self) -> Record | None:
-        """Take one step, and give the record that it completes, if any."""
+    def advance(self, most: int) -> list[Record]:
+        """Take from one to `most` steps, here always one, and give the records that they complete."""
         model, driver = self.simulation.model, self.simulation.driver
         start = model.time
         if start + model.step * (1 - SLACK) > model.duration:
@@ -91,10 +109,10 @@ class Recorder:
         self._net += amounts[: len(self._net)]
         self._gross += abs(amounts[: len(self._net)])
         if self.steps_taken % self.interval and not self.finished:
-            return None
+            return []
         record = self._record(self._sums / (model.time - self._opened))
         self._sums[...], self._opened = 0, model.time
-        return record
+        return [record]
 
     def balances(self) -> dict[str, Balance]:
         """The budgets so far. A run of no length has those of one day at its initial fluxes."""

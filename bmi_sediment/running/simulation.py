@@ -76,6 +76,9 @@ class Simulation:
             for quantity, (held, gains) in sorted(terms.items())
         }
 
+    def save(self, part: str, path: Path) -> None:
+        self.parts[part].save(path)
+
     def close(self) -> None:
         for component in (self.driver.sediment, self.driver.water) if WATER in self.parts else (self.driver,):
             component.finalize()
@@ -83,8 +86,7 @@ class Simulation:
 
 def open_simulation(source: Source, restarts: Mapping[str, Path] | None = None) -> Simulation:
     """In its initial state, or going on from a restart file for each part."""
-    if restarts:
-        source = replace(source, data=_starting_from(source.data, restarts))
+    source = starting_from(source, restarts)
     if "water_column" not in source.data:
         component = open_component(source)
         return Simulation(component, {MAIN: component.model})
@@ -94,8 +96,11 @@ def open_simulation(source: Source, restarts: Mapping[str, Path] | None = None) 
     return Simulation(coupler, {MAIN: coupler.sediment.model, WATER: coupler.water.model})
 
 
-def _starting_from(data: dict[str, Any], restarts: Mapping[str, Path]) -> dict[str, Any]:
-    data = data | {"initial": str(restarts[MAIN]), "time": (data.get("time") or {}) | {"from_zero": False}}
+def starting_from(source: Source, restarts: Mapping[str, Path] | None) -> Source:
+    if not restarts:
+        return source
+    clock = (source.data.get("time") or {}) | {"from_zero": False}
+    data: dict[str, Any] = source.data | {"initial": str(restarts[MAIN]), "time": clock}
     if WATER in restarts:
         data["water_column"] = (data["water_column"] or {}) | {"initial": str(restarts[WATER])}
-    return data
+    return replace(source, data=data)

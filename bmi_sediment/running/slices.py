@@ -1,0 +1,89 @@
+"""Some columns of a grid over some steps, as a pure function. A slice is the config with a smaller mask."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from bmi_sediment.bmi.base import ModelBmi
+from bmi_sediment.io.output import Record
+from bmi_sediment.model.base import Model
+from bmi_sediment.model.config import Source
+from bmi_sediment.running.plan import Plan
+from bmi_sediment.running.recorder import Balance, Recorder
+from bmi_sediment.running.simulation import MAIN, Simulation
+from bmi_sediment.sediment.instant import InstantModel
+from bmi_sediment.sediment.model import SedimentModel
+from bmi_sediment.soil.model import SoilModel
+
+Arrays = dict[str, np.ndarray]
+
+
+@dataclass(frozen=True)
+class State:
+    """Every array that has columns has them along its last axis."""
+
+    time: float = 0.0  # s
+    model: Arrays | None = None  # None: as the config starts it
+    recorder: Arrays | None = None  # None: the run begins
+
+
+@dataclass(frozen=True)
+class Span:
+    """What some steps gave."""
+
+    state: State
+    records: list[Record]
+    balances: dict[str, Balance]
+
+
+class _Unstarted(ModelBmi):
+    _name = "a slice"
+
+    def _build(self, source: Source) -> Model:
+        choice = source.data.get("model")
+        if choice == "soil":
+            return SoilModel(source)
+        return InstantModel(source) if choice == "instant" else SedimentModel(source)
+
+
+def open_slice(source: Source, shape: tuple[int, ...], cells: np.ndarray) -> Simulation:
+    """With no state yet. `cells` are flat indices, which messages go on using."""
+    mask = np.zeros(shape, bool)
+    mask.flat[cells] = True
+    component = _Unstarted()
+    component.initialize(replace(source, data=source.data | {"columns": {"mask": mask}}))
+    return Simulation(component, {MAIN: component.model})
+
+
+def run_slice(
+    source: Source, shape: tuple[int, ...], cells: np.ndarray, plan: Plan, state: State, steps: int
+) -> Span:
+    simulation = open_slice(source, shape, cells)
+    model = simulation.model
+    if state.model is None:
+        model.start()  # type: ignore[attr-defined]
+    else:
+        # Copies, because a task that is repeated must find its arguments as they were.
+        arrays = {name: array.copy() for name, array in turned(state.model).items()}
+        model._restore(arrays)
+        if state.recorder is not None or not model.config.time.from_zero:
+            model.time = state.time
+            model.inputs.restore(arrays)
+    recorder, records = Recorder(simulation, plan.names, plan.interval, plan.steps), []
+    if state.recorder is None:
+        records.append(recorder.first_record())
+    else:
+        recorder.restore(state.recorder)
+    for _ in range(steps):
+        records += recorder.advance(1)
+    return Span(State(model.time, model_arrays(model), recorder.stored()), records, recorder.balances())
+
+
+def model_arrays(model: Model) -> Arrays:
+    """What its restart file would hold, with the columns last."""
+    return turned(model._stored() | model.inputs.stored())
+
+
+def turned(arrays: Arrays) -> Arrays:
+    """From a restart file's order of axes to columns last, or back. Only a soil's flow has them first."""
+    return {name: array.T if name.startswith("flow_") else array for name, array in arrays.items()}
