@@ -26,7 +26,9 @@ def _run(config: dict, probes: pd.DataFrame) -> np.ndarray:
 
 def compare(station: Station) -> tuple[pd.DataFrame, pd.DataFrame, str]:
     """Errors by variable, the model's profiles, and the fitted values in words."""
-    result = calibrate(station.config, station.observations, station.fitted, starts=3)
+    # Oxic stations have more local minima, and anoxic ones are slow to settle.
+    starts = 8 if "nitrification_rate" in station.fitted else 3
+    result = calibrate(station.config, station.observations, station.fitted, starts=starts)
     configs = dict(
         zip(
             RUNS,

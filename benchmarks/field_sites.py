@@ -42,7 +42,8 @@ _KEYS = {
     },
 }
 _SEAWATER_DENSITY = 1.028  # kg/L
-_NO_FAUNA = {"parameters.bioturbation": 0, "parameters.irrigation": 0}
+_FAUNA = ("parameters.bioturbation", "parameters.irrigation")
+_NO_FAUNA = dict.fromkeys(_FAUNA, 0)
 
 _ORGANIC = {
     "deposition.organic_carbon": None,
@@ -50,7 +51,9 @@ _ORGANIC = {
     "inert_share": [0.01, 0.44],
     "refractory_carbon_decay": [1e-4, "10 yr-1"],
 }
-_OXIC = _ORGANIC | {"nitrification_rate": [0.002, "5 h-1"], "irrigation": [0.01, "500 yr-1"]}
+_NITRIFYING = _ORGANIC | {"nitrification_rate": [0.002, "5 h-1"]}
+_OXIC = _NITRIFYING | {"irrigation": [0.01, "500 yr-1"]}
+_DEEP_SEA = _NITRIFYING | {"inert_carbon_decay": [1e-6, "0.01 yr-1"]}
 _ANOXIC = _ORGANIC | {
     "nitrogen_to_carbon": [0.05, 0.2],
     "deposition.iron_hydroxide": [0.01, "30 mmol m-2 d-1"],
@@ -148,11 +151,14 @@ def _iberia(facts: dict, rows: pd.DataFrame, _: Path) -> Iterator[tuple]:
     for name, station in sorted(facts["stations"].items(), key=lambda pair: pair[1]["water_depth"]["value"]):
         depth, own = station["water_depth"]["value"], rows[rows["station"] == name]
         rain = 18 * 10 ** (-0.50860503 - 0.000389 * depth) + 44 * 10 ** (-0.84672973 - 0.00061506 * depth)
-        keys = _from_depth(
-            depth, "bottom_water.temperature", "parameters.burial_velocity", "parameters.bioturbation"
-        )
+        keys = _from_depth(depth, "bottom_water.temperature", "parameters.burial_velocity", *_FAUNA)
         keys |= {"deposition.organic_carbon": f"{rain:.4g} mol m-2 yr-1"}  # Middelburg et al. (1997)
-        yield f"{depth:.0f} m", keys | _porosity(own) | _given(station), own, _OXIC
+        yield (
+            f"{depth:.0f} m",
+            keys | _porosity(own) | _given(station),
+            own,
+            _OXIC if depth < 2000 else _DEEP_SEA,
+        )
 
 
 def _blakeney(facts: dict, rows: pd.DataFrame, _: Path) -> Iterator[tuple]:
@@ -187,9 +193,9 @@ def _belgium(facts: dict, rows: pd.DataFrame, _: Path) -> Iterator[tuple]:
 def _atlantic(facts: dict, rows: pd.DataFrame, _: Path) -> Iterator[tuple]:
     calcite = 100.09 * facts["calcite_flux"]["value"]  # g m-2 yr-1
     keys = _given(facts) | _burial((calcite + facts["clay_flux"]["value"]) / 1e4, facts)
-    keys |= _from_depth(facts["pressure"]["value"], "parameters.bioturbation")
+    keys |= _from_depth(facts["pressure"]["value"], *_FAUNA)
     keys["parameters.porosity_scale"] = f"{1 / facts['porosity_decay']['value']:.4g} cm"
-    yield "station 9", keys, rows, _OXIC
+    yield "station 9", keys, rows, _DEEP_SEA
 
 
 _READERS = {

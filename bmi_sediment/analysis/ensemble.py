@@ -54,6 +54,8 @@ def run_ensemble(source: Source, members: Members, probes: pd.DataFrame) -> Outc
     size = max(1, MOST_COLUMNS // run.cells.size)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ImplausibleValueWarning)  # members are far out on purpose
+        if run.grid_size > 1:
+            run.require_sound_config()
         for first in range(0, len(members), size):
             run.solve(np.arange(first, min(first + size, len(members))))
     return Outcome(run.values, dict(sorted(run.failures.items())))
@@ -84,7 +86,7 @@ class _Run:
         try:
             model = self._build(rows)
         except (InputError, SolverError):
-            self._require_sound_config()
+            self.require_sound_config()
             rows = np.array(list(self._accepted(rows)), int)
             if not rows.size:
                 return
@@ -133,10 +135,11 @@ class _Run:
             model.start()
         return model
 
-    def _require_sound_config(self) -> None:
+    def require_sound_config(self) -> None:
         """A fault that no member has caused is the config's."""
+        count = 3 if 2 * self.cells.size == self.grid_size else 2  # so that a map cannot fit by chance
         try:
-            build_model(replace(self.source, data=self._copies(self.grid_size + 1)))
+            build_model(replace(self.source, data=self._copies(count)))
         except InputError as error:
             raise InputError(
                 f"this config cannot be run as an ensemble ({error}); write values that differ between "

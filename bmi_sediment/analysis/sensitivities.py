@@ -109,7 +109,9 @@ def sensitivity(
     if settings.parameters and not is_tenfold:
         require_bounds(factors)
     notes = (
-        [f"left out, since no factor moves them: {', '.join(each.name for each in fixed)}"] if fixed else []
+        [f"left out, since they are 0 or at a limit: {', '.join(each.name for each in fixed)}"]
+        if fixed
+        else []
     )
     if len(fixed) == len(factors):
         raise InputError("every chosen parameter is 0, so multiplying it changes nothing")

@@ -34,12 +34,11 @@ def intervals(
     if felt.any():
         directions = jacobian[:, felt] / norms[felt]
         strengths, mixtures = np.linalg.eigh(directions.T @ directions)
-        for strength, mixture in zip(strengths, mixtures.T, strict=True):
-            if strength < COLLINEARITY**-2:
-                group = np.flatnonzero(felt)[abs(mixture) >= min(0.2, np.sort(abs(mixture))[-2])]
-                confounded[group] = True
-                listed = f"{', '.join(names[group[:-1]])} and {names[group[-1]]}"
-                notes.append(f"the data can hardly tell {listed} apart; fix one, or add other observations")
+        for members in _groups(mixtures.T[strengths < COLLINEARITY**-2]):
+            group = np.flatnonzero(felt)[sorted(members)]
+            confounded[group] = True
+            listed = f"{', '.join(names[group[:-1]])} and {names[group[-1]]}"
+            notes.append(f"the data can hardly tell {listed} apart; fit fewer, or add other observations")
         variance = residuals @ residuals / freedom if freedom > 0 else 0.0
         reach = stats.t.ppf(0.975, freedom) * np.sqrt(variance) if freedom > 0 else np.inf
         if errors_are_known:
@@ -54,4 +53,14 @@ def intervals(
             notes.append(f"{each.name} ended at its {'lower' if point[index] < 0.5 else 'upper'} bound")
         elif felt[index] and not confounded[index] and widths[index] > 0.5:
             notes.append(f"the data hardly constrain {each.name}: its interval is wider than its bounds")
-    return widths, list(dict.fromkeys(notes))
+    return widths, notes
+
+
+def _groups(mixtures: np.ndarray) -> list[set[int]]:
+    """The parameters that weigh in each joint change, merged where they overlap."""
+    groups: list[set[int]] = []
+    for weights in abs(mixtures):
+        group = set(np.flatnonzero(weights >= min(0.2, np.sort(weights)[-2])).tolist())
+        merged = group.union(*(each for each in groups if each & group))
+        groups = [each for each in groups if not each & group] + [merged]
+    return groups

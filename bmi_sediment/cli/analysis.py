@@ -103,7 +103,8 @@ def sensitivity(
         _print_table(table[["parameter", "rms_times_0.1", "rms_times_10", "change"]].head(_MOST_ROWS))
     else:
         for output, rows in table.groupby("output", sort=False):
-            console.print(output + (f" ({rows['unit'].iloc[0]})" if "unit" in rows else ""), style="bold")
+            unit = rows["unit"].iloc[0] if "unit" in rows else "1"
+            console.print(output + ("" if unit == "1" else f" ({unit})"), style="bold")
             _print_table(rows.drop(columns=["output", "unit"], errors="ignore").head(_MOST_ROWS))
     console.print(f"Ranked {table['parameter'].nunique()} parameters in {result.runs:,} runs.")
     _report(result.warnings, result.save(out, overwrite=overwrite))

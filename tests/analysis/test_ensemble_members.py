@@ -3,8 +3,10 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 from support import DAY, HOUR, flux, get, sediment
 
+from bmi_sediment import InputError
 from bmi_sediment.analysis.ensemble import Members, run_ensemble
 from bmi_sediment.model.config import read_source
 
@@ -59,3 +61,12 @@ def test_members_without_a_steady_state_or_a_step_do_not_sink_the_rest(tmp_path)
     assert all("does not converge" in outcome.failures[each] for each in (2, 3))
     assert np.isnan(outcome.values[1:4]).all()
     assert outcome.values[4, 0] == pytest.approx(2 * outcome.values[0, 0])
+
+
+def test_a_map_is_never_taken_for_the_members(tmp_path):
+    xr.Dataset({"oxygen": ("cell", [50.0, 250.0], {"units": "uM"})}).to_netcdf(tmp_path / "map.nc")
+    oxygen = {"file": str(tmp_path / "map.nc"), "variable": "oxygen"}
+    source = read_source({"columns": 2, "bottom_water": {"oxygen": oxygen}})
+    members = Members(("parameters.pH",), ("1",), np.array([[7.0], [8.0]]))
+    with pytest.raises(InputError, match="not as NetCDF maps"):
+        run_ensemble(source, members, probe("oxygen_flux"))
