@@ -4,12 +4,14 @@ import gc
 import logging
 import os
 import re
+import signal
 import threading
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from typing import Any, TypeVar
 
 from bmi_sediment.errors import InputError, SolverError
@@ -93,7 +95,9 @@ def open_cluster(workers: int | None, scheduler: str | None) -> Iterator[Cluster
             client = held.enter_context(distributed.Client(address, set_as_default=False))
         except (OSError, ValueError) as error:
             raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-        if not client.nthreads():
+        if workers:  # Ctrl-C reaches every process, and this one ends the others
+            client.run(_ignore_interrupts)
+        elif not client.nthreads():
             warnings.warn(f"the scheduler at {address} has no workers yet; waiting for one", stacklevel=3)
         yield Cluster(client)
 
@@ -103,7 +107,8 @@ def _local_cluster(workers: int) -> Any:
     from distributed import LocalCluster
 
     threads = os.environ.get("NUMBA_NUM_THREADS", str(max(1, CPU_COUNT // workers)))
-    return LocalCluster(
+    start = partial(
+        LocalCluster,
         n_workers=workers,
         threads_per_worker=1,
         host=_LOOPBACK,
@@ -114,6 +119,17 @@ def _local_cluster(workers: int) -> Any:
         silence_logs=logging.CRITICAL,
         env={"NUMBA_NUM_THREADS": threads},
     )
+    try:
+        return start()
+    except RuntimeError as error:
+        raise OSError(
+            "the workers did not start; they import the main script, so it must do its work under "
+            "if __name__ == '__main__':"
+        ) from error
+
+
+def _ignore_interrupts() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
 def _on_worker(task: Callable[[], Any], version: str) -> tuple[Any, list[tuple[str, type[Warning]]]]:

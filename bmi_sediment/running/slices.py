@@ -13,7 +13,6 @@ from bmi_sediment.running.recorder import Balance, Recorder
 from bmi_sediment.running.simulation import MAIN, Simulation
 from bmi_sediment.sediment.instant import InstantModel
 from bmi_sediment.sediment.model import SedimentModel
-from bmi_sediment.soil.model import SoilModel
 
 Arrays = dict[str, np.ndarray]
 
@@ -42,6 +41,8 @@ class _Unstarted(ModelBmi):
     def _build(self, source: Source) -> Model:
         choice = source.data.get("model")
         if choice == "soil":
+            from bmi_sediment.soil.model import SoilModel  # slow to import
+
             return SoilModel(source)
         return InstantModel(source) if choice == "instant" else SedimentModel(source)
 
