@@ -25,6 +25,8 @@ _SETTINGS: dict[str, Any] = {
     "distributed.scheduler.http.routes": [],
     "distributed.worker.http.routes": [],
     "distributed.worker.profile.enabled": False,
+    # Its default makes every temporary array a system call, and stays in the environment of the caller.
+    "distributed.nanny.pre-spawn-environ": {},
     # A task carries its state: what is scattered to a worker is lost with it.
     "distributed.admin.large-graph-warning-threshold": "1 TB",
 }

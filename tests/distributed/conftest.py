@@ -4,7 +4,7 @@ import pytest
 from distributed import LocalCluster
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="module")
 def cluster():
     """Stands for a user's own scheduler, with two worker processes."""
     with LocalCluster(
