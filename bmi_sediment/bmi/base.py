@@ -61,7 +61,14 @@ class ModelBmi(Bmi):
             self._read_output(name, array)
 
     def finalize(self) -> None:
+        if self._model is not None:
+            self._model.close()
         self._model, self._shared = None, {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        if self._model is not None:
+            raise TypeError("an initialized component cannot be pickled or copied; use save_state")
+        return vars(self)
 
     def save_state(self, path: str | os.PathLike) -> None:
         """Write a restart file, for `initial` in a config."""

@@ -23,8 +23,3 @@ class SedimentBmi(ModelBmi):
         from bmi_sediment.sediment.modules import open_module
 
         return open_module(source)
-
-    def finalize(self) -> None:
-        if close := getattr(self._model, "close", None):  # an outside class has its own to finalize
-            close()
-        super().finalize()

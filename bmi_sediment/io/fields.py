@@ -28,6 +28,9 @@ class Field(ABC):
         """The value at a time; at a jump, the value after it."""
         return self.mean(time_s, time_s)
 
+    def close(self) -> None:  # noqa: B027
+        """Release any file; reading opens it again."""
+
     def knots(self, t0_s: float, t1_s: float) -> np.ndarray:
         """The times (s) strictly between the two at which a stepwise series jumps."""
         return np.empty(0)
@@ -84,6 +87,10 @@ class Series(Field):
         if period and times[-1] < times[0] + period:
             self._times.append(times[0] + period)
         self._period_integral: Any = None
+
+    def close(self) -> None:
+        if release := getattr(self._record, "close", None):
+            release()
 
     def require(self, t0_s: float, t1_s: float) -> None:
         """Raise unless the series covers these times."""

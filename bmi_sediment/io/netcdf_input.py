@@ -1,5 +1,6 @@
 """Read the bottom values of a host's NetCDF variable, one record at a time."""
 
+import math
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,6 +15,7 @@ from bmi_sediment.errors import InputError
 from bmi_sediment.io.dates import start_date
 from bmi_sediment.io.fields import DAY
 from bmi_sediment.io.frame import Frame
+from bmi_sediment.io.lock import NETCDF
 from bmi_sediment.io.units import convert
 from bmi_sediment.io.yaml_files import unknown_name
 
@@ -53,9 +55,10 @@ def _attribute(variable: Any, name: str) -> str:
 
 def read_whole(path: Path, variable: str) -> np.ndarray:
     """All of a variable, unpacked, with NaN for fill values."""
-    dataset, values = _open(path, variable)
-    with dataset:
-        return _filled(values[...])
+    with NETCDF:
+        dataset, values = _open(path, variable)
+        with dataset:
+            return _filled(values[...])
 
 
 class NetcdfRecords:
@@ -80,15 +83,22 @@ class NetcdfRecords:
             self._vertical_axis = dimensions.index(vertical) if vertical else None
             self._is_uniform = not sizes.keys() - {vertical}
             self._bottom_first = bool(vertical) and self._is_bottom_first(dataset, values, vertical, bottom)
+            self._band, self._cells = {}, frame.active
+            if across := [name for name in sizes if name != vertical]:  # only rows with active cells are read
+                row = math.prod(sizes[name] for name in across[1:])
+                first, last = frame.active.min() // row, frame.active.max() // row
+                self._band = {values.dimensions.index(across[0]): slice(first, last + 1)}
+                self._cells = frame.active - first * row
 
     def __getstate__(self) -> dict[str, Any]:
         return {**self.__dict__, "_handle": None}
 
     def close(self) -> None:
         """Release the file; the next read opens it again."""
-        if self._handle is not None:
-            self._handle[0].close()
-            self._handle = None
+        with NETCDF:
+            if self._handle is not None:
+                self._handle[0].close()
+                self._handle = None
 
     def place(self, index: int) -> str:
         """The file and time of a record, for messages."""
@@ -101,7 +111,8 @@ class NetcdfRecords:
         """One value, or one per active cell, in the file's unit."""
         with self._reading() as (_, variable):
             selection = tuple(
-                index if axis == self._time_axis else slice(None) for axis in range(variable.ndim)
+                index if axis == self._time_axis else self._band.get(axis, slice(None))
+                for axis in range(variable.ndim)
             )
             record = _filled(variable[selection])
         if self._vertical_axis is None:
@@ -110,7 +121,7 @@ class NetcdfRecords:
             record = np.moveaxis(record, self._vertical_axis, 0)
             levels = record.reshape(len(record), -1)[:: 1 if self._bottom_first else -1]
         if not self._is_uniform:
-            levels = levels[:, self._frame.active]
+            levels = levels[:, self._cells]
         valid = np.isfinite(levels)
         is_wet = valid.any(axis=0)
         if not dry_where_missing and not is_wet.all():
@@ -121,8 +132,9 @@ class NetcdfRecords:
     @contextmanager
     def _reading(self) -> Iterator[tuple[Any, Any]]:
         try:
-            self._handle = self._handle or _open(self._path, self._variable)
-            yield self._handle
+            with NETCDF:
+                self._handle = self._handle or _open(self._path, self._variable)
+                yield self._handle
         except (InputError, OSError, RuntimeError) as error:
             self.close()
             origin = "" if str(self._path) in str(error) else f"{self.origin}: "

@@ -18,6 +18,7 @@ import numpy as np
 
 from bmi_sediment.errors import InputError
 from bmi_sediment.io.atomic import explain_failure, whole_file
+from bmi_sediment.io.lock import NETCDF
 from bmi_sediment.version import __version__
 
 FORMAT_VERSION = 1
@@ -73,7 +74,8 @@ class OutputFile:
         self.count = self.size = 0
 
     def create(self) -> None:
-        header = _header(self._layout)
+        with NETCDF:
+            header = _header(self._layout)
         with whole_file(self.path) as file:
             file.write(header)
         self.count, self.size = 0, len(header)

@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Callable, Mapping
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -215,8 +216,8 @@ class _Reader:
         scale, offset = self._conversion(spec.get("unit", source.unit), source.origin)
         records = _ConvertedRecords(self, source, scale, offset)
         if source.times is None:
-            source.close()
-            return Constant(records(0))
+            with closing(source):
+                return Constant(records(0))
         series = self._series(spec, source.times, records, source.place, origin=source.origin)
         series.at(0.0)  # a faulty file fails now, not in the first step
         return series
@@ -332,6 +333,7 @@ class _ConvertedRecords:
     def __init__(self, reader: _Reader, source: Any, scale: float | np.ndarray, offset: float) -> None:
         self._reader, self._source, self._scale, self._offset = reader, source, scale, offset
         self._kept: dict[int, np.ndarray] = {}
+        self.close = source.close
 
     def __call__(self, index: int) -> np.ndarray:
         if index not in self._kept:

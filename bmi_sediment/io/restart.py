@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from bmi_sediment.errors import InputError
+from bmi_sediment.io.lock import NETCDF
 from bmi_sediment.version import __version__
 
 FORMAT_VERSION = 1
@@ -24,7 +25,7 @@ def write_restart(
     draft = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}")
     try:
         draft.touch()  # the NetCDF library blames permissions for a missing folder
-        with netCDF4.Dataset(draft, "w") as file:
+        with NETCDF, netCDF4.Dataset(draft, "w") as file:
             file.setncatts(
                 {
                     "restart_format_version": FORMAT_VERSION,
@@ -57,7 +58,7 @@ def read_restart(
     if not path.is_file():
         raise InputError(f"initial: there is no restart file {path}")
     try:
-        with netCDF4.Dataset(path) as file:
+        with NETCDF, netCDF4.Dataset(path) as file:
             file.set_auto_mask(False)
             if "restart_format_version" not in file.ncattrs():
                 raise InputError(f"{path} is not a restart file")

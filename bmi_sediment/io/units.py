@@ -91,11 +91,15 @@ def split_quantity(spec: object, target: str, name: str) -> tuple[float, str]:
     match = _NUMBER_AND_UNIT.fullmatch(text)
     if match is None or not math.isfinite(number := float(match[1])):
         example = "1.5" if target == "1" else f"1.5 {target}"
+        if text.lower().endswith((".csv", ".tsv", ".txt", ".xlsx", ".nc")):
+            part = "variable" if text.lower().endswith(".nc") else "column"
+            raise InputError(f"{name}: to read a file, write {{file: {text}, {part}: NAME}}")
         raise InputError(f"{name}: expected a finite number such as '{example}', not {spec!r:.60}")
     if re.match(r",\d|\d{3}\b|\.\d", match[2]):
         raise InputError(f"{name}: write the number in '{spec}' with a decimal point and no separators")
     if not match[2] and number != 0 and not allows_bare_number(target):
-        raise InputError(f"{name}: {match[1]} needs a unit, for example '{match[1]} {target}'")
+        usual = target.replace("mmol m-2 s-1", "mmol m-2 d-1")
+        raise InputError(f"{name}: {match[1]} needs a unit, for example '{match[1]} {usual}'")
     return number, match[2] or target
 
 

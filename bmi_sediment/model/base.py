@@ -84,7 +84,7 @@ class Model(ABC):
             raise InputError(f"cannot go to time {until} s: the model is already at {self.time} s")
         if until <= self.time:
             return
-        start, steps = self.time, 0
+        start, steps, shown = self.time, 0, self.inputs.shown
         try:
             while start < until:
                 end = until if start + self.step * (1 + SLACK) >= until else start + self.step
@@ -92,11 +92,24 @@ class Model(ABC):
                 start, steps = end, steps + 1
         except BaseException:
             self._discard()
+            self.inputs.show(*shown)
             raise
         self._commit(until - self.time)
         began, self.time = self.time, until
         if steps > 1 and self.inputs.series:
             self.inputs.show(began, until)
+
+    @property
+    def restart_file(self) -> Path | None:
+        """The file that `initial` names, if it names one."""
+        initial = self.config.initial
+        if isinstance(initial, dict) or initial == "steady":
+            return None
+        return self.source.folder / str(initial).replace("\\", "/")
+
+    def close(self) -> None:
+        for field in self.inputs.series.values():
+            field.close()
 
     def save(self, path: Path) -> None:
         write_restart(path, self._identity(), self.time, self._stored() | self.inputs.stored())
@@ -107,7 +120,7 @@ class Model(ABC):
         self._restore(arrays)
         if not self.config.time.from_zero:
             self.time = time
-            self.inputs.restore(arrays)
+            self.inputs.restore(arrays, time)
 
     def _identity(self) -> dict[str, Any]:
         """What a restart file must share with this model, in words that a message can use."""

@@ -7,16 +7,16 @@ from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import Field, StrictInt
+from pydantic import Field
 
 from bmi_sediment.errors import InputError
 from bmi_sediment.io.quantities import read_map
 from bmi_sediment.io.yaml_files import validated
-from bmi_sediment.model.config import MAX_COLUMNS, Section
+from bmi_sediment.model.config import MAX_COLUMNS, Count, Section
 
 
 class _Layout(Section):
-    shape: Annotated[list[Annotated[StrictInt, Field(ge=1)]], Field(min_length=1, max_length=2)] | None = None
+    shape: Annotated[list[Annotated[Count, Field(ge=1)]], Field(min_length=1, max_length=2)] | None = None
     mask: Any = None  # 0 or missing is land
     x: Any = None
     y: Any = None
@@ -50,6 +50,12 @@ class Columns:
 
 
 def read_columns(spec: object, folder: Path) -> Columns:
+    if isinstance(spec, list | tuple) and spec and isinstance(spec[0], list | tuple | dict):
+        try:
+            points = [(point["x"], point["y"]) if isinstance(point, dict) else point for point in spec]
+            spec = {"x": [x for x, _ in points], "y": [y for _, y in points]}
+        except (KeyError, TypeError, ValueError):
+            raise InputError("columns: each point must be [x, y]") from None
     if not isinstance(spec, dict):
         spec = {"shape": spec if isinstance(spec, list | tuple) else [spec]}
     layout = validated(_Layout, spec, "columns")

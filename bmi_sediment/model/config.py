@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
+import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StrictInt
 
 from bmi_sediment.io.yaml_files import load_yaml
@@ -16,7 +17,10 @@ MAX_COLUMNS = 20_000_000
 # A key with nothing after it reads as null, and means the defaults.
 _EMPTY_IS_DEFAULT = BeforeValidator(lambda value: {} if value is None else value)
 Entries = Annotated[dict[str, Any], _EMPTY_IS_DEFAULT]
-Layers = Annotated[StrictInt, Field(ge=2, le=MAX_LAYERS)]
+Count = Annotated[
+    StrictInt, BeforeValidator(lambda value: int(value) if isinstance(value, np.integer) else value)
+]
+Layers = Annotated[Count, Field(ge=2, le=MAX_LAYERS)]
 
 
 class Section(BaseModel):
@@ -39,7 +43,7 @@ class ModelConfig(Section):
     time: Annotated[TimeConfig, _EMPTY_IS_DEFAULT] = TimeConfig()
     parameter_set: str | None = None
     parameters: Entries = {}
-    initial: str = "steady"
+    initial: str | Path | dict[str, Any] = "steady"
     # The commands read these; a component ignores them.
     output: Entries = {}
     water_column: Entries | None = None

@@ -12,6 +12,8 @@ from bmi_sediment.io.yaml_files import unknown_name
 from bmi_sediment.model.columns import Columns
 from bmi_sediment.model.variables import Input
 
+_FILLS = (-999.0, -9999.0, -32767.0, -32768.0, -99999.0)
+
 
 class Inputs:
     """One row per input. `sections` are the config's entries, such as {"bottom_water": {"oxygen": ...}}."""
@@ -33,15 +35,18 @@ class Inputs:
         self._gate = next((row for row, each in enumerate(declared) if each.marks_dry), None)
         self._configure(sections, frame)
         self._seen = self._active().copy()
-        self._valid = np.array([each.valid for each in declared]).T[:, :, None]
         self._quiet = np.array([each.plausible or each.valid for each in declared]).T[:, :, None]
+        self._doubted: set[int] = set()
+        self.shown: tuple[float, ...]  # the times (s) between which the series show their means
         self._refresh(0.0, 0.0)
 
     def during(self, start: float, end: float) -> np.ndarray:
         """The checked means between two times (s), for the active columns. Valid until the next call."""
         values = self._refresh(start, end)
-        if not ((values >= self._quiet[0]) & (values <= self._quiet[1])).all():
-            for row in range(len(values)):
+        is_usual = (values >= self._quiet[0]) & (values <= self._quiet[1])
+        if not is_usual.all():
+            # What the config gives has had its warning from the config's reader.
+            for row in np.flatnonzero(~is_usual.all(axis=1)).tolist():
                 self._check(row, values[row], self._columns.active, warn=self.held[row].any())
         return values
 
@@ -77,13 +82,14 @@ class Inputs:
     def stored(self) -> dict[str, np.ndarray]:
         return {"inputs": self._refresh().copy(), "inputs_held": self.held.astype(np.int8)}
 
-    def restore(self, arrays: Mapping[str, np.ndarray]) -> None:
+    def restore(self, arrays: Mapping[str, np.ndarray], time: float = 0.0) -> None:
         """Take back what a host had set, and what the series last showed. The rest is the config's."""
         self.held[...] = arrays["inputs_held"]
         taken = self.held.copy()
         taken[list(self.series)] = True
         self._seen = np.where(taken, arrays["inputs"], self._active())
         self._columns.spread(self._seen, self.whole)
+        self.shown = (time, time)
         self._refresh()
 
     def _configure(self, sections: Mapping[str, Mapping[str, Any]], frame: Frame) -> None:
@@ -127,6 +133,7 @@ class Inputs:
         held |= values.view(np.int64) != self._seen.view(np.int64)  # as bits, so that NaN equals NaN
         free = ~held
         if times:
+            self.shown = times
             for row, field in self.series.items():
                 if free[row].any():
                     mean = field.mean(*times)
@@ -150,22 +157,22 @@ class Inputs:
         if self._gate not in (None, row):
             is_wet = ~(self.whole[self._gate, cells] <= 0)
             values, cells = values[is_wet], cells[is_wet]
+        each = self.declared[row]
 
-        def outside(bounds: np.ndarray) -> str | None:
-            (low,), (high,), variable = *bounds[:, row], self.declared[row].variable
-            for index in np.flatnonzero(~((values >= low) & (values <= high)))[:1]:
-                found = f"{variable.name} ({self.declared[row].key}) is {values[index]:g}"
-                limits = (
-                    f"outside {low:g} to {high:g} {variable.unit}"
-                    if np.isfinite(values[index])
-                    else "not finite"
-                )
-                return f"{found} in {self._columns.name(cells[index])}, which is {limits}"
-            return None
+        def outside(bounds: tuple[float, float]) -> np.ndarray:
+            return ~((values >= bounds[0]) & (values <= bounds[1]))
 
-        if fault := outside(self._valid):
-            raise InputError(fault)
-        if doubt := outside(self._quiet):
-            self._quiet[:, row] = self._valid[:, row]  # once is enough
-            if warn:
-                warnings.warn(f"{doubt}; check its unit", ImplausibleValueWarning, stacklevel=4)
+        def describe(index: int, bounds: tuple[float, float] | None = None) -> str:
+            fault = f"outside {bounds[0]:g} to {bounds[1]:g} {each.variable.unit}" if bounds else "no value"
+            place = self._columns.name(cells[index])
+            return f"{each.variable.name} ({each.key}) is {values[index]:g} in {place}, which is {fault}"
+
+        for index in np.flatnonzero(np.isnan(values) | np.isin(values, _FILLS))[:1].tolist():
+            raise InputError(describe(index))
+        for index in np.flatnonzero(outside(each.valid))[:1].tolist():
+            raise InputError(describe(index, each.valid))
+        if warn and each.plausible and row not in self._doubted:
+            for index in np.flatnonzero(outside(each.plausible))[:1].tolist():
+                self._doubted.add(row)
+                doubt = f"{describe(index, each.plausible)}; check its unit"
+                warnings.warn(doubt, ImplausibleValueWarning, stacklevel=4)

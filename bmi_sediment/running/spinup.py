@@ -55,8 +55,8 @@ def spin_up(
     model = simulation.model
     if not isinstance(model, SedimentModel):
         raise InputError("only a layered sediment can be spun up")
-    if model.config.initial == "steady":
-        model.require_steady(model.inputs.during(0.0, seconds))
+    if not model.restart_file:
+        model.start(model.inputs.during(0.0, seconds))
     true_step, accelerator = model.step, Accelerator(model.batch, seconds)
     if len(simulation.parts) == 1:  # a water column needs its own step throughout
         model.step = max(true_step, seconds / COARSE_STEPS)

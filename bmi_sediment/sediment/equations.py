@@ -26,6 +26,7 @@ SHIPPED = {path.stem: path for path in sorted((Path(__file__).parent / "networks
 FAUNA = "fauna"
 SOLID_SCALE = 100.0  # mmol m-3 of solid; changes well below it matter as little as 1 uM does in pore water
 
+_CELL = forcing("bottom_water.thickness")
 _THICKNESS, _POROSITY = profile(".thickness"), profile(".porosity")
 VOLUMES = {"pore_water": _POROSITY * _THICKNESS, "solid": (1 - _POROSITY) * _THICKNESS, "bulk": _THICKNESS}
 _SURROUNDINGS = {
@@ -87,12 +88,17 @@ def _bottom_water(network: Network, name: str) -> Expr:
     return value
 
 
-def _fauna(network: Network) -> Expr:
-    """Activity from 0 to 1 at the end of the step."""
+def sustained_fauna(network: Network) -> Expr:
+    """The activity, from 0 to 1, that the bottom water would keep up."""
     if "oxygen" not in network.species or network.species["oxygen"].spec.phase != "solute":
         return ONE
-    oxygen, half, before = _bottom_water(network, "oxygen"), parameter("fauna_half_oxygen"), carried(FAUNA)
-    sustained = where(half, oxygen**2 / (oxygen**2 + half**2), 1)
+    oxygen, half = _in_cell(network, "oxygen"), parameter("fauna_half_oxygen")
+    return where(half, oxygen**2 / (oxygen**2 + half**2), 1)
+
+
+def _fauna(network: Network) -> Expr:
+    """The activity at the end of the step."""
+    sustained, before = sustained_fauna(network), carried(FAUNA)
     response = where(before - sustained, parameter("fauna_dieback_time"), parameter("fauna_recovery_time"))
     return sustained + (before - sustained) * apply("exp", -STEP / response)
 
@@ -133,21 +139,20 @@ def _solute(network: Network, species: Species, fauna: Expr) -> Unknown:
     flow, top = retardation * parameter(".water_flow"), diffusivity * parameter(".top_diffusion")
     # The host's cell is drawn down implicitly: first by burial and irrigation, then by diffusion from
     # what they leave. So the three together cannot empty it.
-    cell = forcing("bottom_water.thickness")
-    left = 1 / (1 + (flow + fauna * parameter(".total_irrigation")) * (STEP / cell))
+    left = 1 / (1 + (flow + fauna * parameter(".total_irrigation")) * (STEP / _CELL))
     return Unknown(
         species.name,
         volume=retardation * VOLUMES["pore_water"],
         mixing=_mixing(diffusivity * profile(".diffusion"), flow),
         flow=flow,
         exchange=left * fauna * profile(".irrigation"),
-        top_mixing=top / (1 + top * (STEP / cell) / left),
+        top_mixing=top / (1 + top * (STEP / _CELL) / left),
         top_flow=left * flow,
-        outside=_in_cell(_bottom_water(network, species.name), species.name, cell),
+        outside=_in_cell(network, species.name),
         signed=species.name == ALKALINITY,
     )
 
 
-def _in_cell(given: Expr, name: str, cell: Expr) -> Expr:
+def _in_cell(network: Network, name: str) -> Expr:
     """The bottom water after the earlier steps of the same call."""
-    return maximum(0, given + carried(f"upward.{name}") / cell)
+    return maximum(0, _bottom_water(network, name) + carried(f"upward.{name}") / _CELL)

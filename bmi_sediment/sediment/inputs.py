@@ -15,6 +15,7 @@ from bmi_sediment.solver.expression import evaluate
 FLUX = "mmol m-2 s-1"
 ENDLESS_RESERVOIR = 1e30  # m
 _UNDERSHOOT = -100.0  # mmol m-3; a host's advection may go a little below zero, but this far is a fault
+_DEEPEST_DEBT = -900.0  # mmol m-3; about the Black Sea's
 
 PHYSICAL_INPUTS = (
     Input(
@@ -56,6 +57,7 @@ PHYSICAL_INPUTS = (
         "bottom_water.thickness",
         f"{ENDLESS_RESERVOIR:g} m",
         valid=(-LARGEST, np.inf),
+        plausible=(-100, np.inf),
         marks_dry=True,
     ),
 )
@@ -90,7 +92,7 @@ def declared_inputs(network: Network, values: Mapping[str, np.ndarray]) -> list[
                 substance=species.substance(),
             )
             key, lowest = f"bottom_water.{name}", -1e5 if species.spec.debt else _UNDERSHOOT
-            plausible = (lowest, 1500 if name == "oxygen" else 1e6)
+            plausible = (max(lowest, _DEEPEST_DEBT), 1500 if name == "oxygen" else 1e6)
             with network.blame(f"species {name}"):
                 start = default(species.spec.bottom_water, key, CONCENTRATION)
             inputs.append(Input(variable, key, valid=(lowest, LARGEST), plausible=plausible, **start))
@@ -108,7 +110,7 @@ def declared_inputs(network: Network, values: Mapping[str, np.ndarray]) -> list[
             laws = [column_law(network, share, "1", "a share") for share in spec.into.values()]
             _check_shares(spec, evaluate(laws, lambda _, name: values[name]))
             # 1 mmol m-2 s-1 is far beyond any bloom, and is most likely a flux per day.
-            inputs.append(Input(variable, key, plausible=(-LARGEST, 1), **default(spec.default, key, FLUX)))
+            inputs.append(Input(variable, key, plausible=(-1, 1), **default(spec.default, key, FLUX)))
     return inputs
 
 
@@ -128,4 +130,4 @@ def _check_shares(spec: DepositionSpec, shares: list[np.ndarray]) -> None:
         found = ", ".join(
             f"{law} = {share:g}" for law, share in zip(spec.into.values(), table[:, column], strict=True)
         )
-        raise InputError(f"the shares must not be negative and must sum to 1, but in column {column} {found}")
+        raise InputError(f"the shares must not be negative and must sum to 1, but {found}")

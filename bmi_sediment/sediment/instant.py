@@ -56,8 +56,8 @@ class InstantModel(SurfaceModel):
             self.budgets[total] = Budget(inventory.name, {deposited[total].name: 1.0, **leaving})
 
     def start(self) -> None:
-        if self.config.initial != "steady":
-            self.load(self.source.folder / self.config.initial.replace("\\", "/"))
+        if self.restart_file:  # it holds nothing, so any other start is the same
+            self.load(self.restart_file)
         else:
             self._take_step(self.inputs.during(0.0, 0.0), 0.0, self.step)
             self._commit(self.step)

@@ -12,7 +12,8 @@ from bmi_sediment.model.base import Model
 from bmi_sediment.model.config import Entries, ModelConfig, Source
 from bmi_sediment.network.parameters import parameter_values
 from bmi_sediment.sediment import bed
-from bmi_sediment.sediment.equations import FAUNA, build_problem, load_network
+from bmi_sediment.sediment.equations import FAUNA, build_problem, load_network, sustained_fauna
+from bmi_sediment.sediment.initial import given_concentrations
 from bmi_sediment.sediment.inputs import declared_inputs
 from bmi_sediment.sediment.outputs import declare_outputs
 from bmi_sediment.solver.batch import Batch, Block
@@ -52,36 +53,46 @@ class SedimentModel(Model):
         self.dry = self._now_dry = np.zeros(self.batch.column_count, bool)
         declare_outputs(self)
 
-    def start(self) -> None:
-        if self.config.initial == "steady":
-            self.require_steady(self.inputs.during(0.0, 0.0))
-        else:
-            self.load(self.source.folder / self.config.initial.replace("\\", "/"))
-
-    def require_steady(self, inputs: np.ndarray) -> None:
-        for position in np.flatnonzero(self.settle(inputs))[:1]:
+    def start(self, inputs: np.ndarray | None = None) -> None:
+        """From a restart file, or under these inputs, which are by default those of time 0."""
+        if self.restart_file:
+            self.load(self.restart_file)
+            return
+        unsettled = self.begin(self.inputs.during(0.0, 0.0) if inputs is None else inputs)
+        for position in np.flatnonzero(unsettled)[:1]:
             raise SolverError(
-                f"no steady state was found for {self.columns.name(self.columns.active[position])}; there is "
-                "none if something settles that is neither buried nor used up"
+                f"no steady state was found for {self.columns.name(self.columns.active[position])}. There "
+                "is none if something settles that is neither buried nor used up, or if a rate law divides "
+                "0 by 0 or goes on using a species that has run out. To start without one, give "
+                "concentrations under 'initial'"
             )
 
-    def settle(self, inputs: np.ndarray) -> np.ndarray:
-        """Find the steady state under these inputs, one row each. Returns which columns have none."""
-        batch, dry = self.batch, self.inputs.dry(inputs)
+    def begin(self, inputs: np.ndarray) -> np.ndarray:
+        """Take the given concentrations, or else the steady state. Returns which columns have none."""
+        batch, dry, given = self.batch, self.inputs.dry(inputs), self.config.initial
         inputs = self._wetted(inputs)
         forcing = inputs[self._forcing_rows]
         batch.state.data[...] = 0
+        batch.forcing.columns.set(forcing)
+        batch.state.columns.set(batch.evaluate(sustained_fauna(self.network)), FAUNA)
         for row, each in enumerate(self.inputs.declared):
             section, name = each.key.split(".")
             if section == "bottom_water" and name in self.network.species:
                 batch.state.layers.set(np.maximum(inputs[row], 0), name)
-        unsettled = settle(batch, forcing)
+        if isinstance(given, dict):
+            density, unsettled = self.parameters["grain_density"], np.zeros_like(dry)
+            for name, values in given_concentrations(self.network, given, self.frame, density).items():
+                batch.state.layers.set(values, name)
+        else:
+            unsettled = settle(batch, forcing)
         self._take_sums(batch.state)
-        # One step that is thrown away gives the fluxes at rest.
+        # One step that is thrown away gives the first fluxes.
         batch.advance(np.where(dry | unsettled, 0.0, self.step), forcing)
         self.means, self.dry = self._take_sums(batch.draft) / self.step, dry
         batch.discard()
         return unsettled
+
+    settle = begin
 
     def _wetted(self, inputs: np.ndarray) -> np.ndarray:
         """The inputs under an endless reservoir. A dry column that has no values takes the defaults."""

@@ -157,6 +157,7 @@ class OutsideModel(SurfaceModel):
         raise InputError(f"BMI has no way to save the state of {self._path}, so it has no restart file")
 
     def close(self) -> None:
+        super().close()
         self._inner.finalize()
 
 

@@ -71,7 +71,6 @@ class SoilConfig(ModelConfig):
     top: Entries = {}
     bottom: Entries = {}
     inflow: Entries = {}
-    initial: Any = "steady"
     tolerance: Annotated[float, Field(ge=1e-8, le=1e-2)] = DEFAULT_TOLERANCE
 
 

@@ -1,6 +1,5 @@
 """The soil model: columns of one layered soil, with their water and one network."""
 
-import os
 import warnings
 from collections.abc import Mapping
 from contextlib import suppress
@@ -101,8 +100,8 @@ class SoilModel(Model):
 
     def start(self) -> None:
         initial = self.config.initial
-        if isinstance(initial, str | os.PathLike) and initial != "steady":
-            self.load(self.source.folder / os.fspath(initial).replace("\\", "/"))
+        if self.restart_file:
+            self.load(self.restart_file)
             return
         self._take_inputs(self.inputs.during(0.0, 0.0))
         if initial == "steady":

@@ -9,11 +9,13 @@ There are two plans. Both converge to the same solution, and both conserve after
 
 from collections.abc import Iterator
 
+from bmi_sediment.errors import InputError
 from bmi_sediment.solver.balances import RIGHT, Row, exact_rows, split_rows
-from bmi_sediment.solver.expression import ONE, ZERO, Expr, apply, maximum, where
+from bmi_sediment.solver.expression import ONE, ZERO, Expr, apply, lift, maximum, symbols_in, walk, where
 from bmi_sediment.solver.problem import STEP, Problem, concentration
 from bmi_sediment.solver.workspace import LAYER, MASK, MISS, TOLERANCE, Assignments, Faces, column, layer
 
+MOST_COUPLED = 48  # code and compile time grow with its cube
 ROUNDING = 1e-13  # a concentration this little below zero is rounding error, and is taken as zero
 FLOOR = 1e-30  # smaller concentrations become zero, before they slow the processor as subnormals
 RETREAT = 0.01  # an iterate that would be negative shrinks by this factor instead, and is not accepted
@@ -23,7 +25,7 @@ class Iteration:
     """The routines of one plan. Each is a list of stages that pass values through the work space."""
 
     def __init__(self, problem: Problem, plan: str) -> None:
-        self._plan = plan
+        self._plan, self._scales = plan, _scales(problem)
         self._unknowns = {unknown.name: unknown for unknown in problem.unknowns}
         self._rows, self._local = split_rows(problem) if plan == "split" else (exact_rows(problem), [])
         self._tallies = {
@@ -31,6 +33,12 @@ class Iteration:
         }
         self._eliminated = self._eliminate_local()
         self._pattern = _closure({name: set(row) - {RIGHT} for name, row in self._rows.items()})
+        work = sum(len(self._pattern[pivot]) for pivots in self._pattern.values() for pivot in pivots)
+        if work > MOST_COUPLED**3:
+            raise InputError(
+                f"the network couples about {work ** (1 / 3):.0f} species to one another; "
+                f"the limit is {MOST_COUPLED}"
+            )
 
     def routines(self) -> dict[str, list[Assignments]]:
         parts = {
@@ -146,7 +154,7 @@ class Iteration:
                 stores[self._change(name)] = change
             new = here + change
             size = apply("abs", here) if unknown.signed else here
-            excess = apply("abs", change) - TOLERANCE * (size + unknown.scale)
+            excess = apply("abs", change) - TOLERANCE * (size + self._scales[name])
             if not unknown.signed:
                 excess = maximum(-ROUNDING - new, excess)
                 new = where(new - FLOOR, new, where(-ROUNDING - new, RETREAT * here, 0))
@@ -157,6 +165,18 @@ class Iteration:
         stores[worst] = where(MISS + 1, where(MISS + FLOOR - miss, worst, LAYER), worst)
         stores[MISS] = MISS + miss
         return stores
+
+
+def _scales(problem: Problem) -> dict[str, Expr]:
+    """Changes are judged against no more than any half-saturation constant, the K in 1 / (c + K)."""
+    scales = {each.name: lift(each.scale) for each in problem.unknowns}
+    for node in walk(rate.value for rate in problem.rates):
+        if node.op == "reciprocal" and node.args[0].op == "add":
+            for first, second in (node.args[0].args, node.args[0].args[::-1]):
+                is_constant = all(each.value[0] == "parameter" for each in symbols_in([second]))
+                if first.op == "symbol" and first.value[0] == "concentration" and is_constant:
+                    scales[first.value[1]] = -maximum(-scales[first.value[1]], -apply("abs", second))
+    return scales
 
 
 def _subtract(row: Row, factor: Expr, pivot_row: Row) -> None:

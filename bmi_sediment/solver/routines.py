@@ -22,7 +22,7 @@ class Routines:
 
 
 def trace(problem: Problem) -> Routines:
-    stages = Iteration(problem, "split").routines() | Iteration(problem, "exact").routines()
+    stages = Iteration(problem, "exact").routines() | Iteration(problem, "split").routines()
     stages |= _bookkeeping(problem)
     hoisted = _column_invariants(
         [value for each in stages.values() for stage in each for value in stage.values()]

@@ -6,23 +6,24 @@ from bmi_sediment.solver.batch import EXACT_TOLERANCE, Batch
 
 FIRST_STEP = 1e5  # s
 ENDLESS = 1e19  # s, longer than any pool's memory by many orders
-ON_THE_WAY, AT_THE_END = 0.5, 1e-7  # Newton tolerances
+BOLD, CAREFUL, AT_THE_END = 0.5, 1e-2, 1e-7  # Newton tolerances; a column is careful once it has failed
 MOST_STEPS = 400
 
 
 def settle(batch: Batch, forcing: np.ndarray) -> np.ndarray:
     """Bring the state to rest under a forcing. Returns which columns could not be."""
     columns = batch.column_count
-    step = np.full(columns, FIRST_STEP)
+    step, on_the_way = np.full(columns, FIRST_STEP), np.full(columns, BOLD)
     settled, at_end = np.zeros(columns, bool), np.zeros(columns, int)
     for _ in range(MOST_STEPS):
         is_endless = step >= ENDLESS
-        batch.control.columns.set(np.where(is_endless, AT_THE_END, ON_THE_WAY), "tolerance")
+        batch.control.columns.set(np.where(is_endless, AT_THE_END, on_the_way), "tolerance")
         batch.advance(step, forcing, transient=False)
         failed, iterations = batch.failed(), batch.control.columns.get("iterations")
         # At rest, a further endless step converges at once. A pool that only grows never gets there.
         settled |= is_endless & ~failed & (iterations == 1)
         at_end += is_endless
+        on_the_way[failed] = CAREFUL
         growth = np.select(
             [failed, iterations == 1, iterations <= 3, iterations <= 8], [0.1, 1e4, 100, 10], 3
         )

@@ -24,7 +24,7 @@ def test_curvilinear_grids_and_points_give_a_coordinate_per_node():
     curved = sediment(columns={"x": [[0, 1], [2, 3]], "y": [[4, 5], [6, 7]]}, layers=2)
     assert curved.get_grid_type(0) == "structured_quadrilateral"
     assert curved.get_grid_y(1, np.empty(8)).tolist() == [4, 5, 6, 7] * 2
-    points = sediment(columns={"x": [3, 1, 2], "y": [0, 9, 4]}, layers=2)
+    points = sediment(columns=[[3, 0], [1, 9], {"x": 2, "y": 4}], layers=np.int64(2))
     assert (points.get_grid_type(0), points.get_grid_node_count(1), points.get_grid_face_count(0)) == (
         "unstructured",
         6,

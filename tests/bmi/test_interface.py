@@ -104,6 +104,8 @@ def test_followers_follow_until_they_are_given():
         ),
         (lambda bmi: bmi.set_value_at_indices(TEMPERATURE, [4], [np.inf]), r"temperature.*column 4 \[1, 1\]"),
         (lambda bmi: put(bmi, water("nitrate"), -9999), r"nitrate.*-9999 in column 0"),
+        (lambda bmi: put(bmi, water("oxygen"), -9999), r"oxygen.*-9999 in column 0"),
+        (lambda bmi: put(bmi, rain("pyrite"), -999), r"pyrite.*-999 in column 0"),
         (lambda bmi: put(bmi, water("nitrate"), 9.97e36), r"nitrate.*column 0"),
         (lambda bmi: bmi.set_value(SALINITY, np.ma.masked_equal(np.arange(6), 3)), r"salinity.*column 3"),
         (lambda bmi: bmi.set_value(water("oxygen"), np.ones(5)), r"oxygen.*6 in all"),
@@ -153,6 +155,7 @@ def test_a_failure_late_in_update_until_undoes_the_whole_call(tmp_path):
     before = outputs(bmi)
     with pytest.raises(SolverError, match=r"from 18000 s .* layer \d+ of column 1"):
         bmi.update_until(9 * HOUR)
+    assert get(bmi, TEMPERATURE).tolist() == [10, 10]
     assert bmi.get_current_time() == 0
     assert_identical(outputs(bmi), before)
 
@@ -169,6 +172,8 @@ def test_a_failure_late_in_update_until_undoes_the_whole_call(tmp_path):
         ({"parameters": {"labile_share": 0.99}}, "refractory_share = -0.07"),
         ({"parameter_set": "nothing"}, "parameter_set"),
         ({"time": {"step": "0 s"}}, "step must be above 0"),
+        ({"bottom_water": {"oxygen": "o2.csv"}}, "write {file: o2.csv, column: NAME}"),
+        ({"deposition": {"organic_carbon": 30}}, "'30 mmol m-2 d-1'"),
         ({"layers": 10**6}, "layers.*5000"),
         ({"columns": 10**9}, "limit of 20,000,000"),
         ({"columns": 0}, "columns"),

@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 import pytest
-from support import DAY, flux, get, inventory, put, rain, sediment
+from support import DAY, flux, get, inventory, per_column, put, rain, sediment, water
 
 from bmi_sediment import InputError
 from bmi_sediment.sediment.equations import build_problem, load_network
@@ -120,3 +120,39 @@ def test_text_in_a_law_or_a_name_never_runs(text, tmp_path):
         with pytest.raises(InputError):
             load(tmp_path, **changes)
     assert not (tmp_path / "ran").exists()
+
+
+def test_nanomolar_chemistry_is_as_accurate_as_micromolar(tmp_path):
+    solute = {"phase": "solute", "diffusivity": '5e-10 * unit("m2 s-1")'}
+    network = {
+        "species": {"a": solute, "b": solute},
+        "parameters": {
+            name: {"value": 1, "unit": unit, "source": "assumed"}
+            for name, unit in (("K", "uM"), ("V", "uM/d"))
+        },
+        "reactions": {"r": {"equation": "a -> b", "rate": "V * limit(a, K)", "per": "pore_water"}},
+    }
+    (tmp_path / "trace.yaml").write_text(json.dumps(network))
+    size = np.array([1, 1e-3, 1e-6])
+    bmi = sediment(
+        model=str(tmp_path / "trace.yaml"),
+        columns=3,
+        time={"step": "1 d"},
+        bottom_water={"a": per_column(size, "uM")},
+        parameters={"K": per_column(0.1 * size, "uM"), "V": per_column(100 * size, "uM/d")},
+    )
+    put(bmi, water("a"), 10 * size)
+    bmi.update()
+    np.testing.assert_allclose(get(bmi, flux("b")) / size, get(bmi, flux("b"))[0], rtol=1e-6)
+
+
+def test_too_many_coupled_species_are_refused_before_compiling(tmp_path):
+    species = {f"s{n}": {"phase": "solid"} for n in range(80)}
+    rate = '(s{} - s{}) * unit("d-1")'
+    reactions = {
+        f"r{n}": {"equation": f"s{n} <-> s{n + 1}", "rate": rate.format(n, n + 1), "per": "solid"}
+        for n in range(79)
+    }
+    (tmp_path / "chain.yaml").write_text(json.dumps({"species": species, "reactions": reactions}))
+    with pytest.raises(InputError, match="couples about 80 species"):
+        sediment(model=str(tmp_path / "chain.yaml"))

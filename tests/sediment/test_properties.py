@@ -76,3 +76,9 @@ def test_the_sediment_never_takes_more_than_the_cell_holds(span):
         taken = -get(bmi, flux(solute)) * span / (thickness * get(bmi, water(solute)))
         assert (taken <= 1 + 1e-12).all()
     assert -get(bmi, flux("oxygen"))[0] * span > 0.9 * thickness[0] * 250
+
+
+def test_the_fauna_feels_a_cell_that_has_been_drawn_down():
+    bmi = sediment(bottom_water={"thickness": "0.1 m"})
+    bmi.update_until(30 * DAY)
+    assert get(bmi, "sea_bottom_sediment_fauna__activity") < 0.05

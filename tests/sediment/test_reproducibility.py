@@ -1,5 +1,6 @@
 """A column's result depends on nothing but its own inputs, and restart files last."""
 
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -91,3 +92,15 @@ def test_the_version_1_fixture_opens_whole():
         assert get(bmi, flux("ammonium")) == file["mean_upward.ammonium"][0] > 0
     bmi.update()
     assert get(bmi, flux("ammonium")) > 0
+
+
+def test_components_in_threads_save_and_load_side_by_side(tmp_path):
+    def save_and_load(number):
+        path = tmp_path / f"{number}.nc"
+        sediment(layers=4).save_state(path)
+        return outputs(sediment(layers=4, initial=path))
+
+    with ThreadPoolExecutor(4) as pool:
+        first, *others = pool.map(save_and_load, range(12))
+    for other in others:
+        assert_identical(first, other)
