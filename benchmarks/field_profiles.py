@@ -70,6 +70,10 @@ def _label(name: str) -> str:
     return _FORMULAS[name.removesuffix("_flux")] + " flux" * name.endswith("_flux")
 
 
+def _short(percent: float) -> str:
+    return f"{percent / 1000:.0f}k" if percent > 9999 else f"{percent:.0f}"
+
+
 def _draw(compared: dict[str, tuple], path: Path) -> None:
     """The measurements may not be passed on, so each panel gives their distance from the model instead."""
     names = list(dict.fromkeys(name for _, curves, _ in compared.values() for name in curves["variable"]))
@@ -87,9 +91,9 @@ def _draw(compared: dict[str, tuple], path: Path) -> None:
             rows, error = curves[curves["variable"] == name], errors.loc[name]
             for run, colour in RUNS.items():
                 axes.plot(rows[run], 100 * rows["depth"], color=colour, label=run, linewidth=0.9)
-            shares = " / ".join(f"{100 * error[run] / error['size']:.0f}" for run in RUNS)
+            shares = " / ".join(_short(100 * error[run] / error["size"]) for run in RUNS)
             axes.set(
-                title=f"{station[:7] if len(compared) > 1 else ''} {_label(name)}\n{shares} %".strip(),
+                title=f"{station if len(compared) > 1 else ''} {_label(name)}\n{shares} %".strip(),
                 xlabel=error["unit"],
                 ylim=(100 * rows["depth"].max(), 0),
             )

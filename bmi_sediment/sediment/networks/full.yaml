@@ -330,7 +330,7 @@ parameter_sets:
   field:
     source: >
       Fitted to the nitrate and ammonium fluxes of 70 stations in the compilation of Stolpovsky et al. (2015),
-      within bounds and drawn to published values; see docs/field-data.md.
+      within bounds and drawn to plausible values; see docs/field-data.md.
     values:
       nitrification_rate: 6.9 d-1
       nitrate_limitation: 2.7 uM
