@@ -29,6 +29,7 @@ from bmi_sediment.analysis.study import (
 from bmi_sediment.analysis.uncertainty import intervals
 from bmi_sediment.errors import ImplausibleValueWarning, InputError, SolverError
 from bmi_sediment.io.quantities import absolute_paths
+from bmi_sediment.running.cluster import open_cluster
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -95,11 +96,14 @@ def calibrate(
     starts: int | None = None,
     seed: int | None = None,
     progress: Progress | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
 ) -> Calibration:
     """Fit parameters or constant inputs to observations, by the least weighted RMS within bounds.
 
     `config` is a path or a mapping, and `observations` one or more files or DataFrames. `parameters` are
     names, or a mapping from names to [low, high]. Arguments replace the config's `calibration` keys.
+    `workers` and `scheduler` share the runs among processes, as in `run`.
     """
     model = open_base(config)
     settings = read_settings(_Settings, model, "calibration", parameters=parameters, starts=starts, seed=seed)
@@ -111,22 +115,24 @@ def calibrate(
     positions = positions_of(model, data.table["column"].unique())
     factors = read_factors(model, settings.parameters, positions, DEFAULT_SPREAD)
     require_bounds(factors)
-    study = Study(model.source, factors, data.table, progress)
+    with open_cluster(workers, scheduler) as cluster:
+        study = Study(model.source, factors, data.table, progress, cluster)
 
-    # The config's own values are one start. The others are the best of a Latin hypercube.
-    sampler = qmc.LatinHypercube(len(factors), seed=settings.seed)
-    points = np.vstack(
-        [[each.base_share for each in factors], sampler.random(CANDIDATES_PER_START * settings.starts)]
-    )
-    bases = [each.base for each in factors]
-    initial, *candidates = study.run(np.vstack([bases, values_at(factors, points)]))
-    scores = data.rms(np.array(candidates))
-    order = [index for index in (0, *1 + np.argsort(scores[1:])) if np.isfinite(scores[index])]
-    if not order:
-        raise SolverError(f"no run within the bounds succeeded: {study.failures['cause'].iloc[-1]}")
-    descents = descend_together(
-        lambda shares: data.residuals(study.run(values_at(factors, shares))), points[order[: settings.starts]]
-    )
+        # The config's own values are one start. The others are the best of a Latin hypercube.
+        sampler = qmc.LatinHypercube(len(factors), seed=settings.seed)
+        points = np.vstack(
+            [[each.base_share for each in factors], sampler.random(CANDIDATES_PER_START * settings.starts)]
+        )
+        bases = [each.base for each in factors]
+        initial, *candidates = study.run(np.vstack([bases, values_at(factors, points)]))
+        scores = data.rms(np.array(candidates))
+        order = [index for index in (0, *1 + np.argsort(scores[1:])) if np.isfinite(scores[index])]
+        if not order:
+            raise SolverError(f"no run within the bounds succeeded: {study.failures['cause'].iloc[-1]}")
+        descents = descend_together(
+            lambda shares: data.residuals(study.run(values_at(factors, shares))),
+            points[order[: settings.starts]],
+        )
     best = min(descents, key=lambda descent: descent.cost)
 
     observed = data.table["observed"].to_numpy(float)

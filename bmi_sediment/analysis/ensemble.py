@@ -1,9 +1,11 @@
 """Run the members of an ensemble as columns of one model, and read them where they are probed."""
 
+import math
 import re
 import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,6 +16,7 @@ from bmi_sediment.io.units import scale_and_offset
 from bmi_sediment.io.yaml_files import validated
 from bmi_sediment.model.columns import read_columns
 from bmi_sediment.model.config import Source
+from bmi_sediment.running.cluster import Cluster
 from bmi_sediment.sediment.model import SedimentModel
 from bmi_sediment.soil.config import MODEL as SOIL
 from bmi_sediment.soil.config import SoilConfig
@@ -59,6 +62,19 @@ def run_ensemble(source: Source, members: Members, probes: pd.DataFrame) -> Outc
         for first in range(0, len(members), size):
             run.solve(np.arange(first, min(first + size, len(members))))
     return Outcome(run.values, dict(sorted(run.failures.items())))
+
+
+def share_ensemble(source: Source, members: Members, probes: pd.DataFrame, cluster: Cluster) -> Outcome:
+    """`run_ensemble` in chunks of members, as many for each worker."""
+    workers, columns = cluster.workers, len(members) * probes["column"].nunique()
+    count = min(len(members), workers * math.ceil(columns / (workers * MOST_COLUMNS)))
+    chunks = np.array_split(np.arange(len(members)), max(count, 1))
+    tasks = (partial(run_ensemble, source, members.take(rows), probes) for rows in chunks)
+    whole = Outcome(np.empty((len(members), len(probes))), {})
+    for rows, part in zip(chunks, cluster.results(tasks), strict=True):
+        whole.values[rows] = part.values
+        whole.failures.update({int(rows[member]): cause for member, cause in part.failures.items()})
+    return whole
 
 
 def build_model(source: Source) -> Model:
@@ -163,7 +179,7 @@ class _Run:
         """Returns which members have no initial state."""
         if not isinstance(model, SedimentModel):
             return np.zeros(len(rows), bool)
-        failed = self._by_member(model.settle(model.inputs.during(0.0, 0.0)))
+        failed = self._by_member(model.begin(model.inputs.during(0.0, 0.0)))
         self._fail(rows[failed], "no steady state was found")
         return failed
 

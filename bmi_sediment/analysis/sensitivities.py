@@ -29,6 +29,7 @@ from bmi_sediment.analysis.study import (
     write_files,
 )
 from bmi_sediment.errors import InputError, SolverError
+from bmi_sediment.running.cluster import open_cluster
 from bmi_sediment.sediment.model import SedimentModel
 
 if TYPE_CHECKING:
@@ -87,11 +88,14 @@ def sensitivity(
     samples: int | None = None,
     seed: int | None = None,
     progress: Progress | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
 ) -> Sensitivity:
     """Rank parameters by their effect on the RMS against observations, or on outputs.
 
     `method` is "tenfold", "morris" or "sobol". `parameters` are names, or a mapping from names to
     [low, high]; by default all that are not 0. Arguments replace the config's `sensitivity` keys.
+    `workers` and `scheduler` share the runs among processes, as in `run`.
     """
     model = open_base(config)
     given = {"parameters": parameters, "method": method, "outputs": outputs, "samples": samples, "seed": seed}
@@ -115,8 +119,11 @@ def sensitivity(
     )
     if len(fixed) == len(factors):
         raise InputError("every chosen parameter is 0, so multiplying it changes nothing")
-    study = Study(model.source, [each for each in factors if each not in fixed], probes, progress)
-    table = _tenfold(study, data, notes) if is_tenfold else _sampled(study, data, settings, model, notes)
+    with open_cluster(workers, scheduler) as cluster:
+        study = Study(
+            model.source, [each for each in factors if each not in fixed], probes, progress, cluster
+        )
+        table = _tenfold(study, data, notes) if is_tenfold else _sampled(study, data, settings, model, notes)
     return Sensitivity(settings.method, table, notes + study.failure_notes(), study.failures, study.runs)
 
 

@@ -9,12 +9,13 @@ import numpy as np
 import pandas as pd
 from pydantic import Field, StrictInt
 
-from bmi_sediment.analysis.ensemble import Model, build_model, run_ensemble
+from bmi_sediment.analysis.ensemble import Model, build_model, run_ensemble, share_ensemble
 from bmi_sediment.analysis.factors import Factor, members_of
 from bmi_sediment.errors import InputError
 from bmi_sediment.io.atomic import whole_file
 from bmi_sediment.io.yaml_files import validated
 from bmi_sediment.model.config import Section, Source, read_source
+from bmi_sediment.running.cluster import Cluster
 
 Config = Source | Mapping[str, Any] | str | os.PathLike
 Progress = Callable[[int], None]  # told the number of runs so far
@@ -57,9 +58,10 @@ class Study:
         factors: Sequence[Factor],
         probes: pd.DataFrame,
         progress: Progress | None = None,
+        cluster: Cluster | None = None,
     ) -> None:
         self.source, self.factors, self.probes, self._progress = source, factors, probes, progress
-        self.runs = 0
+        self.runs, self._cluster = 0, cluster
         self._failures: list[list[Any]] = []
 
     def run(self, values: np.ndarray) -> np.ndarray:
@@ -72,7 +74,8 @@ class Study:
             for row in np.flatnonzero((column < low) | (column > high)).tolist():
                 causes[row] = f"{each.name} is {column[row]:g}, outside its limits of {low:g} to {high:g}"
         rows = np.setdiff1d(np.arange(len(values)), list(causes))
-        outcome = run_ensemble(self.source, members_of(self.factors, values[rows]), self.probes)
+        ensemble = self.source, members_of(self.factors, values[rows]), self.probes
+        outcome = share_ensemble(*ensemble, self._cluster) if self._cluster else run_ensemble(*ensemble)
         results[rows] = outcome.values
         causes |= {rows[member]: cause for member, cause in outcome.failures.items()}
         self._failures += [[self.runs + row, causes[row], *values[row]] for row in sorted(causes)]

@@ -11,6 +11,7 @@ from rich.table import Table
 from rich.text import Text
 
 from bmi_sediment.cli.app import Overwrite, app, console, messages, refuse_existing, shown
+from bmi_sediment.cli.run import Scheduler, Workers
 from bmi_sediment.errors import InputError
 
 if TYPE_CHECKING:
@@ -45,6 +46,8 @@ def calibrate(
         Path | None, typer.Option(help="The new config. By default CONFIG-calibrated.yaml.")
     ] = None,
     overwrite: Overwrite = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Fit parameters to measurements, and write a config with their values."""
     from bmi_sediment.analysis import calibration
@@ -53,7 +56,14 @@ def calibrate(
     _make_room(calibration.calibration_files(out), observations, overwrite)
     with _counter() as progress:
         result = calibration.calibrate(
-            config, observations or None, _chosen(parameter), starts=starts, seed=seed, progress=progress
+            config,
+            observations or None,
+            _chosen(parameter),
+            starts=starts,
+            seed=seed,
+            progress=progress,
+            workers=workers,
+            scheduler=scheduler,
         )
     _print_table(
         result.parameters.reset_index()[["parameter", "initial", "value", "low_95", "high_95", "unit"]]
@@ -79,6 +89,8 @@ def sensitivity(
     seed: Seed = None,
     out: Annotated[Path | None, typer.Option(help="The table. By default CONFIG-sensitivity.csv.")] = None,
     overwrite: Overwrite = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Rank parameters by their effect, and write a table and a bar chart."""
     from bmi_sediment.analysis import sensitivities
@@ -95,6 +107,8 @@ def sensitivity(
             samples=samples,
             seed=seed,
             progress=progress,
+            workers=workers,
+            scheduler=scheduler,
         )
     table = result.table
     if result.method == "tenfold":

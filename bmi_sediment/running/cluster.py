@@ -6,6 +6,7 @@ import os
 import re
 import signal
 import threading
+import time
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -20,6 +21,7 @@ from bmi_sediment.version import __version__
 Result = TypeVar("Result")
 _LOOPBACK = "127.0.0.1"
 _TASKS_PER_WORKER = 2  # sent ahead; more would only hold memory
+_SMALL_TASK = 0.25  # s; a shorter one leaves too little garbage to pay for collecting it
 _NUMBERS = re.compile(r"[-+]?\d[\d.e+-]*")
 _SETTINGS: dict[str, Any] = {
     "distributed.scheduler.http.routes": [],
@@ -30,7 +32,7 @@ _SETTINGS: dict[str, Any] = {
     # A task carries its state: what is scattered to a worker is lost with it.
     "distributed.admin.large-graph-warning-threshold": "1 TB",
 }
-_one_at_a_time = threading.Lock()  # neither the NetCDF library nor the catching of warnings is thread-safe
+_one_at_a_time = threading.Lock()  # a task has threads of its own, and catching warnings is not thread-safe
 
 
 class Cluster:
@@ -140,9 +142,11 @@ def _on_worker(task: Callable[[], Any], version: str) -> tuple[Any, list[tuple[s
         return InputError(f"a worker has bmi-sediment {__version__}, but this is {version}"), []
     with _one_at_a_time, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
+        began = time.monotonic()
         try:
             result = task()
         except (InputError, SolverError) as error:
             result = type(error)(str(error))
-        gc.collect()  # frees the model, and closes its files in this thread
+        if time.monotonic() - began > _SMALL_TASK:
+            gc.collect()  # a model refers to itself, and would outlast the task
     return result, [(str(each.message), each.category) for each in caught]

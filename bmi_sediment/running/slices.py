@@ -1,5 +1,6 @@
 """Some columns of a grid over some steps, as a pure function. A slice is the config with a smaller mask."""
 
+from contextlib import closing
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -59,7 +60,11 @@ def open_slice(source: Source, shape: tuple[int, ...], cells: np.ndarray) -> Sim
 def run_slice(
     source: Source, shape: tuple[int, ...], cells: np.ndarray, plan: Plan, state: State, steps: int
 ) -> Span:
-    simulation = open_slice(source, shape, cells)
+    with closing(open_slice(source, shape, cells)) as simulation:
+        return _advanced(simulation, plan, state, steps)
+
+
+def _advanced(simulation: Simulation, plan: Plan, state: State, steps: int) -> Span:
     model = simulation.model
     if state.model is None:
         model.start()  # type: ignore[attr-defined]
@@ -69,7 +74,7 @@ def run_slice(
         model._restore(arrays)
         if state.recorder is not None or not model.config.time.from_zero:
             model.time = state.time
-            model.inputs.restore(arrays)
+            model.inputs.restore(arrays, state.time)
     recorder, records = Recorder(simulation, plan.names, plan.interval, plan.steps), []
     if state.recorder is None:
         records.append(recorder.first_record())

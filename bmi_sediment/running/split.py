@@ -4,7 +4,6 @@ Between spans of steps its state is here and nowhere else, so workers may come a
 """
 
 import math
-import os
 import time
 import warnings
 from collections.abc import Mapping
@@ -50,11 +49,10 @@ class SplitSimulation(Simulation):
         model, self.state = self.model, State()
         outline = model_arrays(model)
         model.columns = columns
-        initial = model.config.initial
-        if isinstance(initial, str | os.PathLike) and initial != "steady":
+        if model.restart_file:
             whole = turned(_widened(outline, columns.active.size))
             start, arrays = read_restart(
-                source.folder / os.fspath(initial).replace("\\", "/"),
+                model.restart_file,
                 model._identity(),
                 {name: array.shape for name, array in whole.items()},
                 may_be_nan=("inputs", "forcing"),

@@ -1,3 +1,4 @@
+import logging
 import sys
 import threading
 import time
@@ -5,21 +6,46 @@ from pathlib import Path
 
 import netCDF4
 import numpy as np
+import pandas as pd
 import psutil
 import pytest
 import yaml
-from distributed import Client
+from distributed import Client, LocalCluster
 
 import bmi_sediment
+from bmi_sediment.analysis import study
+from bmi_sediment.analysis.ensemble import Members, run_ensemble, share_ensemble
 from bmi_sediment.cli import main
 from bmi_sediment.errors import ImplausibleValueWarning, InputError
 from bmi_sediment.model.config import read_source
 from bmi_sediment.running import split
+from bmi_sediment.running.cluster import open_cluster
 from bmi_sediment.running.loop import run_source
 
 MASK = [[0, 1, 1, 1], [1, 1, 0, 1], [1, 1, 1, 0]]
 RAMP = np.arange(12.0).reshape(3, 4)
 OUTPUT = {"interval": "7 h", "variables": ["*oxygen*", "bottom_thickness"]}
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    """Stands for a user's own scheduler, with two worker processes."""
+    with LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+        silence_logs=logging.CRITICAL,
+        env={"NUMBA_NUM_THREADS": "1"},
+    ) as started:
+        yield started
+
+
+@pytest.fixture
+def address(cluster, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)  # after the workers have started, so their folder is another
+    return cluster.scheduler_address
 
 
 def grid(oxygen=None, **changes):
@@ -86,7 +112,7 @@ def test_files_and_budgets_are_those_of_a_serial_run(address, make):
 def test_small_slices_and_spans_start_from_a_restart_file(address, monkeypatch):
     monkeypatch.setattr(split, "_MOST_COLUMNS", 3)
     monkeypatch.setattr(split, "_SPAN_BYTES", 1)
-    config, seen = grid(time={"duration": "3 h"}), []
+    config, seen = grid(model="omexdia", time={"duration": "3 h"}), []
     bmi_sediment.run(config, "first.nc")
     config |= {"initial": "first.checkpoint/restart.nc", "time": {"duration": "9 h", "from_zero": True}}
     run_source(
@@ -103,7 +129,7 @@ def test_small_slices_and_spans_start_from_a_restart_file(address, monkeypatch):
 
 
 def test_a_run_resumes_with_or_without_workers(address):
-    config = grid(output=OUTPUT | {"checkpoint": "20 h"})
+    config = grid(model="omexdia", output=OUTPUT | {"checkpoint": "20 h"})
     for scheduler, stop in ((address, 20), (None, 45)):
 
         def interrupt(plan, recorder, stop=stop):
@@ -127,7 +153,7 @@ def test_errors_name_the_cell_of_the_whole_grid_and_warnings_come_once(address):
         pytest.warns(ImplausibleValueWarning, match="bottom_water.oxygen") as caught,
         pytest.raises(InputError, match=r"in column 9 \[2, 1\]"),
     ):
-        bmi_sediment.run(grid(oxygen), "split.nc", scheduler=address)
+        bmi_sediment.run(grid(oxygen, model="instant"), "split.nc", scheduler=address)
     assert sum(each.category is ImplausibleValueWarning for each in caught) == 1
 
 
@@ -166,7 +192,9 @@ def test_bad_options_and_a_missing_dask_are_named(tmp_path, monkeypatch, options
 
 def test_the_command_starts_workers_on_the_loopback_and_ends_them(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    Path("config.yaml").write_text(yaml.safe_dump(grid(time={"duration": "3 h"})))
+    Path("config.yaml").write_text(
+        yaml.safe_dump(grid(time={"duration": "3 h"}, initial={"other_solids": 0}))
+    )
     own, advance, seen = psutil.Process(), split.SplitRecorder.advance, {}
     earlier = set(own.children())
 
@@ -182,6 +210,47 @@ def test_the_command_starts_workers_on_the_loopback_and_ends_them(tmp_path, monk
     assert seen["hosts"] == {"127.0.0.1"}
     assert [each.is_running() for each in seen["workers"]] == [False, False]
     assert_as_serial("config.yaml")
+
+
+def test_members_and_their_failures_keep_their_places(address):
+    members = Members(("parameters.irrigation",), ("d-1",), np.array([[0.1], [0.2], [0.3], [0.4], [-1.0]]))
+    probes = pd.DataFrame(
+        [{"variable": "nitrate", "unit": "uM", "column": 0, "time": 7200.0, "depth": 0.002}]
+    )
+    with open_cluster(None, address) as cluster:
+        shared = share_ensemble(read_source({}), members, probes, cluster)
+    serial = run_ensemble(read_source({}), members, probes)
+    assert np.unique(serial.values[:4]).size == 4
+    assert shared.values.tobytes() == serial.values.tobytes()
+    assert list(shared.failures) == list(serial.failures) == [4]
+
+
+def test_sensitivity_on_workers_is_that_of_a_serial_run(address, monkeypatch):
+    chosen = {"parameters": ["irrigation", "burial_velocity"], "outputs": "oxygen_flux"}
+    serial = bmi_sediment.sensitivity({}, **chosen)
+    monkeypatch.delattr(study, "run_ensemble")  # no member may run here
+    shared = bmi_sediment.sensitivity({}, **chosen, scheduler=address)
+    pd.testing.assert_frame_equal(shared.table, serial.table, check_exact=True)
+
+
+def test_calibration_on_workers_is_that_of_a_serial_run(address, monkeypatch):
+    measured = pd.DataFrame({"variable": ["oxygen_flux"], "value": [-15.0], "unit": ["mmol/m2/d"]})
+    problem = {"model": "omexdia"}, measured, {"deposition.organic_carbon": ["10 mmol/m2/d", "30 mmol/m2/d"]}
+    serial = bmi_sediment.calibrate(*problem, starts=1)
+    monkeypatch.delattr(study, "run_ensemble")
+    shared = bmi_sediment.calibrate(*problem, starts=1, scheduler=address)
+    pd.testing.assert_frame_equal(shared.parameters, serial.parameters, check_exact=True)
+    assert shared.runs == serial.runs
+
+
+@pytest.mark.parametrize("command", ["calibrate", "sensitivity"])
+def test_the_commands_pass_on_both_options(tmp_path, monkeypatch, capsys, command):
+    monkeypatch.chdir(tmp_path)
+    Path("bed.yaml").write_text("layers: 30")
+    Path("core.csv").write_text("variable,value,unit\noxygen_flux,-15,mmol/m2/d\n")
+    with pytest.raises(SystemExit, match="1"):
+        main(f"{command} bed.yaml core.csv -p irrigation --workers 2 --scheduler any".split())
+    assert "not both" in capsys.readouterr().err
 
 
 def test_a_worker_that_is_killed_in_a_task_loses_nothing(cluster, address):
