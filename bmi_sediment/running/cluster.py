@@ -6,7 +6,6 @@ import os
 import re
 import signal
 import threading
-import time
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -21,7 +20,6 @@ from bmi_sediment.version import __version__
 Result = TypeVar("Result")
 _LOOPBACK = "127.0.0.1"
 _TASKS_PER_WORKER = 2  # sent ahead; more would only hold memory
-_SMALL_TASK = 0.25  # s; a shorter one leaves too little garbage to pay for collecting it
 _NUMBERS = re.compile(r"[-+]?\d[\d.e+-]*")
 _SETTINGS: dict[str, Any] = {
     "distributed.scheduler.http.routes": [],
@@ -142,11 +140,9 @@ def _on_worker(task: Callable[[], Any], version: str) -> tuple[Any, list[tuple[s
         return InputError(f"a worker has bmi-sediment {__version__}, but this is {version}"), []
     with _one_at_a_time, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
-        began = time.monotonic()
         try:
             result = task()
         except (InputError, SolverError) as error:
             result = type(error)(str(error))
-        if time.monotonic() - began > _SMALL_TASK:
-            gc.collect()  # a model refers to itself, and would outlast the task
+        gc.collect()  # a model refers to itself, and would outlast the task
     return result, [(str(each.message), each.category) for each in caught]
