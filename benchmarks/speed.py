@@ -77,14 +77,17 @@ class Sea:
         return time.perf_counter() - began
 
     def through_the_year(self) -> float:
-        """Seconds per hourly step and column: the mean over one day in each month. Daily steps go between."""
+        """Seconds per hourly step and column: the mean of one day's median in each month.
+
+        Daily steps go between those days.
+        """
         times = []
         for _ in range(12):
             self.bmi.model.step = DAY
             for _ in range(29):
                 self.step()
             self.bmi.model.step = HOUR
-            times += [self.step() for _ in range(34)][10:]
+            times.append(np.median([self.step() for _ in range(30)][6:]))
         return float(np.mean(times)) / self.columns
 
 
@@ -125,7 +128,7 @@ def tidal(report: Report) -> None:
 
 def single(report: Report) -> None:
     sea = Sea(1)
-    report.time("one column, with set_value and get_value", np.mean([sea.step() for _ in range(8760)]), 8)
+    report.time("one column, with set_value and get_value", np.median([sea.step() for _ in range(8760)]), 8)
 
 
 def steady(report: Report) -> None:

@@ -35,7 +35,7 @@ class Inputs:
         self._gate = next((row for row, each in enumerate(declared) if each.marks_dry), None)
         self._configure(sections, frame)
         self._seen = self._active().copy()
-        self._quiet = np.array([each.plausible or each.valid for each in declared]).T[:, :, None]
+        self._quiet = np.array([each.plausible or each.valid for each in declared]).T
         self._doubted: set[int] = set()
         self.shown: tuple[float, ...]  # the times (s) between which the series show their means
         self._refresh(0.0, 0.0)
@@ -43,10 +43,11 @@ class Inputs:
     def during(self, start: float, end: float) -> np.ndarray:
         """The checked means between two times (s), for the active columns. Valid until the next call."""
         values = self._refresh(start, end)
-        is_usual = (values >= self._quiet[0]) & (values <= self._quiet[1])
+        least, most = (values.min(axis=1), values.max(axis=1)) if values.shape[1] > 1 else (values[:, 0],) * 2
+        is_usual = (least >= self._quiet[0]) & (most <= self._quiet[1])
         if not is_usual.all():
             # What the config gives has had its warning from the config's reader.
-            for row in np.flatnonzero(~is_usual.all(axis=1)).tolist():
+            for row in np.flatnonzero(~is_usual).tolist():
                 self._check(row, values[row], self._columns.active, warn=self.held[row].any())
         return values
 
@@ -149,7 +150,7 @@ class Inputs:
         return values
 
     def _check(self, row: int, values: np.ndarray, cells: np.ndarray, warn: bool = True) -> None:
-        lowest, highest = self._quiet[:, row, 0].tolist()
+        lowest, highest = self._quiet[:, row].tolist()
         if values.size == 1 and lowest <= values.item() <= highest:  # far quicker for a lone column
             return
         if not values.size or (values.min() >= lowest and values.max() <= highest):

@@ -92,8 +92,6 @@ class SedimentModel(Model):
         batch.discard()
         return unsettled
 
-    settle = begin
-
     def _wetted(self, inputs: np.ndarray) -> np.ndarray:
         """The inputs under an endless reservoir. A dry column that has no values takes the defaults."""
         rows: dict[str, np.ndarray] = {}
@@ -129,7 +127,8 @@ class SedimentModel(Model):
 
     def _commit(self, elapsed: float) -> None:
         self.batch.commit()
-        self.means, self.dry = self._take_sums(self.batch.state) / elapsed, self._now_dry
+        self.means, self.dry = self._take_sums(self.batch.state), self._now_dry
+        self.means /= elapsed
 
     def _discard(self) -> None:
         self.batch.discard()

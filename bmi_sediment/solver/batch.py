@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from bmi_sediment.solver.problem import Problem
 
 EXACT_TOLERANCE = 1e-4
 _LAYERS_PER_THREAD = 120  # layers x groups; less work is done sooner than a thread wakes
+_GROUPS_PER_SHARE = 8
 
 
 class Rows:
@@ -24,11 +26,13 @@ class Rows:
     def __init__(self, data: np.ndarray, names: list[str], columns: int) -> None:
         self.data, self.names, self._columns = data, names, columns  # data is [group]...[row][lane]
         self._by_row = np.moveaxis(data, (-2, 0), (0, -2))
+        # With a group's lanes as one item, NumPy copies several times faster.
+        self._groups = self._by_row.view(f"V{data.itemsize * data.shape[-1]}")[..., 0]
 
     def get(self, name: str | None = None) -> np.ndarray:
         """A copy of one row, or of all of them along a first axis."""
-        view = self._by_row if name is None else self._by_row[self.names.index(name)]
-        return view.copy().reshape(*view.shape[:-2], view.shape[-2] * view.shape[-1])[..., : self._columns]
+        groups = self._groups if name is None else self._groups[self.names.index(name)]
+        return groups.copy().view(np.float64)[..., : self._columns]
 
     def set(self, values: Any, name: str | None = None) -> None:
         view = self._by_row if name is None else self._by_row[self.names.index(name)]
@@ -36,6 +40,9 @@ class Rows:
             view[...] = values if np.ndim(values) == 0 else values[..., None]
             return
         whole, rest = divmod(self._columns, view.shape[-1])
+        if not rest and name is None and values.dtype == np.float64 and values.flags.c_contiguous:
+            self._groups[...] = values.view(self._groups.dtype)
+            return
         view[..., :whole, :] = values[..., : self._columns - rest].reshape(
             *values.shape[:-1], whole, view.shape[-1]
         )
@@ -83,6 +90,8 @@ class Batch:
         self._durations = self.control.data[:, layout.DURATION]
         threads = max(1, min(_thread_count(), self._groups, self._groups * layers // _LAYERS_PER_THREAD))
         self._work = [_aligned(self.kernel.work_size(layers)) for _ in range(threads)]
+        share = min(_GROUPS_PER_SHARE, -(-self._groups // (4 * threads))) if threads > 1 else self._groups
+        self._shares = list(pairwise([*range(0, self._groups, share), self._groups]))
         self.work_addresses = [work.ctypes.data for work in self._work]
         self._drafted = False
 
@@ -99,13 +108,13 @@ class Batch:
         source = self.draft if self._drafted else self.state
         self._drafted = True
         buffers = (source.address, self.draft.address, self.constants.address, self._draft_forcing.address)
-        threads = len(self._work)
+        # Threads take their shares from one queue, so a slow core or a hard region holds up no other.
+        queue = iter(self._shares)
 
         def run(thread: int) -> int:
-            share = (self.work_addresses[thread], thread, self._groups, threads)
-            return self.kernel.advance(
-                *buffers, self.control.address, *share, self.layer_count, self.width, transient
-            )
+            arguments = (*buffers, self.control.address, self.work_addresses[thread])
+            sizes = (1, self.layer_count, self.width, transient)
+            return sum([self.kernel.advance(*arguments, *share, *sizes) for share in queue])
 
         return self.in_threads(run) == 0
 

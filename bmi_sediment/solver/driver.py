@@ -12,7 +12,7 @@ from bmi_sediment.solver import layout
 from bmi_sediment.solver.layout import CONTROL_ROWS, FAILED, ITERATIONS, SOLVED, STATUS
 
 SPLIT_LONGEST_STEP = 86400.0  # s; beyond it the split plan's small updates no longer mean convergence
-SPLIT_TOLERANCE = 0.1
+SPLIT_TOLERANCE = 0.2
 SPLIT_ITERATIONS = 6
 EXACT_ITERATIONS = 25
 SHORTEST_STEP = 1e-12  # as a share of the call

@@ -147,7 +147,7 @@ class Iteration:
     def _update(self) -> Assignments:
         stores: Assignments = {}
         miss = ZERO
-        for name, unknown in self._unknowns.items():
+        for index, (name, unknown) in enumerate(self._unknowns.items()):
             change, here = self._change(name), concentration(name)
             if name in self._local:
                 change += self._sweep(name) * self._change(name, -1)
@@ -160,6 +160,8 @@ class Iteration:
                 new = where(new - FLOOR, new, where(-ROUNDING - new, RETREAT * here, 0))
             miss += maximum(0, excess)
             stores[layer("trial", name)] = where(MASK, new, here)
+            if index % 3 == 2:  # or LLVM puts off the whole sum, and runs out of registers
+                stores[column("partial_miss", name)] = miss
         worst = column("worst_layer")
         # Once a layer holds NaN the sum does too, and no later layer takes its place.
         stores[worst] = where(MISS + 1, where(MISS + FLOOR - miss, worst, LAYER), worst)
