@@ -94,6 +94,7 @@ class Sea:
 class Report:
     def __init__(self, command: list[str]) -> None:
         self.command = command
+        self._latest = self.yardstick()
 
     def yardstick(self) -> float | None:
         """In seconds."""
@@ -105,17 +106,17 @@ class Report:
         return float(printed.split()[-1]) * 1e-6
 
     def time(self, name: str, seconds: float, target: float) -> None:
-        yardstick = self.yardstick()
-        ratio = (
-            f"{seconds / yardstick:.3g} yardsticks of {yardstick * 1e6:.1f} us"
-            if yardstick
-            else "no yardstick"
-        )
+        """Against the mean of the yardsticks before and after, since a shared machine drifts."""
+        before, self._latest = self._latest, self.yardstick()
+        ratio = "no yardstick"
+        if before and self._latest:
+            mean = (before + self._latest) / 2
+            ratio = f"{seconds / mean:,.2f} yardsticks ({before * 1e6:.1f}, {self._latest * 1e6:.1f} us)"
         self.line(name, f"{seconds * 1e6:,.1f} us = {ratio}", f"{target:,g} yardsticks")
 
     @staticmethod
     def line(name: str, result: str, target: str = "") -> None:
-        print(f"{name:<44}{result:<50}{'target: ' + target if target else ''}".rstrip(), flush=True)
+        print(f"{name:<44}{result:<56}{'target: ' + target if target else ''}".rstrip(), flush=True)
 
 
 def seasonal(report: Report) -> None:
@@ -192,7 +193,7 @@ def beside_peers(report: Report) -> None:
             )
 
 
-PARTS = {part.__name__: part for part in (seasonal, tidal, single, steady, threads, scaling, soil)} | {
+PARTS = {part.__name__: part for part in (seasonal, tidal, single, steady, soil, threads, scaling)} | {
     "peers": beside_peers
 }
 
@@ -205,10 +206,10 @@ def main() -> None:
     if unknown := set(arguments.parts) - set(PARTS):
         parser.error(f"unknown parts: {', '.join(unknown)}")
     default = ["bash", str(YARDSTICK), "kernel_time"] if YARDSTICK.exists() else []
-    report = Report(shlex.split(arguments.yardstick) if arguments.yardstick else default)
     print(f"Processor: {host_target().cpu}, {lane_count(4096)} lanes")
     for columns in (1, 2):
         Sea(columns)  # compile
+    report = Report(shlex.split(arguments.yardstick) if arguments.yardstick else default)
     for name in arguments.parts or PARTS:
         PARTS[name](report)
 
