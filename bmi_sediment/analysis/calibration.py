@@ -28,7 +28,9 @@ from bmi_sediment.analysis.study import (
 )
 from bmi_sediment.analysis.uncertainty import intervals
 from bmi_sediment.errors import ImplausibleValueWarning, InputError, SolverError
+from bmi_sediment.io.paths import config_path
 from bmi_sediment.io.quantities import absolute_paths
+from bmi_sediment.io.yaml_files import plain
 from bmi_sediment.running.cluster import open_cluster
 
 if TYPE_CHECKING:
@@ -76,7 +78,7 @@ class Calibration:
             config = _with_values(source.data, self._study, self.parameters["value"])
         text = f"# Calibrated from {Path(source.origin).name}; the weighted RMS is {self.rms:.4g}.\n"
         text += "".join(f"# Warning: {' '.join(each.split())}\n" for each in self.warnings)
-        text += yaml.safe_dump(_plain(config), sort_keys=False, allow_unicode=True)
+        text += yaml.safe_dump(plain(config), sort_keys=False, allow_unicode=True)
         fit = self.fit.rename(columns={"time": "time (s)", "depth": "depth (m)"})
         contents = [text, self.parameters.reset_index(), fit, self.failures, self.figure()]
         return write_files(dict(zip(paths, contents, strict=True)), overwrite)
@@ -192,24 +194,13 @@ def _portable(data: dict[str, Any], folder: Path) -> dict[str, Any]:
     """With the paths of its inputs absolute."""
     data = {key: value if key == "output" else absolute_paths(value, folder) for key, value in data.items()}
     for key in ("model", "network"):
-        if (path := folder / str(data.get(key)).replace("\\", "/")).suffix and path.is_file():
+        if (path := config_path(data.get(key), folder)).suffix and path.is_file():
             data[key] = str(path)
     for key in ("calibration", "sensitivity"):
         if names := (data.get(key) or {}).get("observations"):
             files = Settings(observations=names).observation_files(folder)
             data[key] = data[key] | {"observations": list(map(str, files))}
     return data
-
-
-def _plain(value: Any) -> Any:
-    """A config that was built in Python may hold arrays and paths."""
-    if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    if isinstance(value, np.ndarray | np.generic):
-        return value.tolist()
-    return str(value) if isinstance(value, Path) else value
 
 
 def _curve_probes(fit: pd.DataFrame, model: Model) -> pd.DataFrame:

@@ -1,7 +1,7 @@
 """What calibration and sensitivity share: the base model, ensembles that log their failures, and files."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
@@ -13,6 +13,7 @@ from bmi_sediment.analysis.ensemble import Model, build_model, run_ensemble, sha
 from bmi_sediment.analysis.factors import Factor, members_of
 from bmi_sediment.errors import InputError
 from bmi_sediment.io.atomic import whole_file
+from bmi_sediment.io.paths import config_path, require_writable
 from bmi_sediment.io.yaml_files import validated
 from bmi_sediment.model.config import Section, Source, read_source
 from bmi_sediment.running.cluster import Cluster
@@ -40,7 +41,7 @@ class Settings(Section):
 
     def observation_files(self, folder: Path) -> list[Path]:
         names = [self.observations] if isinstance(self.observations, str) else self.observations
-        return [folder / name.replace("\\", "/") for name in names]
+        return [config_path(name, folder) for name in names]
 
 
 def read_settings(kind: type[Kind], model: Model, section: str, **arguments: object) -> Kind:
@@ -96,14 +97,6 @@ class Study:
 
 def sibling(path: Path, ending: str) -> Path:
     return path.with_name(path.stem + ending)
-
-
-def require_writable(paths: Iterable[Path], overwrite: bool) -> None:
-    for path in paths:
-        if not path.parent.is_dir():
-            raise InputError(f"cannot write {path}: there is no folder {path.parent}")
-        if path.exists() and not overwrite:
-            raise InputError(f"{path} exists; choose another name, or give overwrite=True")
 
 
 def write_files(contents: Mapping[Path, str | pd.DataFrame | Any], overwrite: bool) -> list[Path]:

@@ -6,18 +6,26 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
-from rich import box
-from rich.table import Table
 from rich.text import Text
 
-from bmi_sediment.cli.app import Overwrite, app, console, messages, refuse_existing, shown
-from bmi_sediment.cli.run import Scheduler, Workers
+from bmi_sediment.cli.app import (
+    Config,
+    Overwrite,
+    Scheduler,
+    Workers,
+    app,
+    console,
+    messages,
+    new_table,
+    show_warning,
+    shown,
+)
 from bmi_sediment.errors import InputError
+from bmi_sediment.io.paths import require_writable
 
 if TYPE_CHECKING:
     import pandas as pd
 
-Config = Annotated[Path, typer.Argument(help="A YAML config, such as 'init' writes.")]
 Parameters = Annotated[
     list[str] | None,
     typer.Option(
@@ -138,9 +146,7 @@ def _make_room(paths: list[Path], observations: list[Path] | None, overwrite: bo
     """Before the work, so that none is lost."""
     for path in {each.resolve() for each in paths} & {each.resolve() for each in observations or ()}:
         raise InputError(f"{shown(path)} holds the observations; choose another name with --out")
-    refuse_existing(paths, overwrite)
-    if not paths[0].parent.is_dir():
-        raise InputError(f"cannot write {paths[0]}: there is no folder {paths[0].parent}")
+    require_writable(paths, overwrite)
 
 
 @contextmanager
@@ -150,7 +156,7 @@ def _counter() -> Iterator[Callable[[int], None]]:
 
 
 def _print_table(rows: "pd.DataFrame") -> None:
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
+    table = new_table()
     for heading, kind in rows.dtypes.items():
         table.add_column(str(heading), justify="right" if kind.kind == "f" else "left", overflow="fold")
     for cells in rows.itertuples(index=False):
@@ -166,5 +172,5 @@ def _print_table(rows: "pd.DataFrame") -> None:
 
 def _report(warnings: list[str], paths: list[Path]) -> None:
     for each in warnings:
-        messages.print(Text.assemble(("warning: ", "bold yellow"), each))
+        show_warning(each)
     console.print(f"Wrote {', '.join(map(shown, paths))}.")

@@ -7,7 +7,9 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+from rich import box
 from rich.console import Console
+from rich.table import Table
 from rich.text import Text
 from typer.core import TyperGroup
 
@@ -34,6 +36,13 @@ app = typer.Typer(
 # Users' text is never markup, and a path is never broken across lines.
 console = Console(markup=False, emoji=False, highlight=False, soft_wrap=True)
 messages = Console(markup=False, emoji=False, highlight=False, soft_wrap=True, stderr=True)
+Config = Annotated[Path, typer.Argument(help="A YAML config, such as 'init' writes.")]
+Workers = Annotated[
+    int | None, typer.Option(metavar="N", help="Share the work among N processes on this machine.")
+]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Share the work among the workers of a Dask scheduler.")
+]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace files that already exist.")]
 DEBUG = "BMI_SEDIMENT_DEBUG"
 
@@ -53,20 +62,16 @@ def _options(
     """Sediment diagenesis and soil nitrate models. Start with 'demo' or 'init'."""
 
 
-def refuse_existing(paths: list[Path], overwrite: bool) -> None:
-    for path in paths:
-        if path.exists() and not overwrite:
-            raise InputError(
-                f"{path} already exists; add --overwrite to replace it, or --out to write elsewhere"
-            )
-
-
 def shown(path: Path) -> str:
     """Relative, if it lies in the current folder."""
     return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
 
 
-def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+def new_table(*headings: str, compact: bool = True) -> Table:
+    return Table(*headings, box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=compact)
+
+
+def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
     messages.print(Text.assemble(("warning: ", "bold yellow"), str(message)))
 
 
@@ -82,7 +87,7 @@ def _explained(error: Exception) -> str:
 
 def main(arguments: list[str] | None = None) -> None:
     with warnings.catch_warnings():
-        warnings.showwarning = _show_warning
+        warnings.showwarning = show_warning
         try:
             app(arguments, prog_name="bmi-sediment")
         except Exception as error:

@@ -5,10 +5,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
-from rich import box
-from rich.table import Table
 
-from bmi_sediment.cli.app import app, console
+from bmi_sediment.cli.app import app, console, new_table
 
 if TYPE_CHECKING:
     from bmi_sediment.network.schema import NetworkSpec
@@ -115,7 +113,7 @@ def _parameters(spec: "NetworkSpec", chosen: str | None, overrides: dict[str, An
 def _print_table(rows: Rows) -> None:
     header, *body = rows
     if sum(max(map(len, column)) + 3 for column in zip(*rows, strict=True)) <= console.width:
-        table = Table(*header, box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+        table = new_table(*header, compact=False)
         for row in body:
             table.add_row(*row)
         console.print(table)

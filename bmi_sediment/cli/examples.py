@@ -5,9 +5,10 @@ from typing import Annotated
 
 import typer
 
-from bmi_sediment.cli.app import Overwrite, app, console, refuse_existing, shown
+from bmi_sediment.cli.app import Overwrite, app, console, shown
 from bmi_sediment.cli.plot import plot
 from bmi_sediment.cli.run import run_and_report
+from bmi_sediment.io.paths import refuse_existing
 
 FOLDER = Path(__file__).parents[1] / "examples"
 

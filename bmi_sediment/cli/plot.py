@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from bmi_sediment.cli.app import Overwrite, app, console, refuse_existing, shown
+from bmi_sediment.cli.app import Overwrite, app, console, shown
+from bmi_sediment.io.paths import refuse_existing
 
 
 @app.command()

@@ -5,10 +5,19 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
-from rich import box, progress
-from rich.table import Table
+from rich import progress
 
-from bmi_sediment.cli.app import Overwrite, app, console, messages, shown
+from bmi_sediment.cli.app import (
+    Config,
+    Overwrite,
+    Scheduler,
+    Workers,
+    app,
+    console,
+    messages,
+    new_table,
+    shown,
+)
 
 if TYPE_CHECKING:
     from bmi_sediment.model.config import Source
@@ -16,17 +25,10 @@ if TYPE_CHECKING:
     from bmi_sediment.running.plan import Plan
     from bmi_sediment.running.recorder import Balance, Recording
 
-Workers = Annotated[
-    int | None, typer.Option(metavar="N", help="Share the work among N processes on this machine.")
-]
-Scheduler = Annotated[
-    str | None, typer.Option(metavar="ADDRESS", help="Share the work among the workers of a Dask scheduler.")
-]
-
 
 @app.command()
 def run(
-    config: Annotated[Path, typer.Argument(help="A YAML config, such as 'init' writes.")],
+    config: Config,
     out: Annotated[Path | None, typer.Option(help="The output file, in place of output.file.")] = None,
     resume: Annotated[bool, typer.Option("--resume", help="Go on from the last checkpoint.")] = False,
     overwrite: Overwrite = False,
@@ -120,9 +122,7 @@ def _summary(plan: "Plan", recorder: "Recording") -> str:
 def print_budgets(budgets: Mapping[str, "Balance"], title: str) -> None:
     if not budgets:
         return
-    table = Table(
-        "budget", "unit", box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True
-    )
+    table = new_table("budget", "unit")
     for heading in ("at start", "in", "out", "change", "imbalance"):
         table.add_column(heading, justify="right")
     for name, each in budgets.items():

@@ -17,6 +17,7 @@ from bmi_sediment.coupling.plankton import profile_variable
 from bmi_sediment.coupling.water_config import WaterConfig
 from bmi_sediment.errors import InputError, SolverError
 from bmi_sediment.io.fields import DAY
+from bmi_sediment.io.paths import config_path
 from bmi_sediment.io.units import udunits
 from bmi_sediment.io.yaml_files import read_text, unknown_name
 from bmi_sediment.model.variables import Variable
@@ -41,7 +42,7 @@ class FabmPelagic(Pelagic):
     def __init__(self, config: WaterConfig, folder: Path, depths: np.ndarray, thickness: float) -> None:
         if config.parameters:
             raise InputError(f"water_column.parameters: set those of a FABM model in {config.fabm}")
-        self._path, self._thickness = folder / str(config.fabm).replace("\\", "/"), thickness
+        self._path, self._thickness = config_path(config.fabm, folder), thickness
         if not self._path.is_file():
             raise InputError(f"water_column.fabm: there is no file {self._path}")
         self._pyfabm = _import_pyfabm()
@@ -52,7 +53,7 @@ class FabmPelagic(Pelagic):
         if len(model.surface_state_variables):
             raise InputError(f"{self._path}: variables that live at the surface are not supported")
         variables = {each.name: each for each in model.interior_state_variables}
-        path = folder / config.mapping.replace("\\", "/") if config.mapping else mapping_beside(self._path)
+        path = config_path(config.mapping, folder) if config.mapping else mapping_beside(self._path)
         self.mapping = read_mapping(path, variables)
         known = _substances(self.mapping)
         self.profiles = {name: known.get(name) or _as_declared(each) for name, each in variables.items()}

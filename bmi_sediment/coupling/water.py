@@ -12,6 +12,7 @@ from bmi_sediment.coupling.pelagic import Pelagic, Surroundings, Water, bmi_word
 from bmi_sediment.coupling.plankton import Plankton
 from bmi_sediment.coupling.water_config import WEATHER, WaterConfig
 from bmi_sediment.errors import InputError
+from bmi_sediment.io.paths import config_path
 from bmi_sediment.io.quantities import resolve
 from bmi_sediment.io.units import quantity
 from bmi_sediment.io.yaml_files import unknown_name, validated
@@ -130,7 +131,7 @@ class WaterColumn(Model):
         self._show(self.pelagic.describe(np.tile(values[:, None], layers), surroundings), weather.copy())
         if isinstance(initial, str):
             try:
-                self.load(self.source.folder / initial.replace("\\", "/"))
+                self.load(config_path(initial, self.source.folder))
             except InputError as error:
                 raise InputError(f"water_column: {error}") from None
 

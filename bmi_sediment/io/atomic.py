@@ -1,6 +1,7 @@
 """Write a file so that it appears whole or not at all."""
 
 import os
+import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -17,15 +18,25 @@ def explain_failure(path: Path) -> Iterator[None]:
 
 
 @contextmanager
-def whole_file(path: Path) -> Iterator[BinaryIO]:
-    """After a failure or a kill, an earlier file stays as it was."""
-    draft = path.with_name(f".{path.name}.draft")
+def draft_of(path: Path) -> Iterator[Path]:
+    """An empty file beside the path, which takes its place when the block ends.
+
+    After a failure or a kill, an earlier file stays as it was. Processes that write at once do not mix.
+    """
+    draft = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}")
     with explain_failure(path):
         try:
-            with open(draft, "wb") as file:
-                yield file
-                file.flush()
-                os.fsync(file.fileno())
+            draft.touch()  # the NetCDF library would blame permissions for a missing folder
+            yield draft
+            with open(draft, "r+b") as written:
+                os.fsync(written.fileno())
             draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def whole_file(path: Path) -> Iterator[BinaryIO]:
+    """The draft of a path, open for writing."""
+    with draft_of(path) as draft, open(draft, "wb") as file:
+        yield file

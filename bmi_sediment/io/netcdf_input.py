@@ -8,14 +8,13 @@ from pathlib import Path
 from typing import Any
 
 import cftime
-import netCDF4
 import numpy as np
 
 from bmi_sediment.errors import InputError
 from bmi_sediment.io.dates import start_date
 from bmi_sediment.io.fields import DAY
 from bmi_sediment.io.frame import Frame
-from bmi_sediment.io.lock import NETCDF
+from bmi_sediment.io.netcdf import NETCDF, filled, open_dataset
 from bmi_sediment.io.units import convert
 from bmi_sediment.io.yaml_files import unknown_name
 
@@ -29,13 +28,7 @@ _VERTICAL_NAME = re.compile(r"zi?|z_\w+|k|nz|depth\w*|lev\w*|layers?|sig\w+|s_rh
 
 
 def _open(path: Path, variable: str) -> tuple[Any, Any]:
-    # netCDF4 would fetch a path that looks like a URL.
-    if not path.is_file():
-        raise InputError(f"cannot read {path}: no such file")
-    try:
-        dataset = netCDF4.Dataset(path)
-    except OSError as error:
-        raise InputError(f"cannot read {path} as NetCDF: {error.strerror}") from None
+    dataset = open_dataset(path)
     names = list(dataset.variables)
     if variable in names and np.issubdtype(dataset[variable].dtype, np.number):
         return dataset, dataset[variable]
@@ -43,10 +36,6 @@ def _open(path: Path, variable: str) -> tuple[Any, Any]:
     if variable in names:
         raise InputError(f"{path}: the variable '{variable}' does not hold numbers")
     raise InputError(f"{path}: {unknown_name('variable', variable, names)}")
-
-
-def _filled(values: Any) -> np.ndarray:
-    return np.ma.filled(np.ma.asarray(values, dtype=np.float64), np.nan)
 
 
 def _attribute(variable: Any, name: str) -> str:
@@ -58,7 +47,7 @@ def read_whole(path: Path, variable: str) -> np.ndarray:
     with NETCDF:
         dataset, values = _open(path, variable)
         with dataset:
-            return _filled(values[...])
+            return filled(values[...])
 
 
 class NetcdfRecords:
@@ -114,7 +103,7 @@ class NetcdfRecords:
                 index if axis == self._time_axis else self._band.get(axis, slice(None))
                 for axis in range(variable.ndim)
             )
-            record = _filled(variable[selection])
+            record = filled(variable[selection])
         if self._vertical_axis is None:
             levels = record.reshape(1, -1)
         else:
@@ -141,7 +130,7 @@ class NetcdfRecords:
             raise InputError(f"{self._name}: {origin}{error}") from None
 
     def _seconds(self, clock: Any) -> np.ndarray:
-        numbers, units = _filled(clock[:]), _attribute(clock, "units")
+        numbers, units = filled(clock[:]), _attribute(clock, "units")
         if not numbers.size or not np.isfinite(numbers).all():
             raise InputError(f"the time axis '{clock.name}' is empty or has fill values")
         if not units:
@@ -216,7 +205,7 @@ def _is_vertical(dataset: Any, dimension: str) -> bool:
 def _rise(coordinate: Any, axis: int) -> float:
     """Positive if a vertical coordinate runs upwards, negative if downwards, and 0 if it does not say."""
     # Levels that move have a time axis first, and one record is enough.
-    heights = _filled(coordinate[:1] if axis > 0 and coordinate.ndim > 2 else coordinate[...])
+    heights = filled(coordinate[:1] if axis > 0 and coordinate.ndim > 2 else coordinate[...])
     change = float(np.nansum(np.diff(heights, axis=axis)))
     positive = _attribute(coordinate, "positive").lower()
     if positive in ("up", "down"):

@@ -13,6 +13,7 @@ import numpy as np
 from bmi_sediment.errors import ImplausibleValueWarning, InputError
 from bmi_sediment.io.fields import Constant, Cycle, Field, Series, check_times
 from bmi_sediment.io.frame import Frame
+from bmi_sediment.io.paths import config_path
 from bmi_sediment.io.units import (
     Substance,
     allows_bare_number,
@@ -23,8 +24,6 @@ from bmi_sediment.io.units import (
     udunits,
 )
 from bmi_sediment.io.yaml_files import unknown_name
-
-__all__ = ["Field", "Frame", "absolute_paths", "read_map", "resolve"]
 
 _SERIES_KEYS = ("unit", "interpolation", "repeat", "max_gap")
 _TABLE_OPTIONS = ("sheet", "encoding", "separator", "decimal", "header_line", "date_order")
@@ -66,24 +65,19 @@ def read_map(spec: object, folder: Path) -> np.ndarray:
     from bmi_sediment.io.netcdf_input import read_whole
 
     _check_keys(spec, "a map", ("file", "variable"))
-    return read_whole(_path(spec["file"], folder), str(spec["variable"]))
+    return read_whole(config_path(spec["file"], folder), str(spec["variable"]))
 
 
 def absolute_paths(config: Any, folder: Path) -> Any:
     """A copy of a config in which every `file:` is absolute."""
     if isinstance(config, Mapping):
         return {
-            key: str(_path(value, folder))
+            key: str(config_path(value, folder))
             if key == "file" and isinstance(value, str | Path)
             else absolute_paths(value, folder)
             for key, value in config.items()
         }
     return [absolute_paths(item, folder) for item in config] if isinstance(config, list) else config
-
-
-def _path(file: object, folder: Path) -> Path:
-    # A config written on Windows must work elsewhere.
-    return (Path(folder) / Path(str(file).replace("\\", "/")).expanduser()).absolute()
 
 
 def _check_keys(spec: Mapping, name: str, required: tuple[str, ...], optional: tuple[str, ...] = ()) -> None:
@@ -179,7 +173,7 @@ class _Reader:
         column = str(spec["column"])
         try:
             options = {key: spec[key] for key in _TABLE_OPTIONS if key in spec}
-            table = read_table(_path(spec["file"], self.frame.folder), **options)
+            table = read_table(config_path(spec["file"], self.frame.folder), **options)
             seconds = table.times(
                 spec.get("time"), self.frame.start, self.frame.calendar, unit=spec.get("time_unit")
             )
@@ -211,7 +205,7 @@ class _Reader:
         from bmi_sediment.io.netcdf_input import NetcdfRecords
 
         _check_keys(spec, self.name, ("file", "variable"), ("bottom", *_SERIES_KEYS))
-        path = _path(spec["file"], self.frame.folder)
+        path = config_path(spec["file"], self.frame.folder)
         source = NetcdfRecords(path, str(spec["variable"]), self.name, self.frame, spec.get("bottom"))
         scale, offset = self._conversion(spec.get("unit", source.unit), source.origin)
         records = _ConvertedRecords(self, source, scale, offset)

@@ -1,8 +1,6 @@
 """Restart files: NetCDF that holds a model's arrays, its time, and what identifies it."""
 
 import json
-import os
-import uuid
 from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
@@ -10,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from bmi_sediment.errors import InputError
-from bmi_sediment.io.lock import NETCDF
+from bmi_sediment.io.atomic import draft_of
+from bmi_sediment.io.netcdf import NETCDF, open_dataset
 from bmi_sediment.version import __version__
 
 FORMAT_VERSION = 1
@@ -22,28 +21,20 @@ def write_restart(
     """The file appears whole, or an earlier one stays as it was."""
     import netCDF4
 
-    draft = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}")
+    attributes = {
+        "restart_format_version": FORMAT_VERSION,
+        "source": f"bmi-sediment {__version__}",
+        "identity": json.dumps(identity),
+        "time_in_seconds": float(time),
+    }
     try:
-        draft.touch()  # the NetCDF library blames permissions for a missing folder
-        with NETCDF, netCDF4.Dataset(draft, "w") as file:
-            file.setncatts(
-                {
-                    "restart_format_version": FORMAT_VERSION,
-                    "source": f"bmi-sediment {__version__}",
-                    "identity": json.dumps(identity),
-                    "time_in_seconds": float(time),
-                }
-            )
+        with draft_of(path) as draft, NETCDF, netCDF4.Dataset(draft, "w") as file:
+            file.setncatts(attributes)
             for name, array in arrays.items():
                 axes = [file.createDimension(f"{name}_{axis}", size) for axis, size in enumerate(array.shape)]
                 file.createVariable(name, array.dtype, axes, fletcher32=True, fill_value=False)[...] = array
-        with open(draft, "r+b") as written:
-            os.fsync(written.fileno())
-        draft.replace(path)
-    except (OSError, RuntimeError) as error:
-        raise OSError(f"cannot write the restart file {path}: {getattr(error, 'strerror', error)}") from error
-    finally:
-        draft.unlink(missing_ok=True)
+    except RuntimeError as error:  # how the library reports a full disk
+        raise OSError(f"cannot write {path}: {error}") from error
 
 
 def read_restart(
@@ -53,12 +44,10 @@ def read_restart(
     may_be_nan: Collection[str] = (),
 ) -> tuple[float, dict[str, np.ndarray]]:
     """The time (s) and the arrays of a file that was written by a model with this identity."""
-    import netCDF4
-
     if not path.is_file():
         raise InputError(f"initial: there is no restart file {path}")
     try:
-        with NETCDF, netCDF4.Dataset(path) as file:
+        with NETCDF, open_dataset(path, f"the restart file {path}") as file:
             file.set_auto_mask(False)
             if "restart_format_version" not in file.ncattrs():
                 raise InputError(f"{path} is not a restart file")

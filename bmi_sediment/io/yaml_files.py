@@ -2,6 +2,7 @@
 
 import codecs
 import difflib
+import json
 import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -177,6 +178,13 @@ def _check_structure(events: Iterator[Any], origin: str) -> None:
             problem = f"more than the limit of {MAX_YAML_VALUES:,} values, counting aliases in full"
         if problem:
             raise InputError(f"{origin}, line {line}: {problem}")
+
+
+def plain(data: Any) -> Any:
+    """A config as YAML or JSON can hold it; one from Python may have arrays and paths in it."""
+    return json.loads(
+        json.dumps(data, default=lambda item: item.tolist() if hasattr(item, "tolist") else str(item))
+    )
 
 
 def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:

@@ -11,7 +11,8 @@ import numpy as np
 
 from bmi_sediment.errors import InputError
 from bmi_sediment.io.dates import start_date
-from bmi_sediment.io.quantities import Frame
+from bmi_sediment.io.frame import Frame
+from bmi_sediment.io.paths import config_path
 from bmi_sediment.io.restart import read_restart, write_restart
 from bmi_sediment.io.units import quantity
 from bmi_sediment.model.columns import read_columns
@@ -105,7 +106,7 @@ class Model(ABC):
         initial = self.config.initial
         if isinstance(initial, dict) or initial == "steady":
             return None
-        return self.source.folder / str(initial).replace("\\", "/")
+        return config_path(initial, self.source.folder)
 
     def close(self) -> None:
         for field in self.inputs.series.values():

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from bmi_sediment.errors import InputError
-from bmi_sediment.io.quantities import Frame, resolve
+from bmi_sediment.io.frame import Frame
+from bmi_sediment.io.quantities import resolve
 from bmi_sediment.io.units import Substance, convert
 from bmi_sediment.io.yaml_files import unknown_name
 from bmi_sediment.network.laws import base_units

@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
 from bmi_sediment.errors import InputError
+from bmi_sediment.io.paths import config_path
 from bmi_sediment.io.yaml_files import load_yaml, unknown_name, validated
 
 MAX_SPECIES, MAX_REACTIONS, MAX_PARAMETERS, MAX_TERMS, MAX_EXTENDS = 100, 500, 1000, 1000, 8
@@ -103,7 +104,7 @@ def read_spec(name: str, folder: Path, shipped: Mapping[str, Path], base: Path |
     files: list[dict[str, Any]] = []
     following: object = name
     while following is not None:
-        path = shipped.get(str(following)) or folder / str(following).replace("\\", "/")
+        path = shipped.get(str(following)) or config_path(following, folder)
         if not path.suffix and not path.is_file():
             raise unknown_name("network", str(following), shipped)
         if len(files) > MAX_EXTENDS:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from bmi_sediment.errors import InputError
+from bmi_sediment.io.netcdf import filled
 from bmi_sediment.network.chemistry import ALKALINITY
 from bmi_sediment.plots.results import Field, Results
 
@@ -55,7 +56,7 @@ def gotm_results(file: Any) -> Results:
             fields[short] = Field(getattr(variable, "units", "1"), long_name, _kind(short), read)
     if not any(each.shape == (time.size, 1, 1) for rows in layers.values() for *_, each in rows):
         raise InputError(f"{file.filepath()} holds more than one column, so it is not GOTM's")
-    return Results(np.ma.filled(time[:], np.nan), fields, time.units, getattr(time, "calendar", "standard"))
+    return Results(filled(time[:]), fields, time.units, getattr(time, "calendar", "standard"))
 
 
 def _kind(short: str) -> str:
@@ -68,5 +69,5 @@ def _kind(short: str) -> str:
 def _read(
     variables: Sequence[Any], volumes: Sequence[float], lowest: float, times: slice, cells: slice
 ) -> np.ndarray:
-    amounts = np.array([np.ma.filled(each[times], np.nan).ravel() for each in variables], float)
+    amounts = np.array([filled(each[times]).ravel() for each in variables])
     return np.maximum(amounts.T / volumes, lowest)[..., None][..., cells]

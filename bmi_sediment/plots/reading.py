@@ -6,10 +6,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import netCDF4
 import numpy as np
 
 from bmi_sediment.errors import InputError
+from bmi_sediment.io.netcdf import NETCDF, filled, open_dataset
 from bmi_sediment.io.output import FORMAT_VERSION
 from bmi_sediment.plots.gotm import gotm_results, holds_sediment
 from bmi_sediment.plots.results import Field, Results
@@ -21,24 +21,26 @@ _COORDINATES = (("longitude", "latitude"), ("easting", "northing"), ("x", "y"))
 @contextmanager
 def open_output(path: Path) -> Iterator[Results]:
     """The fields can be read until the block ends."""
-    if not path.is_file():
-        raise InputError(f"cannot read {path}: no such file")
-    try:
-        file = netCDF4.Dataset(path.absolute())
-    except OSError:
-        raise InputError(f"{path} is not a NetCDF file; 'plot' draws what 'run' writes") from None
-    with file:
-        version = getattr(file, "output_format_version", None)
-        if version is None and holds_sediment(file):
-            yield gotm_results(file)
-            return
-        if version is None:
-            raise InputError(f"{path} is not an output file of 'bmi-sediment run'")
-        if version > FORMAT_VERSION:
-            raise InputError(f"{path} has output format {version}; upgrade bmi-sediment to read it")
-        if not file["time"].size:
-            raise InputError(f"{path} has no records yet")
-        yield _results(file)
+    with NETCDF:
+        try:
+            file = open_dataset(path)
+        except InputError as error:
+            raise InputError(f"{error}; 'plot' draws what 'run' writes") from None
+        with file:
+            yield _checked_results(file, path)
+
+
+def _checked_results(file: Any, path: Path) -> Results:
+    version = getattr(file, "output_format_version", None)
+    if version is None and holds_sediment(file):
+        return gotm_results(file)
+    if version is None:
+        raise InputError(f"{path} is not an output file of 'bmi-sediment run'")
+    if version > FORMAT_VERSION:
+        raise InputError(f"{path} has output format {version}; upgrade bmi-sediment to read it")
+    if not file["time"].size:
+        raise InputError(f"{path} has no records yet")
+    return _results(file)
 
 
 def _results(file: Any) -> Results:
@@ -48,7 +50,7 @@ def _results(file: Any) -> Results:
     for name, variable in file.variables.items():
         if "bmi_name" in variable.ncattrs():
             vertical = next((axis for axis in variable.dimensions if axis.endswith("depth")), None)
-            bounds = _filled(file[f"{vertical}_bounds"][:]) if vertical else None
+            bounds = filled(file[f"{vertical}_bounds"][:]) if vertical else None
             fields[name] = Field(
                 variable.units,
                 variable.long_name,
@@ -61,19 +63,15 @@ def _results(file: Any) -> Results:
     placed = [(file[x], file[y]) for x, y in _COORDINATES if x in file.variables]
     x, y = placed[0] if placed else (None, None)
     return Results(
-        _filled(time[:]),
+        filled(time[:]),
         fields,
         None if "comment" in time.ncattrs() else time.units,
         time.calendar,
         shape or (1,),
-        None if x is None else _filled(x[:]),
-        None if y is None else _filled(y[:]),
+        None if x is None else filled(x[:]),
+        None if y is None else filled(y[:]),
         in_degrees=x is not None and x.units.startswith("degrees"),
     )
-
-
-def _filled(values: Any) -> np.ndarray:
-    return np.ma.filled(values, np.nan)
 
 
 def _read(variable: Any, shape: tuple[int, ...], times: slice, cells: slice) -> np.ndarray:
@@ -82,9 +80,9 @@ def _read(variable: Any, shape: tuple[int, ...], times: slice, cells: slice) -> 
     if shape and len(chosen) == 1:
         place = iter(np.unravel_index(chosen[0], shape))
         where = [int(next(place)) if axis in _HORIZONTAL else slice(None) for axis in variable.dimensions[1:]]
-        values = _filled(variable[(times, *where)])
+        values = filled(variable[(times, *where)])
         return values.reshape(len(values), -1, 1)
-    values = _filled(variable[times])
+    values = filled(variable[times])
     if variable.dimensions[-1].endswith("depth"):
         values = np.moveaxis(values, -1, 1)
     return values.reshape(len(values), -1, count)[..., cells]

@@ -19,8 +19,9 @@ import numpy as np
 from bmi_sediment.errors import InputError
 from bmi_sediment.io.atomic import explain_failure, whole_file
 from bmi_sediment.io.output import OutputFile
+from bmi_sediment.io.paths import config_path
+from bmi_sediment.io.yaml_files import plain
 from bmi_sediment.model.config import Source
-from bmi_sediment.running.layout import plain
 from bmi_sediment.running.plan import Plan
 from bmi_sediment.running.recorder import Recording
 from bmi_sediment.version import __version__
@@ -93,7 +94,8 @@ class Checkpoint:
         arrays: dict[str, Any] = recorder.stored()
         with whole_file(self._progress) as file:
             np.savez(file, notes=np.frombuffer(json.dumps(notes).encode(), np.uint8), **arrays)
-        for pattern in ("*restart-[0-9]*.nc", ".*restart*.nc.*"):  # earlier ones, and drafts that a kill left
+        # Earlier restart files, and drafts that a kill left.
+        for pattern in ("*restart-[0-9]*.nc", ".*restart*.nc.*", f".{self._progress.name}.*"):
             for path in self.folder.glob(pattern):
                 if path.name not in restarts.values():
                     path.unlink()
@@ -147,7 +149,7 @@ def _flattened(data: Any, key: str = "") -> Iterator[tuple[str, Any]]:
 def _input_files(settings: Mapping[str, Any], folder: Path) -> dict[str, Path]:
     """The files that a config names, apart from its initial state, which a resumed run does not read."""
     paths = {
-        value: folder / Path(value.replace("\\", "/")).expanduser()
+        value: config_path(value, folder)
         for key, value in settings.items()
         if isinstance(value, str) and key.split(".")[-1] != "initial" and len(value) < 250
     }

@@ -1,23 +1,15 @@
 """Describe a simulation's variables and grid as an output file needs them."""
 
-import json
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import yaml
 
 from bmi_sediment.io.output import Layout, Stored
+from bmi_sediment.io.yaml_files import plain
 from bmi_sediment.model.config import Source
 from bmi_sediment.running.simulation import Probe, Simulation
-
-
-def plain(data: Any) -> Any:
-    """A config as JSON holds it; one from Python may have arrays and paths in it."""
-    return json.loads(
-        json.dumps(data, default=lambda item: item.tolist() if hasattr(item, "tolist") else str(item))
-    )
 
 
 def file_layout(simulation: Simulation, names: Sequence[str], source: Source) -> Layout:

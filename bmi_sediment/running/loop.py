@@ -10,6 +10,7 @@ from typing import Any
 
 from bmi_sediment.errors import InputError
 from bmi_sediment.io.output import OutputFile
+from bmi_sediment.io.paths import config_path
 from bmi_sediment.model.config import Source, read_source
 from bmi_sediment.running.checkpoints import Checkpoint
 from bmi_sediment.running.cluster import open_cluster
@@ -99,7 +100,9 @@ def _protect(path: Path, checkpoint: Checkpoint, source: Source, resume: bool, o
     if resume and overwrite:
         raise InputError("give either --resume or --overwrite, not both")
     read = [*checkpoint.inputs.values(), source.folder / Path(source.origin).name]
-    read.append(source.folder / str(source.data.get("initial")))
+    for section in (source.data, source.data.get("water_column")):
+        if isinstance(section, dict) and isinstance(section.get("initial"), str | Path):
+            read.append(config_path(section["initial"], source.folder))
     if path.exists() and any(each.is_file() and each.samefile(path) for each in read):
         raise InputError(f"{path} is an input of this run; give the output another name with output.file")
     if resume and path.exists() and not checkpoint.exists():

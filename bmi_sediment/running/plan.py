@@ -10,6 +10,7 @@ from pydantic import BeforeValidator, Field
 
 from bmi_sediment.errors import InputError
 from bmi_sediment.io.fields import DAY
+from bmi_sediment.io.paths import config_path
 from bmi_sediment.io.units import quantity
 from bmi_sediment.io.yaml_files import unknown_name, validated
 from bmi_sediment.model.base import SLACK
@@ -46,7 +47,7 @@ def output_config(source: Source) -> OutputConfig:
 def output_path(source: Source) -> Path:
     """By default beside the config, under its name."""
     name = output_config(source).file or f"{Path(source.origin).stem}.nc"
-    return source.folder / Path(name.replace("\\", "/")).expanduser()
+    return config_path(name, source.folder)
 
 
 def make_plan(config: OutputConfig, simulation: Simulation) -> Plan:

@@ -10,6 +10,7 @@ import numpy as np
 
 from bmi_sediment.errors import InputError, SolverError
 from bmi_sediment.io.fields import DAY
+from bmi_sediment.io.paths import require_writable
 from bmi_sediment.io.units import quantity
 from bmi_sediment.model.config import Source, read_source
 from bmi_sediment.running.simulation import MAIN, Simulation, open_simulation
@@ -46,11 +47,7 @@ def spin_up(
         raise InputError("the period, the tolerance and the number of cycles must be above 0")
     source, out = read_source(config), Path(out)
     files = [out.with_name(part + out.name) for part in ("", "water_")[: 1 + ("water_column" in source.data)]]
-    for path in files:
-        if path.exists() and not overwrite:
-            raise InputError(f"{path} already exists; choose another name, or ask to overwrite it")
-        if not path.parent.is_dir():
-            raise InputError(f"there is no folder {path.parent}")
+    require_writable(files, overwrite)
     simulation = open_simulation(source)
     model = simulation.model
     if not isinstance(model, SedimentModel):

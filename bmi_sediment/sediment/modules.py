@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from bmi_sediment.errors import InputError
+from bmi_sediment.io.paths import config_path
 from bmi_sediment.io.yaml_files import unknown_name
 from bmi_sediment.model.base import Model
 from bmi_sediment.model.config import Source
@@ -32,7 +33,7 @@ def open_module(source: Source) -> Model:
 
 def _check_name(choice: str, folder: Path) -> None:
     names = [*SHIPPED, _INSTANT]
-    if choice not in names and not Path(choice).suffix and not (folder / choice).is_file():
+    if choice not in names and not Path(choice).suffix and not config_path(choice, folder).is_file():
         raise InputError(f"model: {unknown_name('module', choice, names)}")
 
 

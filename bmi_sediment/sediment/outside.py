@@ -10,6 +10,7 @@ from bmipy import Bmi
 from pydantic import BeforeValidator, Field
 
 from bmi_sediment.errors import InputError, SolverError
+from bmi_sediment.io.paths import config_path
 from bmi_sediment.io.units import convert, scale_and_offset
 from bmi_sediment.io.yaml_files import load_yaml, unknown_name, validated
 from bmi_sediment.model.config import Source
@@ -64,12 +65,14 @@ class OutsideModel(SurfaceModel):
         self._path = choice.path
         if config.initial != "steady" or config.parameters or config.parameter_set:
             raise InputError(f"'initial' and 'parameters' do not reach {self._path}; use its own config")
-        entries = (
-            load_yaml(source.folder / choice.mapping) if isinstance(choice.mapping, str) else choice.mapping
-        )
+        entries = choice.mapping
+        if isinstance(entries, str):
+            entries = load_yaml(config_path(entries, source.folder))
         mapping = validated(_Mapping, entries, f"{source.origin}: model.mapping")
         self._inner = _import_class(choice.path)()
-        self._inner.initialize(None if choice.config is None else str(source.folder / choice.config))
+        self._inner.initialize(
+            None if choice.config is None else str(config_path(choice.config, source.folder))
+        )
         self._origin = self._inner.get_current_time()
         time_unit = self._inner.get_time_units().split(" since ")[0]
         try:

@@ -4,7 +4,6 @@ import ctypes
 import hashlib
 import os
 import threading
-import uuid
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -16,6 +15,7 @@ from typing import Any
 import llvmlite.binding as llvm
 import platformdirs
 
+from bmi_sediment.io.atomic import whole_file
 from bmi_sediment.solver.lanes import to_llvm
 from bmi_sediment.solver.problem import Problem
 from bmi_sediment.solver.routines import trace
@@ -129,7 +129,6 @@ def _cached(key: tuple, build: Callable[[], bytes]) -> bytes:
     content = build()
     with suppress(OSError):
         folder.mkdir(parents=True, exist_ok=True, mode=0o700)
-        draft = path.with_suffix(f".{uuid.uuid4().hex}")
-        draft.write_bytes(hashlib.sha256(content).digest() + content)
-        draft.replace(path)
+        with whole_file(path) as file:
+            file.write(hashlib.sha256(content).digest() + content)
     return content

@@ -17,8 +17,6 @@ from functools import cached_property
 from bmi_sediment.solver.expression import ZERO, Expr, digest, symbol, symbols_in
 
 STEP = symbol(("step", ""))  # s, the length of the step being tried
-ELAPSED = symbol(("elapsed", ""))  # s, from the start of the call to the start of that step
-DURATION = symbol(("duration", ""))  # s, the length of the call
 
 
 def concentration(name: str) -> Expr:

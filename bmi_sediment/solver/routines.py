@@ -9,8 +9,7 @@ from bmi_sediment.solver.newton import Iteration
 from bmi_sediment.solver.problem import Problem, carried, concentration, inflow, outflow, tally
 from bmi_sediment.solver.workspace import MASK, Assignments, Faces, column, layer, previous
 
-_CLOCK = ("step", "elapsed", "duration")
-_PER_COLUMN = {"parameter", "forcing", "carried", *_CLOCK}
+_PER_COLUMN = {"parameter", "forcing", "carried", "step"}
 
 
 @dataclass(frozen=True)
@@ -109,7 +108,7 @@ def _place(problem: Problem, stages: dict[str, list[Assignments]]) -> Routines:
             return node
         if kind == "concentration":
             return place(layer("trial", name))
-        if kind in _CLOCK:
+        if kind == "step":
             return place(column(kind))
         table = rows[tables.get(kind, kind)]
         row = table.setdefault(name, len(table)) if kind in ("column", "layer") else table[name]

@@ -8,7 +8,8 @@ import pytest
 from scipy.integrate import quad
 
 from bmi_sediment.errors import ImplausibleValueWarning, InputError
-from bmi_sediment.io.quantities import Frame, absolute_paths, read_map, resolve
+from bmi_sediment.io.frame import Frame
+from bmi_sediment.io.quantities import absolute_paths, read_map, resolve
 from bmi_sediment.io.units import Substance
 
 DAY = 86400.0

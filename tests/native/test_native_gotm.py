@@ -128,7 +128,7 @@ def imbalance(output, element, content):
             total = total + content[name] * (values * output["h"]).sum(axis=1)
     settled = np.nanmean(output[f"sediment_total_{element}_deposition"]) * output["time"][-1]
     assert settled > 0
-    return abs(total - total[0]).max() / settled
+    return float(abs(total - total[0]).max() / settled)
 
 
 @pytest.mark.parametrize("method", ["FE", "RK4"])
