@@ -6,11 +6,12 @@ import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
+from bmi_sediment.bmi.components import build_model
 from bmi_sediment.errors import ImplausibleValueWarning, InputError, SolverError
 from bmi_sediment.io.units import scale_and_offset
 from bmi_sediment.io.yaml_files import validated
@@ -18,14 +19,14 @@ from bmi_sediment.model.columns import read_columns
 from bmi_sediment.model.config import Source
 from bmi_sediment.running.cluster import Cluster
 from bmi_sediment.sediment.model import SedimentModel
-from bmi_sediment.soil.config import MODEL as SOIL
+from bmi_sediment.sediment.modules import require_layers
 from bmi_sediment.soil.config import SoilConfig
 from bmi_sediment.soil.model import SoilModel
 
 Model = SedimentModel | SoilModel
 MOST_COLUMNS = 2048  # in one solve; more would cost memory and gain no speed
 _NOT_BY_COLUMN = ("columns", "time", "output", "calibration", "sensitivity")
-_PLACE = re.compile(r" (?:in|for|of) (?:column \d+|cell \[\d+\])")
+_PLACE = re.compile(r" (?:in|for|of) column \d+")
 
 
 @dataclass(frozen=True)
@@ -77,9 +78,10 @@ def share_ensemble(source: Source, members: Members, probes: pd.DataFrame, clust
     return whole
 
 
-def build_model(source: Source) -> Model:
+def build_layered(source: Source) -> Model:
     """The model of a config, not yet started."""
-    return SoilModel(source) if source.data.get("model") == SOIL else SedimentModel(source)
+    require_layers(source, "an analysis")
+    return cast(Model, build_model(source))
 
 
 class _Run:
@@ -145,7 +147,7 @@ class _Run:
         for key, unit, values in zip(members.keys, members.units, members.values[rows].T, strict=True):
             by_column = {"values": np.repeat(values, self.cells.size), "unit": unit}
             set_key(data, key, f"{values[0]:.17g} {unit}" if is_soil_key(key) else by_column)
-        model = build_model(replace(self.source, data=data))
+        model = build_layered(replace(self.source, data=data))
         model.inputs.during(0.0, 0.0)  # checks their ranges
         if isinstance(model, SoilModel):
             model.start()
@@ -155,7 +157,7 @@ class _Run:
         """A fault that no member has caused is the config's."""
         count = 3 if 2 * self.cells.size == self.grid_size else 2  # so that a map cannot fit by chance
         try:
-            build_model(replace(self.source, data=self._copies(count)))
+            build_layered(replace(self.source, data=self._copies(count)))
         except InputError as error:
             raise InputError(
                 f"this config cannot be run as an ensemble ({error}); write values that differ between "

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from pydantic import Field, StrictInt
 
-from bmi_sediment.analysis.ensemble import Model, build_model, run_ensemble, share_ensemble
+from bmi_sediment.analysis.ensemble import Model, build_layered, run_ensemble, share_ensemble
 from bmi_sediment.analysis.factors import Factor, members_of
 from bmi_sediment.errors import InputError
 from bmi_sediment.io.atomic import whole_file
@@ -24,7 +24,7 @@ Kind = TypeVar("Kind", bound="Settings")
 
 
 def open_base(config: Config) -> Model:
-    model = build_model(read_source(config))
+    model = build_layered(read_source(config))
     if model.config.water_column is not None:
         raise InputError("water_column: an analysis runs the bed alone; give its bottom_water instead")
     if not isinstance(model.config.initial, dict) and model.config.initial != "steady":

@@ -36,7 +36,7 @@ class ModelBmi(Bmi):
 
     @abstractmethod
     def _build(self, source: Source) -> Model:
-        """The model, in its initial state."""
+        """The model, not yet started."""
 
     @property
     def model(self) -> Model:
@@ -49,7 +49,9 @@ class ModelBmi(Bmi):
         """From a YAML file, from a mapping with the same keys, or with every default."""
         from bmi_sediment.model.config import read_source
 
-        self._model, self._shared = self._build(read_source(config_file)), {}
+        model = self._build(read_source(config_file))
+        model.start()
+        self._model, self._shared = model, {}
 
     def update(self) -> None:
         model = self.model

@@ -1,13 +1,18 @@
-"""Choose the component that a config asks for."""
+"""Choose the model that a config asks for, as the commands do in place of a host."""
 
-from bmi_sediment.bmi.base import ModelBmi
-from bmi_sediment.bmi.sediment import SedimentBmi
-from bmi_sediment.bmi.soil import SoilNitrateBmi
+from bmi_sediment.model.base import Model
 from bmi_sediment.model.config import Source
+from bmi_sediment.sediment.modules import build_module
 
 
-def open_component(source: Source) -> ModelBmi:
-    """The initialized component."""
-    component = SoilNitrateBmi() if source.data.get("model") == "soil" else SedimentBmi()
-    component.initialize(source)
-    return component
+def is_soil(source: Source) -> bool:
+    return source.data.get("model") == "soil"
+
+
+def build_model(source: Source) -> Model:
+    """Not yet started."""
+    if not is_soil(source):
+        return build_module(source)
+    from bmi_sediment.soil.model import SoilModel  # slow to import
+
+    return SoilModel(source)

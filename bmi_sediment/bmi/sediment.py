@@ -20,6 +20,6 @@ class SedimentBmi(ModelBmi):
     _name = "bmi-sediment"
 
     def _build(self, source: Source) -> Model:
-        from bmi_sediment.sediment.modules import open_module
+        from bmi_sediment.sediment.modules import build_module
 
-        return open_module(source)
+        return build_module(source)

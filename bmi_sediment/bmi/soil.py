@@ -1,5 +1,7 @@
 """The soil component."""
 
+from __future__ import annotations
+
 from typing import TYPE_CHECKING
 
 from bmi_sediment.bmi.base import ModelBmi
@@ -14,9 +16,7 @@ class SoilNitrateBmi(ModelBmi):
 
     _name = "bmi-sediment-soil"
 
-    def _build(self, source: "Source") -> "Model":
+    def _build(self, source: Source) -> Model:
         from bmi_sediment.soil.model import SoilModel
 
-        model = SoilModel(source)
-        model.start()
-        return model
+        return SoilModel(source)

@@ -44,17 +44,17 @@ def describe(
 def _opened(target: str) -> "Simulation":
     from bmi_sediment.model.config import Source, read_source
     from bmi_sediment.running.simulation import MAIN, Simulation, open_simulation
-    from bmi_sediment.sediment.equations import SHIPPED
+    from bmi_sediment.sediment.equations import NETWORKS
     from bmi_sediment.sediment.model import SedimentModel
 
     source = Source({_WATER: {}} if target == _WATER else {"model": target}, Path.cwd(), target)
-    is_network = target in SHIPPED
+    is_network = target in NETWORKS.shipped
     if not is_network and (Path(target).suffix or Path(target).is_file()):
         file = read_source(target)
         is_network = bool(_NETWORK_KEYS & file.data.keys())
         source = source if is_network else file
     # A network may have no steady state under its defaults, so it is not started.
-    return Simulation(None, {MAIN: SedimentModel(source)}) if is_network else open_simulation(source)
+    return Simulation({MAIN: SedimentModel(source)}) if is_network else open_simulation(source)
 
 
 def _tables(simulation: "Simulation", only_water: bool) -> Iterator[tuple[str, Rows]]:

@@ -8,9 +8,8 @@ from bmi_sediment.coupling.mapping import Factors
 from bmi_sediment.coupling.pelagic import Pelagic, Water, bmi_word
 from bmi_sediment.coupling.plankton import profile_variable
 from bmi_sediment.errors import InputError
-from bmi_sediment.model.variables import LARGEST, Input, Variable
+from bmi_sediment.model.variables import FLUX, LARGEST, Input, Variable
 from bmi_sediment.network.network import CONCENTRATION
-from bmi_sediment.sediment.inputs import FLUX
 
 _ROUNDING = 1e-12
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from bmi_sediment.coupling.mapping import HostMapping
 from bmi_sediment.model.variables import Variable
+from bmi_sediment.network.network import bmi_spelling
 
 
 class Surroundings(NamedTuple):
@@ -42,9 +43,7 @@ class Pelagic(ABC):
     mapping: HostMapping
     lowest: np.ndarray  # the least that each variable may be
     open_sea: np.ndarray  # unless the config says otherwise
-    gains: dict[
-        str, tuple[str, ...]
-    ]  # for each kind of gain that `react` reports, the totals that it can change
+    gains: dict[str, tuple[str, ...]]  # each kind that `react` reports, and the totals that it can change
 
     @property
     def content(self) -> np.ndarray:
@@ -74,4 +73,4 @@ def bmi_word(substance: str) -> str:
     kind, _, rest = substance.partition("_")
     if rest and kind in ("organic", "inorganic", "elemental"):
         substance = f"{rest}~{kind}"
-    return substance.lower().replace("_", "-")
+    return bmi_spelling(substance)

@@ -66,7 +66,7 @@ class Plankton(Pelagic):
             name: Profile(profile_variable(name), species.formula.atoms["C"] if name in _PLANKTON else 1.0)
             for name, species in held.items()
         }
-        solutes = {name: {name: 1.0} for name, species in held.items() if species.spec.phase == "solute"}
+        solutes = {name: {name: 1.0} for name in network.solutes}
         speeds = {name: self._parameters.get(f"{name}_sinking") for name in held}
         settling = {name: {name: 1.0} for name, speed in speeds.items() if speed is not None}
         self.mapping = HostMapping(solutes, solutes, settling, {}, network.budgets())

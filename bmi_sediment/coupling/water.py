@@ -18,9 +18,9 @@ from bmi_sediment.io.units import quantity
 from bmi_sediment.io.yaml_files import unknown_name, validated
 from bmi_sediment.model.base import Model
 from bmi_sediment.model.config import Source
-from bmi_sediment.model.variables import LARGEST, Budget, Input, Variable
+from bmi_sediment.model.variables import FLUX, LARGEST, Budget, Input, Variable, inventory_variable
 from bmi_sediment.network.network import CONCENTRATION
-from bmi_sediment.sediment.inputs import FLUX, PHYSICAL_INPUTS
+from bmi_sediment.sediment.inputs import PHYSICAL_INPUTS
 from bmi_sediment.sediment.model import SedimentConfig
 
 # The ways in which a total changes: the end of its BMI name, and its meaning.
@@ -69,8 +69,8 @@ class WaterColumn(Model):
         self._kinds = ["bed", "load", "flushing", *pelagic.gains]
         self._means, self._sums = np.zeros((2, len(self._kinds), len(self._content)))
         self._draft: tuple[Water, np.ndarray] | None = None
+        self._initial = config.initial
         self._declare_outputs(bool(loads))
-        self._start(config.initial)
 
     def _open_pelagic(self, config: WaterConfig) -> Pelagic:
         if config.fabm is not None:
@@ -120,7 +120,8 @@ class WaterColumn(Model):
                 raise InputError(f"{key}: must not be negative, but is {spec}")
         return values
 
-    def _start(self, initial: object) -> None:
+    def start(self) -> None:
+        initial = self._initial
         if not isinstance(initial, str | dict | None):
             raise InputError(
                 f"water_column.initial: give concentrations or a restart file, not {initial!r:.60}"
@@ -199,27 +200,20 @@ class WaterColumn(Model):
             self._declare_budget(index, total, [kind for kind in self._kinds if total in changes[kind]])
 
     def _declare_budget(self, index: int, total: str, kinds: list[str]) -> None:
-        inventory = Variable(
-            f"sea_water_{total}~total__z_integral_of_mole_concentration",
-            f"total_{total}_inventory",
-            "mmol m-2",
-            f"{total} held in the water",
-        )
+        inventory = inventory_variable("sea_water", total, "water")
         content = self._content[index] * self._thickness
         self.declare_output(inventory, lambda: (content @ self._water.values).sum(keepdims=True))
         for kind in kinds:
-            meaning, mean = (
-                f"{total} gained {GAINS[kind][1]}",
-                self._means[self._kinds.index(kind), index : index + 1],
-            )
+            meaning = f"{total} gained {GAINS[kind][1]}"
+            mean = self._means[self._kinds.index(kind), index : index + 1]
             variable = Variable(
                 gain_name(total, kind), f"total_{total}_from_{kind}", FLUX, meaning, is_mean=True
             )
             self.declare_output(variable, mean.copy)
         self.budgets[total] = Budget(inventory.name, {gain_name(total, kind): 1.0 for kind in kinds})
 
-    def _identity(self) -> dict[str, Any]:
-        return super()._identity() | {"variables": list(self.pelagic.profiles)}
+    def identity(self) -> dict[str, Any]:
+        return super().identity() | {"variables": list(self.pelagic.profiles)}
 
     def _stored(self) -> dict[str, np.ndarray]:
         return vars(self._water) | {"weather": self._weather, "means": self._means}

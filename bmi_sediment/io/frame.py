@@ -17,7 +17,12 @@ class Frame:
     calendar: str = "standard"
     duration: float | None = None  # s; None is open-ended
 
-    def cell_name(self, position: int) -> str:
-        """The place in the grid of one of the active cells."""
-        index = np.unravel_index(self.active[position], self.shape)
-        return f"cell [{', '.join(map(str, index))}]"
+    def column_name(self, position: int) -> str:
+        """One of the active cells, as messages give it."""
+        return name_column(self.shape, self.active[position])
+
+
+def name_column(shape: tuple[int, ...], cell: int) -> str:
+    """A flat index, as messages give it."""
+    place = ", ".join(map(str, np.unravel_index(cell, shape)))
+    return f"column {cell}" + (f" [{place}]" if len(shape) > 1 else "")

@@ -114,7 +114,7 @@ class NetcdfRecords:
         valid = np.isfinite(levels)
         is_wet = valid.any(axis=0)
         if not dry_where_missing and not is_wet.all():
-            cell = self._frame.cell_name(int(is_wet.argmin()))
+            cell = self._frame.column_name(int(is_wet.argmin()))
             raise InputError(f"{self.place(index)}: a fill value in {cell}, which is not masked as land")
         return np.where(is_wet, levels[valid.argmax(axis=0), np.arange(levels.shape[1])], np.nan)
 

@@ -305,7 +305,7 @@ class _Reader:
                 scale, offset = self._conversion(each)
                 values = np.where(units == each, numbers * scale + offset, values)
         for position in np.flatnonzero(~np.isfinite(values))[:1]:
-            where = f" for {self.frame.cell_name(position)}" if np.ndim(spec) else ""
+            where = f" for {self.frame.column_name(position)}" if np.ndim(spec) else ""
             raise InputError(f"{self.name}: no finite value{where}")
         return values
 

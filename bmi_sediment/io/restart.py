@@ -1,7 +1,7 @@
 """Restart files: NetCDF that holds a model's arrays, its time, and what identifies it."""
 
 import json
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,7 @@ from bmi_sediment.io.netcdf import NETCDF, open_dataset
 from bmi_sediment.version import __version__
 
 FORMAT_VERSION = 1
+_MAY_BE_NAN = ("inputs", "forcing")  # a dry column need not have them
 
 
 def write_restart(
@@ -38,10 +39,7 @@ def write_restart(
 
 
 def read_restart(
-    path: Path,
-    identity: Mapping[str, Any],
-    shapes: Mapping[str, tuple[int, ...]],
-    may_be_nan: Collection[str] = (),
+    path: Path, identity: Mapping[str, Any], shapes: Mapping[str, tuple[int, ...]]
 ) -> tuple[float, dict[str, np.ndarray]]:
     """The time (s) and the arrays of a file that was written by a model with this identity."""
     if not path.is_file():
@@ -65,7 +63,7 @@ def read_restart(
     for name, shape in shapes.items():
         if name not in arrays or arrays[name].shape != shape:
             raise InputError(f"{path} is damaged: '{name}' is missing or has the wrong shape")
-        if name not in may_be_nan and not np.isfinite(arrays[name]).all():
+        if name not in _MAY_BE_NAN and not np.isfinite(arrays[name]).all():
             raise InputError(f"{path} is damaged: '{name}' holds values that are not finite")
     return time, arrays
 

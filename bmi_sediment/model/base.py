@@ -113,17 +113,25 @@ class Model(ABC):
             field.close()
 
     def save(self, path: Path) -> None:
-        write_restart(path, self._identity(), self.time, self._stored() | self.inputs.stored())
+        write_restart(path, self.identity(), self.time, self.snapshot())
 
     def load(self, path: Path) -> None:
-        shapes = {name: array.shape for name, array in (self._stored() | self.inputs.stored()).items()}
-        time, arrays = read_restart(path, self._identity(), shapes, may_be_nan=("inputs", "forcing"))
+        shapes = {name: array.shape for name, array in self.snapshot().items()}
+        time, arrays = read_restart(path, self.identity(), shapes)
+        self.resume(arrays, None if self.config.time.from_zero else time)
+
+    def snapshot(self) -> dict[str, np.ndarray]:
+        """The arrays of a restart file."""
+        return self._stored() | self.inputs.stored()
+
+    def resume(self, arrays: Mapping[str, np.ndarray], time: float | None) -> None:
+        """Go on from a snapshot and its time (s). Without a time, the clock and the inputs stay."""
         self._restore(arrays)
-        if not self.config.time.from_zero:
+        if time is not None:
             self.time = time
             self.inputs.restore(arrays, time)
 
-    def _identity(self) -> dict[str, Any]:
+    def identity(self) -> dict[str, Any]:
         """What a restart file must share with this model, in words that a message can use."""
         mask = hashlib.sha256(self.columns.active.astype("<i8").tobytes()).hexdigest()[:8]
         return {
@@ -133,6 +141,10 @@ class Model(ABC):
             "depth": f"{self.layer_faces[-1]:.9g} m",
             "inputs": [each.key for each in self.inputs.declared],
         }
+
+    @abstractmethod
+    def start(self) -> None:
+        """A model is built empty. This gives it the state that the config asks for."""
 
     @abstractmethod
     def _take_step(self, inputs: np.ndarray, start: float, end: float) -> None:

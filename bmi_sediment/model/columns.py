@@ -39,11 +39,6 @@ class Columns:
     def has_land(self) -> bool:
         return self.active.size < self.size
 
-    def name(self, cell: int) -> str:
-        """A flat index as messages give it."""
-        place = ", ".join(map(str, np.unravel_index(cell, self.shape)))
-        return f"column {cell}" + (f" [{place}]" if len(self.shape) > 1 else "")
-
     def spread(self, values: np.ndarray, whole: np.ndarray) -> None:
         """Write values for the active columns into an array whose last axis has every cell."""
         whole[..., self.active if self.has_land else slice(None)] = values

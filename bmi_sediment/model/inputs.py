@@ -8,7 +8,7 @@ import numpy as np
 
 from bmi_sediment.errors import ImplausibleValueWarning, InputError
 from bmi_sediment.io.fields import Field
-from bmi_sediment.io.frame import Frame
+from bmi_sediment.io.frame import Frame, name_column
 from bmi_sediment.io.quantities import resolve
 from bmi_sediment.io.yaml_files import unknown_name
 from bmi_sediment.model.columns import Columns
@@ -167,7 +167,7 @@ class Inputs:
 
         def describe(index: int, bounds: tuple[float, float] | None = None) -> str:
             fault = f"outside {bounds[0]:g} to {bounds[1]:g} {each.variable.unit}" if bounds else "no value"
-            place = self._columns.name(cells[index])
+            place = name_column(self._columns.shape, cells[index])
             return f"{each.variable.name} ({each.key}) is {values[index]:g} in {place}, which is {fault}"
 
         for index in np.flatnonzero(np.isnan(values) | np.isin(values, _FILLS))[:1].tolist():

@@ -7,6 +7,7 @@ import numpy as np
 
 from bmi_sediment.io.units import Substance
 
+FLUX = "mmol m-2 s-1"
 LARGEST = 1e12  # beyond it a value is taken for a fill value
 
 
@@ -27,9 +28,7 @@ class Input:
     variable: Variable
     key: str  # "section.name" in the config
     default: object = 0  # a quantity as a config would give it
-    follows: tuple[str, np.ndarray] | None = (
-        None  # the key of another input, and a ratio; replaces the default
-    )
+    follows: tuple[str, np.ndarray] | None = None  # another input's key and a ratio, in place of the default
     valid: tuple[float, float] = (-LARGEST, LARGEST)  # outside is an error
     plausible: tuple[float, float] | None = None  # outside is a warning
     marks_dry: bool = False  # at 0 or below, the column is dry and its other inputs are not looked at
@@ -41,3 +40,16 @@ class Budget:
 
     inventory: str  # BMI name
     gains: Mapping[str, float]  # BMI names of mean fluxes, and their weights
+
+
+def inventory_variable(
+    medium: str, quantity: str, holder: str = "column", substance: Substance | None = None
+) -> Variable:
+    """The store of a budget. `medium` starts its BMI name, and `holder` ends its meaning."""
+    return Variable(
+        f"{medium}_{quantity}~total__z_integral_of_mole_concentration",
+        f"total_{quantity}_inventory",
+        "mmol m-2",
+        f"{quantity} held in the {holder}",
+        substance=substance,
+    )

@@ -12,8 +12,8 @@ from bmi_sediment.model.variables import Variable
 from bmi_sediment.network.network import column_law
 from bmi_sediment.sediment.equations import FAUNA
 from bmi_sediment.sediment.model import SedimentModel
-from bmi_sediment.solver.expression import Expr, evaluate, total
-from bmi_sediment.solver.problem import concentration
+from bmi_sediment.sediment.outputs import total_inventory
+from bmi_sediment.solver.expression import Expr, evaluate
 
 _MOST_CONCENTRATED = 1e18  # mmol m-3; beyond it a state is taken for a fill value
 _FLUX_NAMES = {"upward": "{}_flux", "deposited": "total_{}_deposition", "buried": "total_{}_burial"}
@@ -65,22 +65,13 @@ class Column:
     @cached_property
     def inventories(self) -> dict[str, Expr]:
         """Each layer's part of the outputs with these short names, as is the case for `rates`."""
-        volumes = {each.name: each.volume for each in self.problem.unknowns}
-        return {
-            f"total_{quantity}_inventory": total(
-                moles * volumes[name] * concentration(name)
-                for name, moles in content.items()
-                if name in volumes
-            )
-            for quantity, content in self.model.network.budgets().items()
-        }
+        budgets = self.model.network.budgets()
+        return {total_inventory(quantity).short: self.model.amount(budgets[quantity]) for quantity in budgets}
 
     @cached_property
     def rates(self) -> dict[str, Expr]:
-        pairs = list(zip(self.model.network.reactions, self.problem.rates, strict=True))
         return {
-            f"{process}_rate": total(rate.value for reaction, rate in pairs if reaction.process == process)
-            for process in self.model.network.spec.reactions
+            f"{process}_rate": self.model.turnover(process) for process in self.model.network.spec.reactions
         }
 
     def constants(self) -> np.ndarray:

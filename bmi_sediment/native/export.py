@@ -4,12 +4,14 @@ import os
 import tempfile
 from pathlib import Path
 
+from bmi_sediment.bmi.components import is_soil
 from bmi_sediment.errors import InputError
 from bmi_sediment.model.config import Source
 from bmi_sediment.native import c_source, fabm
 from bmi_sediment.native.column import Column, position_of
 from bmi_sediment.native.library import LIBRARY, find_compiler, link
 from bmi_sediment.sediment.model import SedimentModel
+from bmi_sediment.sediment.modules import require_layers
 from bmi_sediment.solver.compiler import Target, host_target
 
 _COPIED = ("bmi_sediment.f90", "bmi_sediment_model_library.F90", "CMakeLists.txt")
@@ -28,8 +30,9 @@ def export(
     """Returns what the user should know of the result. Nothing is written unless all of it can be made."""
     _check_free(folder, overwrite)
     compiler = find_compiler()
-    if source.data.get("model") == "soil":
+    if is_soil(source):
         raise InputError(f"{source.origin} is a soil model, and only sediment models can be exported")
+    require_layers(source, "export")
     model = SedimentModel(source)
     position = position_of(model, cell)
     model.start()

@@ -28,9 +28,8 @@ def block(column: Column, mapping_file: Path | None) -> tuple[str, list[str]]:
     if mapping_file is None:
         return _UNMAPPED, []
     network = column.model.network
-    solutes = [name for name, each in network.species.items() if each.spec.phase == "solute"]
-    leaving = [name for name, each in network.species.items() if each.spec.phase == "gas"]
-    mapping = read_mapping(mapping_file).for_sediment([*solutes, *leaving], network.spec.deposition)
+    crossing = [name for name, each in network.species.items() if each.crosses_surface]
+    mapping = read_mapping(mapping_file).for_sediment(crossing, network.spec.deposition)
     returned = [variable for factors in mapping.returns.values() for variable in factors]
     variables = dict.fromkeys([*mapping.sources, *mapping.settling, *returned])
     if not variables:
@@ -96,7 +95,7 @@ def _ledgers(column: Column, mapping: HostMapping) -> Iterator[Link]:
         }
         for name, moles in content.items():
             kept = sum(each.get(name, 0.0) * in_host.get(host, 0.0) for host, each in mapping.sources.items())
-            if network.species[name].spec.phase in ("solute", "gas") and abs(moles - kept) > 1e-14 * moles:
+            if network.species[name].crosses_surface and abs(moles - kept) > 1e-14 * moles:
                 yield Link(element, "escapes", f"{name}_flux", moles - kept)
         for declared, entry in inputs:
             is_outside = declared.key.startswith("deposition.") and declared.key not in from_host

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from bmi_sediment.errors import InputError
@@ -19,6 +20,7 @@ from bmi_sediment.network.schema import (
     SpeciesSpec,
     TermSpec,
     check_name,
+    read_spec,
 )
 from bmi_sediment.solver.expression import Expr, symbols_in, walk
 from bmi_sediment.solver.problem import concentration, parameter
@@ -39,6 +41,11 @@ class Species:
     def stays(self) -> bool:
         """Whether the column holds it, or it leaves as it forms."""
         return self.spec.phase in ("solute", "solid")
+
+    @property
+    def crosses_surface(self) -> bool:
+        """Whether it has a flux out of the top of the column."""
+        return self.spec.phase in ("solute", "gas")
 
     @property
     def bmi_name(self) -> str:
@@ -70,6 +77,7 @@ class Network:
         self._names: dict[str, Term | str] = dict(surroundings)  # a term's law is read when first used
         self._reading: list[str] = []
         self._declare_species()
+        self.solutes = {key: each for key, each in self.species.items() if each.spec.phase == "solute"}
         self._declare_parameters_and_terms()
         self.reactions: list[Reaction] = []
         for process, reaction in spec.reactions.items():
@@ -198,6 +206,23 @@ class Network:
                 f"{word} could be any of {names}; use its name" if matches else f"no species is {word}"
             )
         return formula, matches[0].name
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    """The networks of one model."""
+
+    folder: Path  # of those that are shipped
+    base: Path  # the file that every network is laid over
+    surroundings: Mapping[str, Term]
+
+    @property
+    def shipped(self) -> dict[str, Path]:
+        return {path.stem: path for path in sorted(self.folder.glob("*.yaml"))}
+
+    def load(self, name: str, folder: Path) -> Network:
+        """A shipped network, or a file that a config in this folder names."""
+        return Network(name, read_spec(name, folder, self.shipped, self.base), self.surroundings)
 
 
 def column_law(

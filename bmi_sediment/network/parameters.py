@@ -57,5 +57,5 @@ def _check_range(name: str, spec: ParameterSpec, value: np.ndarray, frame: Frame
         lower, upper = ("above", "below") if spec.strict else ("at least", "at most")
         bounds = f"{lower} {spec.min:g}" + ("" if spec.max is None else f" and {upper} {spec.max:g}")
         unit = "" if spec.unit == "1" else f" {spec.unit}"
-        place = f" in {frame.cell_name(position)}" if value.size > 1 else ""
+        place = f" in {frame.column_name(position)}" if value.size > 1 else ""
         raise InputError(f"parameters.{name}: must be {bounds}{unit}, but is {value[position]:g}{place}")

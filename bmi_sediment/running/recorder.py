@@ -96,12 +96,10 @@ class Recorder:
 
     def advance(self, most: int) -> list[Record]:
         """Take from one to `most` steps, here always one, and give the records that they complete."""
-        model, driver = self.simulation.model, self.simulation.driver
+        model = self.simulation.model
         start = model.time
-        if start + model.step * (1 - SLACK) > model.duration:
-            driver.update_until(model.duration)
-        else:
-            driver.update()
+        is_short = start + model.step * (1 - SLACK) > model.duration
+        self.simulation.advance(model.duration if is_short else start + model.step)
         self.steps_taken += 1
         amounts = self._read_means()
         amounts *= model.time - start

@@ -4,15 +4,18 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from bmi_sediment.bmi.components import open_component
+from bmi_sediment.bmi.components import build_model
 from bmi_sediment.errors import InputError
 from bmi_sediment.model.base import Model
 from bmi_sediment.model.config import Source
 from bmi_sediment.model.variables import Variable
+
+if TYPE_CHECKING:
+    from bmi_sediment.coupling.coupler import Coupler
 
 MAIN, WATER = "", "water_"  # what the names of each part's variables and files start with
 
@@ -47,10 +50,10 @@ class Account:
 
 
 class Simulation:
-    """`driver` is a component or a coupler. A coupler's budgets are those of its parts together."""
+    """With a coupler, the budgets are those of the parts together."""
 
-    def __init__(self, driver: Any, parts: Mapping[str, Model]) -> None:
-        self.driver, self.parts, self.model = driver, parts, parts[MAIN]
+    def __init__(self, parts: Mapping[str, Model], coupler: "Coupler | None" = None) -> None:
+        self.parts, self.model, self._coupler = parts, parts[MAIN], coupler
         self.probes: dict[str, Probe] = {}  # by the name in files
         names: dict[str, str] = {}  # by BMI name
         for part, model in parts.items():
@@ -62,10 +65,10 @@ class Simulation:
                     raise InputError(f"two variables would be called {name} in the output; rename one")
                 self.probes[name] = Probe(part, model, variable)
         terms: dict[str, tuple[list[str], Mapping[str, float]]]
-        if WATER in parts:
+        if coupler is not None:
             terms = {
                 quantity: ([name for _, name in each.inventories], {name: by for _, name, by in each.gains})
-                for quantity, each in driver.budgets.items()
+                for quantity, each in coupler.budgets.items()
             }
         else:
             terms = {
@@ -76,24 +79,32 @@ class Simulation:
             for quantity, (held, gains) in sorted(terms.items())
         }
 
+    def advance(self, until: float) -> None:
+        """Take every part to a time (s)."""
+        if self._coupler is None:
+            self.model.advance(until)
+        else:
+            self._coupler.update_until(until)
+
     def save(self, part: str, path: Path) -> None:
         self.parts[part].save(path)
 
     def close(self) -> None:
-        for component in (self.driver.sediment, self.driver.water) if WATER in self.parts else (self.driver,):
-            component.finalize()
+        for model in self.parts.values():
+            model.close()
 
 
 def open_simulation(source: Source, restarts: Mapping[str, Path] | None = None) -> Simulation:
     """In its initial state, or going on from a restart file for each part."""
     source = starting_from(source, restarts)
     if "water_column" not in source.data:
-        component = open_component(source)
-        return Simulation(component, {MAIN: component.model})
+        model = build_model(source)
+        model.start()
+        return Simulation({MAIN: model})
     from bmi_sediment.coupling.coupler import open_coupled
 
     coupler = open_coupled(source)
-    return Simulation(coupler, {MAIN: coupler.sediment.model, WATER: coupler.water.model})
+    return Simulation({MAIN: coupler.sediment.model, WATER: coupler.water.model}, coupler)
 
 
 def starting_from(source: Source, restarts: Mapping[str, Path] | None) -> Source:

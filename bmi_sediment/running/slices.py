@@ -5,15 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bmi_sediment.bmi.base import ModelBmi
+from bmi_sediment.bmi.components import build_model
 from bmi_sediment.io.output import Record
 from bmi_sediment.model.base import Model
 from bmi_sediment.model.config import Source
 from bmi_sediment.running.plan import Plan
 from bmi_sediment.running.recorder import Balance, Recorder
 from bmi_sediment.running.simulation import MAIN, Simulation
-from bmi_sediment.sediment.instant import InstantModel
-from bmi_sediment.sediment.model import SedimentModel
 
 Arrays = dict[str, np.ndarray]
 
@@ -36,25 +34,12 @@ class Span:
     balances: dict[str, Balance]
 
 
-class _Unstarted(ModelBmi):
-    _name = "a slice"
-
-    def _build(self, source: Source) -> Model:
-        choice = source.data.get("model")
-        if choice == "soil":
-            from bmi_sediment.soil.model import SoilModel  # slow to import
-
-            return SoilModel(source)
-        return InstantModel(source) if choice == "instant" else SedimentModel(source)
-
-
 def open_slice(source: Source, shape: tuple[int, ...], cells: np.ndarray) -> Simulation:
     """With no state yet. `cells` are flat indices, which messages go on using."""
     mask = np.zeros(shape, bool)
     mask.flat[cells] = True
-    component = _Unstarted()
-    component.initialize(replace(source, data=source.data | {"columns": {"mask": mask}}))
-    return Simulation(component, {MAIN: component.model})
+    model = build_model(replace(source, data=source.data | {"columns": {"mask": mask}}))
+    return Simulation({MAIN: model})
 
 
 def run_slice(
@@ -67,14 +52,12 @@ def run_slice(
 def _advanced(simulation: Simulation, plan: Plan, state: State, steps: int) -> Span:
     model = simulation.model
     if state.model is None:
-        model.start()  # type: ignore[attr-defined]
+        model.start()
     else:
         # Copies, because a task that is repeated must find its arguments as they were.
         arrays = {name: array.copy() for name, array in turned(state.model).items()}
-        model._restore(arrays)
-        if state.recorder is not None or not model.config.time.from_zero:
-            model.time = state.time
-            model.inputs.restore(arrays, state.time)
+        from_zero = state.recorder is None and model.config.time.from_zero
+        model.resume(arrays, None if from_zero else state.time)
     recorder, records = Recorder(simulation, plan.names, plan.interval, plan.steps), []
     if state.recorder is None:
         records.append(recorder.first_record())
@@ -87,7 +70,7 @@ def _advanced(simulation: Simulation, plan: Plan, state: State, steps: int) -> S
 
 def model_arrays(model: Model) -> Arrays:
     """What its restart file would hold, with the columns last."""
-    return turned(model._stored() | model.inputs.stored())
+    return turned(model.snapshot())
 
 
 def turned(arrays: Arrays) -> Arrays:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,7 @@ from bmi_sediment.io.fields import DAY
 from bmi_sediment.io.paths import require_writable
 from bmi_sediment.io.units import quantity
 from bmi_sediment.model.config import Source, read_source
-from bmi_sediment.running.simulation import MAIN, Simulation, open_simulation
+from bmi_sediment.running.simulation import MAIN, WATER, Simulation, open_simulation
 from bmi_sediment.sediment.model import SedimentModel
 from bmi_sediment.solver.periodic import Accelerator
 
@@ -46,9 +47,30 @@ def spin_up(
     if not (seconds > 0 and tolerance > 0 and max_cycles > 0):
         raise InputError("the period, the tolerance and the number of cycles must be above 0")
     source, out = read_source(config), Path(out)
-    files = [out.with_name(part + out.name) for part in ("", "water_")[: 1 + ("water_column" in source.data)]]
+    parts = (MAIN, WATER) if "water_column" in source.data else (MAIN,)
+    files = [out.with_name(part + out.name) for part in parts]
     require_writable(files, overwrite)
-    simulation = open_simulation(source)
+    with closing(open_simulation(source)) as simulation:
+        cycles, distances = _repeat(simulation, seconds, tolerance, max_cycles, progress)
+        for path, part in zip(files, parts, strict=True):
+            simulation.save(part, path)
+    if not distances.max() < tolerance:
+        worst = simulation.model.frame.column_name(int(distances.argmax()))
+        raise SolverError(
+            f"after {cycles} cycles of {seconds / DAY:g} d, {worst} is still {distances.max():.2g} from "
+            f"repeating. The state so far is in {out}; give it as 'initial' to go on"
+        )
+    return SpinUp(files, cycles, float(distances.max()))
+
+
+def _repeat(
+    simulation: Simulation,
+    seconds: float,
+    tolerance: float,
+    max_cycles: int,
+    progress: Callable[[int, float], None] | None,
+) -> tuple[int, np.ndarray]:
+    """Ends at time 0. Returns the number of cycles, and each column's distance in the last."""
     model = simulation.model
     if not isinstance(model, SedimentModel):
         raise InputError("only a layered sediment can be spun up")
@@ -69,23 +91,15 @@ def spin_up(
             model.step = true_step
             accelerator.forget()
     _rewind(simulation)
-    for path, part in zip(files, simulation.parts.values(), strict=True):
-        part.save(path)
-    if not distances.max() < tolerance:
-        worst = model.columns.name(model.columns.active[distances.argmax()])
-        raise SolverError(
-            f"after {cycle} cycles of {seconds / DAY:g} d, {worst} is still {distances.max():.2g} from "
-            f"repeating. The state so far is in {out}; give it as 'initial' to go on"
-        )
-    return SpinUp(files, cycle, float(distances.max()))
+    return cycle, distances
 
 
 def _cycle(simulation: Simulation, accelerator: Accelerator, seconds: float) -> np.ndarray:
     _rewind(simulation)
-    step = simulation.parts[MAIN].step
+    step = simulation.model.step
     for time in np.unique([*np.round(seconds / step * np.arange(1, SAMPLES) / SAMPLES) * step, seconds]):
         if 0 < time <= seconds:
-            simulation.driver.update_until(time)
+            simulation.advance(float(time))
             accelerator.sample()
     return accelerator.distance()
 

@@ -45,24 +45,20 @@ class SplitSimulation(Simulation):
         self.source, self.cluster = replace(source, data=source.data | {"columns": None}), cluster
         with warnings.catch_warnings(action="ignore"):  # the workers will give them
             sample = open_slice(self.source, columns.shape, columns.active[:2])
-        super().__init__(sample.driver, sample.parts)
+        super().__init__(sample.parts)
         model, self.state = self.model, State()
         outline = model_arrays(model)
         model.columns = columns
         if model.restart_file:
             whole = turned(_widened(outline, columns.active.size))
-            start, arrays = read_restart(
-                model.restart_file,
-                model._identity(),
-                {name: array.shape for name, array in whole.items()},
-                may_be_nan=("inputs", "forcing"),
-            )
+            shapes = {name: array.shape for name, array in whole.items()}
+            start, arrays = read_restart(model.restart_file, model.identity(), shapes)
             model.time = 0.0 if model.config.time.from_zero else start
             self.state = State(model.time, turned(arrays))
 
     def save(self, part: str, path: Path) -> None:
         assert part == MAIN and self.state.model is not None
-        write_restart(path, self.model._identity(), self.state.time, turned(self.state.model))
+        write_restart(path, self.model.identity(), self.state.time, turned(self.state.model))
 
 
 class SplitRecorder:

@@ -5,8 +5,7 @@ from pathlib import Path
 from bmi_sediment.errors import InputError
 from bmi_sediment.network.chemistry import ALKALINITY
 from bmi_sediment.network.laws import Term, base_units
-from bmi_sediment.network.network import Network, Species, column_law
-from bmi_sediment.network.schema import read_spec
+from bmi_sediment.network.network import Catalogue, Network, Species, column_law
 from bmi_sediment.solver.expression import ONE, ZERO, Expr, apply, maximum, scaled, total, where
 from bmi_sediment.solver.problem import (
     STEP,
@@ -22,7 +21,6 @@ from bmi_sediment.solver.problem import (
     tally,
 )
 
-SHIPPED = {path.stem: path for path in sorted((Path(__file__).parent / "networks").glob("*.yaml"))}
 FAUNA = "fauna"
 SOLID_SCALE = 100.0  # mmol m-3 of solid; changes well below it matter as little as 1 uM does in pore water
 
@@ -35,13 +33,9 @@ _SURROUNDINGS = {
     "porosity": Term(_POROSITY),
     "depth": Term(profile(".depth"), base_units("m")[1]),
 }
-
-
-def load_network(name: str, folder: Path) -> Network:
-    """A shipped network, or a file."""
-    return Network(
-        name, read_spec(name, folder, SHIPPED, Path(__file__).with_name("bed.yaml")), _SURROUNDINGS
-    )
+NETWORKS = Catalogue(
+    Path(__file__).with_name("networks"), Path(__file__).with_name("bed.yaml"), _SURROUNDINGS
+)
 
 
 def build_problem(network: Network) -> Problem:
@@ -90,7 +84,7 @@ def _bottom_water(network: Network, name: str) -> Expr:
 
 def sustained_fauna(network: Network) -> Expr:
     """The activity, from 0 to 1, that the bottom water would keep up."""
-    if "oxygen" not in network.species or network.species["oxygen"].spec.phase != "solute":
+    if "oxygen" not in network.solutes:
         return ONE
     oxygen, half = _in_cell(network, "oxygen"), parameter("fauna_half_oxygen")
     return where(half, oxygen**2 / (oxygen**2 + half**2), 1)

@@ -7,12 +7,11 @@ import numpy as np
 from bmi_sediment.errors import InputError
 from bmi_sediment.io.units import Substance
 from bmi_sediment.io.yaml_files import unknown_name
-from bmi_sediment.model.variables import LARGEST, Input, Variable
+from bmi_sediment.model.variables import FLUX, LARGEST, Input, Variable
 from bmi_sediment.network.network import CONCENTRATION, Network, bmi_spelling, column_law
 from bmi_sediment.network.schema import DepositionSpec, Follows
 from bmi_sediment.solver.expression import evaluate
 
-FLUX = "mmol m-2 s-1"
 ENDLESS_RESERVOIR = 1e30  # m
 _UNDERSHOOT = -100.0  # mmol m-3; a host's advection may go a little below zero, but this far is a fault
 _DEEPEST_DEBT = -900.0  # mmol m-3; about the Black Sea's
@@ -80,22 +79,21 @@ def declared_inputs(network: Network, values: Mapping[str, np.ndarray]) -> list[
         return {"follows": (leader, np.asarray(evaluate([ratio], lambda _, name: values[name])[0]))}
 
     inputs = list(PHYSICAL_INPUTS)
-    for name, species in network.species.items():
-        if species.spec.phase == "solute":
-            variable = Variable(
-                f"sea_bottom_water_{species.bmi_name}__mole_concentration",
-                f"bottom_{name}",
-                CONCENTRATION,
-                f"{species.spec.meaning} in the bottom water",
-                is_mean=True,
-                standard_name=species.spec.standard_name,
-                substance=species.substance(),
-            )
-            key, lowest = f"bottom_water.{name}", -1e5 if species.spec.debt else _UNDERSHOOT
-            plausible = (max(lowest, _DEEPEST_DEBT), 1500 if name == "oxygen" else 1e6)
-            with network.blame(f"species {name}"):
-                start = default(species.spec.bottom_water, key, CONCENTRATION)
-            inputs.append(Input(variable, key, valid=(lowest, LARGEST), plausible=plausible, **start))
+    for name, species in network.solutes.items():
+        variable = Variable(
+            f"sea_bottom_water_{species.bmi_name}__mole_concentration",
+            f"bottom_{name}",
+            CONCENTRATION,
+            f"{species.spec.meaning} in the bottom water",
+            is_mean=True,
+            standard_name=species.spec.standard_name,
+            substance=species.substance(),
+        )
+        key, lowest = f"bottom_water.{name}", -1e5 if species.spec.debt else _UNDERSHOOT
+        plausible = (max(lowest, _DEEPEST_DEBT), 1500 if name == "oxygen" else 1e6)
+        with network.blame(f"species {name}"):
+            start = default(species.spec.bottom_water, key, CONCENTRATION)
+        inputs.append(Input(variable, key, valid=(lowest, LARGEST), plausible=plausible, **start))
     for name, spec in network.spec.deposition.items():
         variable = Variable(
             f"sea_bottom_surface_{deposit_bmi_name(name, spec)}__deposition_mole_flux",

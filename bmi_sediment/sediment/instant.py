@@ -6,18 +6,19 @@ from pathlib import Path
 import numpy as np
 
 from bmi_sediment.model.config import Source
-from bmi_sediment.model.variables import Budget, Variable
+from bmi_sediment.model.variables import Budget
 from bmi_sediment.network.network import Network
 from bmi_sediment.network.parameters import parameter_values
-from bmi_sediment.sediment.equations import load_network
-from bmi_sediment.sediment.inputs import FLUX, declared_inputs
-from bmi_sediment.sediment.surface import SurfaceModel, upward_flux
+from bmi_sediment.sediment.equations import NETWORKS
+from bmi_sediment.sediment.inputs import declared_inputs
+from bmi_sediment.sediment.outputs import total_deposition, total_inventory, upward_flux
+from bmi_sediment.sediment.surface import SurfaceModel
 
 _RAIN = ("organic_carbon", "organic_nitrogen", "organic_phosphorus")
 
 
 def instant_network() -> Network:
-    return load_network("instant.yaml", Path(__file__).parent)
+    return NETWORKS.load("instant.yaml", Path(__file__).parent)
 
 
 class InstantModel(SurfaceModel):
@@ -29,28 +30,13 @@ class InstantModel(SurfaceModel):
         self.network = network
         self.parameters = parameter_values(network, config.parameters, config.parameter_set, self.frame)
         self._declare_inputs(declared_inputs(network, self.parameters))
-        solutes = {name: each for name, each in network.species.items() if each.spec.phase == "solute"}
-        self._solutes, totals = list(solutes), network.budgets()
-        upward = {name: upward_flux(species) for name, species in solutes.items()}
-        deposited = {
-            total: Variable(
-                f"sea_bottom_surface_{total}~total__deposition_mole_flux",
-                f"total_{total}_deposition",
-                FLUX,
-                f"{total} taken in as particles",
-                is_mean=True,
-            )
-            for total in totals
-        }
+        self._solutes, totals = list(network.solutes), network.budgets()
+        upward = {name: upward_flux(species) for name, species in network.solutes.items()}
+        deposited = {total: total_deposition(total) for total in totals}
         self._declare_fluxes([*upward.values(), *deposited.values()])
         self._in_rain = [[content.get(name, 0.0) for name in _RAIN] for content in totals.values()]
         for total, content in totals.items():
-            inventory = Variable(
-                f"sea_bottom_sediment_{total}~total__z_integral_of_mole_concentration",
-                f"total_{total}_inventory",
-                "mmol m-2",
-                f"{total} held in the column",
-            )
+            inventory = total_inventory(total)
             self.declare_output(inventory, partial(np.zeros, self.columns.active.size))
             leaving = {upward[name].name: -moles for name, moles in content.items() if name in upward}
             self.budgets[total] = Budget(inventory.name, {deposited[total].name: 1.0, **leaving})

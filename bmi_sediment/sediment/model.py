@@ -8,11 +8,11 @@ import numpy as np
 from bmi_sediment.errors import InputError, SolverError
 from bmi_sediment.io.units import quantity
 from bmi_sediment.io.yaml_files import validated
-from bmi_sediment.model.base import Model
 from bmi_sediment.model.config import Entries, ModelConfig, Source
+from bmi_sediment.model.reactive import ReactiveModel
 from bmi_sediment.network.parameters import parameter_values
 from bmi_sediment.sediment import bed
-from bmi_sediment.sediment.equations import FAUNA, build_problem, load_network, sustained_fauna
+from bmi_sediment.sediment.equations import FAUNA, NETWORKS, build_problem, sustained_fauna
 from bmi_sediment.sediment.initial import given_concentrations
 from bmi_sediment.sediment.inputs import declared_inputs
 from bmi_sediment.sediment.outputs import declare_outputs
@@ -27,9 +27,13 @@ class SedimentConfig(ModelConfig):
     bottom_water: Entries = {}
     deposition: Entries = {}
 
+    @property
+    def input_sections(self) -> dict[str, dict[str, Any]]:
+        return {"bottom_water": self.bottom_water, "deposition": self.deposition}
 
-class SedimentModel(Model):
-    """Built empty; `start` then gives it the state that the config asks for."""
+
+class SedimentModel(ReactiveModel):
+    config: SedimentConfig
 
     def __init__(self, source: Source) -> None:
         config = validated(SedimentConfig, source.data, source.origin)
@@ -38,11 +42,10 @@ class SedimentModel(Model):
         if not 1e-3 <= depth <= 1e3:
             raise InputError(f"depth: must be from 1 mm to 1000 m, not {config.depth}")
         self.layer_faces = bed.layer_faces(depth, config.layers)
-        self.network = load_network(str(config.model), source.folder)
+        self.network = NETWORKS.load(str(config.model), source.folder)
         self.parameters = parameter_values(self.network, config.parameters, config.parameter_set, self.frame)
         problem = build_problem(self.network)
-        sections = {"bottom_water": config.bottom_water, "deposition": config.deposition}
-        self.declare_inputs(declared_inputs(self.network, self.parameters), sections)
+        self.declare_inputs(declared_inputs(self.network, self.parameters), config.input_sections)
         keys = [each.key for each in self.inputs.declared]
         self._forcing_rows = np.array([keys.index(name) for name in problem.names("forcing")], int)
         self.batch = Batch(problem, config.layers, self.columns.active.size)
@@ -61,7 +64,7 @@ class SedimentModel(Model):
         unsettled = self.begin(self.inputs.during(0.0, 0.0) if inputs is None else inputs)
         for position in np.flatnonzero(unsettled)[:1]:
             raise SolverError(
-                f"no steady state was found for {self.columns.name(self.columns.active[position])}. There "
+                f"no steady state was found for {self.frame.column_name(position)}. There "
                 "is none if something settles that is neither buried nor used up, or if a rate law divides "
                 "0 by 0 or goes on using a species that has run out. To start without one, give "
                 "concentrations under 'initial'"
@@ -121,7 +124,7 @@ class SedimentModel(Model):
         layer = int(batch.control.columns.get("worst_layer")[position])
         raise SolverError(
             f"the step from {start:g} s to {end:g} s does not converge in layer {layer} of "
-            f"{self.columns.name(self.columns.active[position])}; look for a rate law that goes on using a "
+            f"{self.frame.column_name(position)}; look for a rate law that goes on using a "
             "species that has run out"
         )
 
@@ -133,23 +136,15 @@ class SedimentModel(Model):
     def _discard(self) -> None:
         self.batch.discard()
 
-    def _identity(self) -> dict[str, Any]:
-        problem = self.batch.problem
-        return super()._identity() | {
-            "species": problem.names("concentration"),
-            "reactions": sorted(self.network.spec.reactions),
-        }
-
     def _stored(self) -> dict[str, np.ndarray]:
         batch = self.batch
-        names = batch.problem.names
         forcing = np.zeros((len(self.inputs.declared), batch.column_count))
         forcing[self._forcing_rows] = batch.forcing.columns.get()
         return {
-            **{f"concentration_{name}": batch.state.layers.get(name) for name in names("concentration")},
+            **super()._stored(),
             **{
                 f"mean_{name}": mean
-                for name, mean in zip(names("carried"), self.means, strict=True)
+                for name, mean in zip(batch.problem.carried, self.means, strict=True)
                 if name != FAUNA
             },
             "fauna_activity": batch.state.columns.get(FAUNA),
@@ -158,12 +153,8 @@ class SedimentModel(Model):
         }
 
     def _restore(self, arrays: Mapping[str, np.ndarray]) -> None:
+        super()._restore(arrays)
         batch = self.batch
-        for unknown in batch.problem.unknowns:
-            values = arrays[f"concentration_{unknown.name}"]
-            if not unknown.signed and (values < 0).any():
-                raise InputError(f"initial: the restart file holds negative {unknown.name}")
-            batch.state.layers.set(values, unknown.name)
         batch.state.columns.set(arrays["fauna_activity"], FAUNA)
         batch.forcing.columns.set(arrays["forcing"][self._forcing_rows])
         self.dry = arrays["dry"].astype(bool)

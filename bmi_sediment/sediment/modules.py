@@ -9,7 +9,7 @@ from bmi_sediment.io.yaml_files import unknown_name
 from bmi_sediment.model.base import Model
 from bmi_sediment.model.config import Source
 from bmi_sediment.network.network import Network
-from bmi_sediment.sediment.equations import SHIPPED, load_network
+from bmi_sediment.sediment.equations import NETWORKS
 from bmi_sediment.sediment.instant import InstantModel, instant_network
 from bmi_sediment.sediment.model import SedimentModel
 from bmi_sediment.sediment.outside import OutsideModel
@@ -17,8 +17,8 @@ from bmi_sediment.sediment.outside import OutsideModel
 _INSTANT = "instant"
 
 
-def open_module(source: Source) -> Model:
-    """In its initial state."""
+def build_module(source: Source) -> Model:
+    """Not yet started."""
     choice = source.data.get("model", "full")
     if not isinstance(choice, dict):
         _check_name(str(choice), source.folder)
@@ -26,13 +26,18 @@ def open_module(source: Source) -> Model:
         source = _without_starting_values_that_do_not_apply(source, choice)
     if isinstance(choice, dict):
         return OutsideModel(source)
-    model = InstantModel(source) if choice == _INSTANT else SedimentModel(source)
-    model.start()
-    return model
+    return InstantModel(source) if choice == _INSTANT else SedimentModel(source)
+
+
+def require_layers(source: Source, purpose: str) -> None:
+    choice = source.data.get("model")
+    if choice == _INSTANT or isinstance(choice, dict):
+        name = "an outside class" if isinstance(choice, dict) else f"'{choice}'"
+        raise InputError(f"model: {purpose} needs a layered model, and {name} is not one")
 
 
 def _check_name(choice: str, folder: Path) -> None:
-    names = [*SHIPPED, _INSTANT]
+    names = [*NETWORKS.shipped, _INSTANT]
     if choice not in names and not Path(choice).suffix and not config_path(choice, folder).is_file():
         raise InputError(f"model: {unknown_name('module', choice, names)}")
 
@@ -42,9 +47,9 @@ def _without_starting_values_that_do_not_apply(source: Source, choice: object) -
     own: set[str] = set()
     if not isinstance(choice, dict):
         own = _substances(
-            instant_network() if choice == _INSTANT else load_network(str(choice), source.folder)
+            instant_network() if choice == _INSTANT else NETWORKS.load(str(choice), source.folder)
         )
-    lacking = _substances(load_network("full", source.folder)) - own
+    lacking = _substances(NETWORKS.load("full", source.folder)) - own
     trimmed = {
         section: {name: value for name, value in entries.items() if name not in lacking}
         for section in ("bottom_water", "deposition")
@@ -54,5 +59,4 @@ def _without_starting_values_that_do_not_apply(source: Source, choice: object) -
 
 
 def _substances(network: Network) -> set[str]:
-    solutes = {name for name, species in network.species.items() if species.spec.phase == "solute"}
-    return solutes | network.spec.deposition.keys()
+    return network.solutes.keys() | network.spec.deposition.keys()

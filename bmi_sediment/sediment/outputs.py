@@ -2,14 +2,14 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from bmi_sediment.model.variables import Budget, Variable
-from bmi_sediment.network.network import CONCENTRATION, bmi_spelling
+from bmi_sediment.model.variables import FLUX, Budget, Variable, inventory_variable
+from bmi_sediment.network.network import CONCENTRATION, Species, bmi_spelling
 from bmi_sediment.sediment.equations import FAUNA
-from bmi_sediment.sediment.inputs import FLUX, deposit_bmi_name, deposit_substance
+from bmi_sediment.sediment.inputs import deposit_bmi_name, deposit_substance
 from bmi_sediment.solver.expression import Expr, total
 from bmi_sediment.solver.problem import carried, concentration, profile
 
@@ -19,8 +19,43 @@ if TYPE_CHECKING:
 OXIC_THRESHOLD = 1.0  # mmol m-3
 
 
+def upward_flux(species: Species) -> Variable:
+    return Variable(
+        f"sea_bottom_surface_{species.bmi_name}__upward_mole_flux",
+        f"{species.name}_flux",
+        FLUX,
+        f"upward flux of {species.spec.meaning}",
+        is_mean=True,
+        substance=species.substance(),
+    )
+
+
+def total_inventory(quantity: str) -> Variable:
+    return inventory_variable("sea_bottom_sediment", quantity)
+
+
+def total_deposition(quantity: str) -> Variable:
+    return Variable(
+        f"sea_bottom_surface_{quantity}~total__deposition_mole_flux",
+        f"total_{quantity}_deposition",
+        FLUX,
+        f"{quantity} taken in as particles",
+        is_mean=True,
+    )
+
+
+def _total_burial(quantity: str) -> Variable:
+    return Variable(
+        f"sea_bottom_sediment_{quantity}~total__burial_mole_flux",
+        f"total_{quantity}_burial",
+        FLUX,
+        f"{quantity} buried below the column",
+        is_mean=True,
+    )
+
+
 def declare_outputs(model: "SedimentModel") -> None:
-    _budgets(model, _upward_fluxes(model))
+    _fluxes_and_budgets(model)
     _profiles(model)
     _processes(model)
     model.declare_output(
@@ -44,56 +79,22 @@ def declare_outputs(model: "SedimentModel") -> None:
         )
 
 
-def _mean_flux(model: "SedimentModel", name: str, short: str, meaning: str, row: str, **more: object) -> str:
+def _mean_flux(model: "SedimentModel", variable: Variable, row: str) -> str:
     index = model.batch.problem.names("carried").index(row)
-    variable = Variable(name, short, FLUX, meaning, is_mean=True, **more)  # type: ignore[arg-type]
     return model.declare_output(variable, lambda: model.means[index])
 
 
-def _upward_fluxes(model: "SedimentModel") -> dict[str, str]:
-    return {
-        name: _mean_flux(
-            model,
-            f"sea_bottom_surface_{species.bmi_name}__upward_mole_flux",
-            f"{name}_flux",
-            f"upward flux of {species.spec.meaning}",
-            f"upward.{name}",
-            substance=species.substance(),
-        )
+def _fluxes_and_budgets(model: "SedimentModel") -> None:
+    upward = {
+        name: _mean_flux(model, upward_flux(species), f"upward.{name}")
         for name, species in model.network.species.items()
-        if species.spec.phase in ("solute", "gas")
+        if species.crosses_surface
     }
-
-
-def _budgets(model: "SedimentModel", upward: dict[str, str]) -> None:
-    volumes = {unknown.name: unknown.volume for unknown in model.batch.problem.unknowns}
     for quantity, content in model.network.budgets().items():
-        held = total(
-            moles * volumes[name] * concentration(name) for name, moles in content.items() if name in volumes
-        )
-        inventory = model.declare_output(
-            Variable(
-                f"sea_bottom_sediment_{quantity}~total__z_integral_of_mole_concentration",
-                f"total_{quantity}_inventory",
-                "mmol m-2",
-                f"{quantity} held in the column",
-            ),
-            partial(model.batch.integrate, held),
-        )
-        deposited = _mean_flux(
-            model,
-            f"sea_bottom_surface_{quantity}~total__deposition_mole_flux",
-            f"total_{quantity}_deposition",
-            f"{quantity} taken in as particles",
-            f"deposited.{quantity}",
-        )
-        buried = _mean_flux(
-            model,
-            f"sea_bottom_sediment_{quantity}~total__burial_mole_flux",
-            f"total_{quantity}_burial",
-            f"{quantity} buried below the column",
-            f"buried.{quantity}",
-        )
+        held = partial(model.batch.integrate, model.amount(content))
+        inventory = model.declare_output(total_inventory(quantity), held)
+        deposited = _mean_flux(model, total_deposition(quantity), f"deposited.{quantity}")
+        buried = _mean_flux(model, _total_burial(quantity), f"buried.{quantity}")
         leaving = {upward[name]: -moles for name, moles in content.items() if name in upward}
         model.budgets[quantity] = Budget(inventory, {deposited: 1.0, buried: -1.0, **leaving})
 
@@ -101,8 +102,8 @@ def _budgets(model: "SedimentModel", upward: dict[str, str]) -> None:
 def _profiles(model: "SedimentModel") -> None:
     network, density = model.network, model.parameters["grain_density"]
 
-    def declare(value: Expr, name: str, short: str, unit: str, meaning: str, **more: object) -> None:
-        variable = Variable(f"sea_bottom_sediment{name}", short, unit, meaning, by_layer=True, **more)  # type: ignore[arg-type]
+    def declare(value: Expr, name: str, short: str, unit: str, meaning: str, **more: Any) -> None:
+        variable = Variable(f"sea_bottom_sediment{name}", short, unit, meaning, by_layer=True, **more)
         model.declare_output(variable, partial(model.batch.evaluate, value))
 
     for name, species in network.species.items():
@@ -131,8 +132,6 @@ def _profiles(model: "SedimentModel") -> None:
 
 
 def _processes(model: "SedimentModel") -> None:
-    pairs = list(zip(model.network.reactions, model.batch.problem.rates, strict=True))
-
     def reader(rate: Expr) -> Callable[[], np.ndarray]:
         return lambda: np.where(model.dry, 0.0, model.batch.integrate(rate))
 
@@ -145,7 +144,7 @@ def _processes(model: "SedimentModel") -> None:
                 FLUX,
                 spec.meaning or f"turnover of {equation}",
             ),
-            reader(total(rate.value for reaction, rate in pairs if reaction.process == process)),
+            reader(model.turnover(process)),
         )
 
 

@@ -17,10 +17,11 @@ from bmi_sediment.model.config import Source
 from bmi_sediment.model.variables import Input, Variable
 from bmi_sediment.network.parameters import parameter_values
 from bmi_sediment.network.schema import Strict
-from bmi_sediment.sediment.equations import load_network
+from bmi_sediment.sediment.equations import NETWORKS
 from bmi_sediment.sediment.inputs import PHYSICAL_INPUTS, declared_inputs
 from bmi_sediment.sediment.instant import instant_network
-from bmi_sediment.sediment.surface import SurfaceModel, upward_flux
+from bmi_sediment.sediment.outputs import upward_flux
+from bmi_sediment.sediment.surface import SurfaceModel
 
 
 class _Entry(Strict):
@@ -84,10 +85,10 @@ class OutsideModel(SurfaceModel):
     def _wire(self, mapping: _Mapping) -> None:
         inputs: dict[str, Input] = {}
         fluxes: dict[str, Variable] = {}
-        for network in (load_network("full", self.source.folder), instant_network()):
+        for network in (NETWORKS.load("full", self.source.folder), instant_network()):
             declared = declared_inputs(network, parameter_values(network, {}, None, self.frame))
             inputs |= {each.key: each for each in declared if each.key not in inputs}
-            mobile = [each for each in network.species.values() if each.spec.phase in ("solute", "gas")]
+            mobile = [each for each in network.species.values() if each.crosses_surface]
             fluxes |= {f"upward_flux.{each.name}": upward_flux(each) for each in mobile}
         variables = {key: each.variable for key, each in inputs.items()} | fluxes
         links = {
@@ -129,6 +130,9 @@ class OutsideModel(SurfaceModel):
             raise InputError(f"model.mapping.{section}.{name}: {error}") from None
         return _Link(entry.variable, inner.get_var_type(entry.variable), float(scale) * entry.factor, offset)
 
+    def start(self) -> None:
+        """The class took its state when it was initialized."""
+
     def _take_step(self, inputs: np.ndarray, start: float, end: float) -> None:
         inner, columns, dry = self._inner, self.columns, self.inputs.dry(inputs)
         for row, link in self._given.items():
@@ -150,7 +154,7 @@ class OutsideModel(SurfaceModel):
             inner.get_value(link.name, theirs)
             flux = np.where(dry, 0.0, theirs[columns.active].astype(float) * link.scale)
             for position in np.flatnonzero(~np.isfinite(flux))[:1]:
-                place = columns.name(columns.active[position])
+                place = self.frame.column_name(position)
                 raise SolverError(
                     f"{self._path} gives {flux[position]} for {link.name} in {place} at {end:g} s"
                 )

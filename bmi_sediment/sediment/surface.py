@@ -9,8 +9,6 @@ from bmi_sediment.io.yaml_files import validated
 from bmi_sediment.model.base import Model
 from bmi_sediment.model.config import Source
 from bmi_sediment.model.variables import Input, Variable
-from bmi_sediment.network.network import Species
-from bmi_sediment.sediment.inputs import FLUX
 from bmi_sediment.sediment.model import SedimentConfig
 
 
@@ -25,8 +23,7 @@ class SurfaceModel(Model):
         self._means, self._sums = np.zeros((2, 0, self.columns.active.size))
 
     def _declare_inputs(self, declared: list[Input]) -> None:
-        sections = {"bottom_water": self.config.bottom_water, "deposition": self.config.deposition}
-        self.declare_inputs(declared, sections)
+        self.declare_inputs(declared, self.config.input_sections)
         self._rows = {each.key: row for row, each in enumerate(declared)}
 
     def _declare_fluxes(self, variables: Iterable[Variable]) -> None:
@@ -48,14 +45,3 @@ class SurfaceModel(Model):
 
     def _restore(self, arrays: Mapping[str, np.ndarray]) -> None:
         self._means = arrays["means"]
-
-
-def upward_flux(species: Species) -> Variable:
-    return Variable(
-        f"sea_bottom_surface_{species.bmi_name}__upward_mole_flux",
-        f"{species.name}_flux",
-        FLUX,
-        f"upward flux of {species.spec.meaning}",
-        is_mean=True,
-        substance=species.substance(),
-    )

@@ -7,8 +7,7 @@ import numpy as np
 
 from bmi_sediment.errors import InputError
 from bmi_sediment.network.laws import Term, base_units
-from bmi_sediment.network.network import CONCENTRATION, Network, Species, column_law
-from bmi_sediment.network.schema import read_spec
+from bmi_sediment.network.network import CONCENTRATION, Catalogue, Network, Species, column_law
 from bmi_sediment.soil.column import Column
 from bmi_sediment.soil.hydraulics import THETA_S
 from bmi_sediment.solver.expression import Expr, apply, derivative, evaluate, maximum, scaled, symbols_in
@@ -26,7 +25,6 @@ from bmi_sediment.solver.problem import (
     tally,
 )
 
-SHIPPED = {path.stem: path for path in sorted((Path(__file__).parent / "networks").glob("*.yaml"))}
 # What the flow sets before every solve: the water content at its start and end and at each cell's lower
 # face, the flux (m/s) through that face, and the liquid water (m/s) that enters at the surface.
 WATER_BEFORE, WATER, FACE_WATER, FLUX = FLOW_PROFILES = (".water_before", ".water", ".face_water", ".flux")
@@ -43,12 +41,9 @@ _SURROUNDINGS = {
     "porosity": Term(_POROSITY),
     "depth": Term(profile(".depth"), base_units("m")[1]),
 }
-
-
-def load_network(name: str, folder: Path) -> Network:
-    """A shipped network, or a file."""
-    spec = read_spec(name, folder, SHIPPED, Path(__file__).with_name("transport.yaml"))
-    return Network(name, spec, _SURROUNDINGS)
+NETWORKS = Catalogue(
+    Path(__file__).with_name("networks"), Path(__file__).with_name("transport.yaml"), _SURROUNDINGS
+)
 
 
 def build_problem(network: Network) -> Problem:

@@ -13,8 +13,8 @@ from bmi_sediment.errors import ImplausibleValueWarning, InputError, SolverError
 from bmi_sediment.io.fields import DAY
 from bmi_sediment.io.quantities import resolve
 from bmi_sediment.io.yaml_files import validated
-from bmi_sediment.model.base import Model
 from bmi_sediment.model.config import Source
+from bmi_sediment.model.reactive import ReactiveModel
 from bmi_sediment.network.parameters import parameter_values
 from bmi_sediment.soil import equations, stepping
 from bmi_sediment.soil.column import build_column
@@ -39,9 +39,7 @@ _MOMENT = 1.0  # s
 _GUESS = -1.0  # m, the head from which steady flow is sought
 
 
-class SoilModel(Model):
-    """Built empty; `start` then gives it the state that the config asks for."""
-
+class SoilModel(ReactiveModel):
     config: SoilConfig
 
     def __init__(self, source: Source) -> None:
@@ -53,7 +51,7 @@ class SoilModel(Model):
         self.soil = read_layers(config)
         self.column = build_column(self.soil, config.layers)
         self.layer_faces = self.column.faces
-        self.network = equations.load_network(config.network, source.folder)
+        self.network = equations.NETWORKS.load(config.network, source.folder)
         self.parameters = parameter_values(self.network, config.parameters, config.parameter_set, self.frame)
         problem = equations.build_problem(self.network)
 
@@ -138,16 +136,14 @@ class SoilModel(Model):
         fresh = flow.memory.copy()
         dries_out = (self._ends[0] <= self._ends[1]) & (top != TOP_HEAD and bottom == FREE_DRAINAGE)
         if dries_out.any():
-            position, cause = (
-                int(dries_out.argmax()),
-                "rain does not exceed evaporation, so it dries for ever",
-            )
+            position = int(dries_out.argmax())
+            cause = "rain does not exceed evaporation, so it dries for ever"
         else:
             position = stepping.settle(self.column, flow, top, bottom, self._ends, self.config.tolerance)
             cause = "the soil cannot carry what the boundaries ask"
         if position >= 0:
             raise InputError(
-                f"initial: {self.columns.name(self.columns.active[position])} has no steady flow at time 0: "
+                f"initial: {self.frame.column_name(position)} has no steady flow at time 0: "
                 f"{cause}; give a head to start from, as in 'initial: {{head: -1 m}}'"
             )
         flow.memory[...], flow.wetness_rate[...] = fresh, 0.0
@@ -202,7 +198,7 @@ class SoilModel(Model):
         )
         return SolverError(
             f"at {time:g} s ({time / DAY:.4g} d) the {what} does not converge in "
-            f"{self._layer_name(int(layer))} of {self.columns.name(self.columns.active[position])}; {advice}"
+            f"{self._layer_name(int(layer))} of {self.frame.column_name(position)}; {advice}"
         )
 
     def _take_sums(self) -> np.ndarray:
@@ -221,28 +217,20 @@ class SoilModel(Model):
         self._kept = []
         self._show_water()
 
-    def _identity(self) -> dict[str, Any]:
-        return super()._identity() | {
-            "soil": [" ".join(f"{value:.9g}" for value in layer[1:]) for layer in self.soil],
-            "species": self.batch.problem.names("concentration"),
-            "reactions": sorted(self.network.spec.reactions),
-        }
+    def identity(self) -> dict[str, Any]:
+        soil = [" ".join(f"{value:.9g}" for value in layer[1:]) for layer in self.soil]
+        return super().identity() | {"soil": soil}
 
     def _stored(self) -> dict[str, np.ndarray]:
-        layers = self.batch.state.layers
         return {
-            **{f"concentration_{name}": layers.get(name) for name in layers.names},
+            **super()._stored(),
             **{f"flow_{name}": array for name, array in self.water.flow._asdict().items()},
             "solute_step": self.water.solute_step,
             **{f"mean_{name}": mean for name, mean in zip(self.sum_names, self.means, strict=True)},
         }
 
     def _restore(self, arrays: Mapping[str, np.ndarray]) -> None:
-        layers = self.batch.state.layers
-        for name in layers.names:
-            if ((values := arrays[f"concentration_{name}"]) < 0).any():
-                raise InputError(f"initial: the restart file holds negative {name}")
-            layers.set(values, name)
+        super()._restore(arrays)
         for name, array in self.water.flow._asdict().items():
             array[...] = arrays[f"flow_{name}"]
         self.water.solute_step[...] = arrays["solute_step"]

@@ -7,18 +7,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from bmi_sediment.errors import InputError
-from bmi_sediment.model.variables import LARGEST, Budget, Input, Variable
+from bmi_sediment.model.variables import FLUX, LARGEST, Budget, Input, Variable, inventory_variable
 from bmi_sediment.network.chemistry import ALKALINITY, ELECTRONS
-from bmi_sediment.network.network import CONCENTRATION, Network, Species, bmi_spelling
+from bmi_sediment.network.network import CONCENTRATION, Network, bmi_spelling
 from bmi_sediment.soil.stepping import WATER_SUMS
 from bmi_sediment.solver.batch import sum_layers
-from bmi_sediment.solver.expression import total
-from bmi_sediment.solver.problem import concentration
 
 if TYPE_CHECKING:
     from bmi_sediment.soil.model import SoilModel
 
-FLUX, SPEED = "mmol m-2 s-1", "m s-1"
+SPEED = "m s-1"
 _UNDERSHOOT = -1.0  # mmol m-3; a host's concentration this little below zero counts as zero
 _HEADS = {"valid": (-1e5, 1e3), "plausible": (-1e5, 50.0)}
 
@@ -60,13 +58,9 @@ _WATER_FLUXES = {  # BMI name, meaning, and weight in the budget
 }
 
 
-def _solutes(network: Network) -> list[Species]:
-    return [each for each in network.species.values() if each.spec.phase == "solute"]
-
-
 def declared_inputs(network: Network, boundary_keys: Collection[str]) -> list[Input]:
     inputs = [each for each in _WATER_INPUTS if each.key in boundary_keys]
-    for species in _solutes(network):
+    for species in network.solutes.values():
         variable = Variable(
             f"soil_surface_water_{species.bmi_name}__mole_concentration",
             f"inflow_{species.name}",
@@ -133,7 +127,7 @@ def _water(model: "SoilModel") -> None:
 def _solute_fluxes(model: "SoilModel") -> dict[str, dict[str, float]]:
     """Declare them, and return the moles of each species that a mole of each flux adds to the column."""
     effects = {}
-    for species in _solutes(model.network):
+    for species in model.network.solutes.values():
         name, words, substance = species.name, species.spec.meaning, species.substance()
         for row, place, process, meaning, sign in (
             ("entered", "surface", "infiltration", "entering at the surface", 1.0),
@@ -182,10 +176,9 @@ def _processes(model: "SoilModel") -> dict[str, list[dict[str, float]]]:
 def _budgets(
     model: "SoilModel", fluxes: dict[str, dict[str, float]], processes: dict[str, list[dict[str, float]]]
 ) -> None:
-    volumes = {unknown.name: unknown.volume for unknown in model.batch.problem.unknowns}
     effects = {name: [effect] for name, effect in fluxes.items()} | processes
     for element, content in model.network.budgets().items():
-        held = {name: moles for name, moles in content.items() if name in volumes}
+        held = {name: moles for name, moles in content.items() if model.network.species[name].stays}
         if element in (ALKALINITY, ELECTRONS) or not held:
             continue
         gains: dict[str, float] = {}
@@ -198,15 +191,7 @@ def _budgets(
                 )
             if weight := weights.pop():
                 gains[flux] = weight
-        amount = total(moles * volumes[name] * concentration(name) for name, moles in held.items())
-        variable = Variable(
-            f"soil_{element}~total__z_integral_of_mole_concentration",
-            f"total_{element}_inventory",
-            "mmol m-2",
-            f"{element} held in the column",
-            substance=next(
-                (model.network.species[name].substance() for name, moles in held.items() if moles == 1), None
-            ),
-        )
-        inventory = model.declare_output(variable, partial(model.batch.integrate, amount))
+        substance = next((model.network.species[name].substance() for name in held if held[name] == 1), None)
+        variable = inventory_variable("soil", element, substance=substance)
+        inventory = model.declare_output(variable, partial(model.batch.integrate, model.amount(content)))
         model.budgets[element] = Budget(inventory, gains)

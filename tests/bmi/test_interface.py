@@ -168,7 +168,7 @@ def test_a_failure_late_in_update_until_undoes_the_whole_call(tmp_path):
         ({"bottom_water": {"oxygen": 200}}, "needs a unit"),
         ({"columns": 3, "bottom_water": {"temperature": [1, 2]}}, "temperature: has 2 values"),
         ({"parameters": {"bioturbaton": "1 cm2/yr"}}, "did you mean 'bioturbation'"),
-        ({"columns": 2, "parameters": {"porosity_deep": [0.5, 1]}}, r"porosity_deep.*below 1.*\[1\]"),
+        ({"columns": 2, "parameters": {"porosity_deep": [0.5, 1]}}, r"porosity_deep.*below 1.*column 1$"),
         ({"parameters": {"labile_share": 0.99}}, "refractory_share = -0.07"),
         ({"parameter_set": "nothing"}, "parameter_set"),
         ({"time": {"step": "0 s"}}, "step must be above 0"),

@@ -165,7 +165,7 @@ def test_errors_name_the_cell_of_the_whole_grid_and_warnings_come_once(address):
         ({"columns": 4, "initial": "none.nc"}, "no restart file"),
         (
             {"columns": 4, "parameters": {"irrigation": {"values": [0, 0, 0, -1], "unit": "d-1"}}},
-            r"cell \[3\]",
+            r"column 3\b",
         ),
     ],
 )

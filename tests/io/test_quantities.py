@@ -43,7 +43,7 @@ def test_one_value_per_cell(frame, spec):
 @pytest.mark.parametrize(
     ("spec", "message"),
     [
-        (["1 uM", None, None, "4 uM"], r"cell \[0, 1\]"),
+        (["1 uM", None, None, "4 uM"], r"column 1 \[0, 1\]"),
         (["1 uM"] * 3, "3 values.*2 x 2"),
         ([1, 2, 3, 4], "needs a unit"),
         ({"values": [1, 2, 3, 4], "units": "uM"}, "did you mean 'unit'"),
@@ -190,7 +190,7 @@ def test_fill_value_is_met_only_when_its_record_is_reached(frame):
     write_host(frame.folder, dry=True)
     field = oxygen(HOST, frame)
     assert field.mean(0, DAY).tolist() == [6, 7, 9]
-    with pytest.raises(InputError, match=r"host\.nc.*2 d into the run.*cell \[0, 1\]"):
+    with pytest.raises(InputError, match=r"host\.nc.*2 d into the run.*column 1 \[0, 1\]"):
         field.at(1.5 * DAY)
     drying = oxygen(HOST, frame, dry_where_missing=True)
     assert drying.at(DAY).tolist() == [11, 12, 14]

@@ -7,7 +7,7 @@ import pytest
 from support import DAY, flux, get, inventory, per_column, put, rain, sediment, water
 
 from bmi_sediment import InputError
-from bmi_sediment.sediment.equations import build_problem, load_network
+from bmi_sediment.sediment.equations import NETWORKS, build_problem
 
 SILICA = """
 extends: omexdia
@@ -29,7 +29,7 @@ reactions:
 
 def load(tmp_path, **changes):
     (tmp_path / "mine.yaml").write_text(json.dumps({"extends": "full", **changes}))
-    network = load_network("mine.yaml", tmp_path)
+    network = NETWORKS.load("mine.yaml", tmp_path)
     build_problem(network)
     return network
 
