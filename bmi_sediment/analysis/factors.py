@@ -13,6 +13,7 @@ from bmi_sediment.errors import InputError
 from bmi_sediment.io.quantities import resolve
 from bmi_sediment.io.units import Substance, convert, quantity, split_quantity
 from bmi_sediment.io.yaml_files import unknown_name
+from bmi_sediment.network.parameters import GRAIN_DENSITY
 from bmi_sediment.soil.model import SoilModel
 
 # Names, or names with [low, high]; None leaves the bounds to the analysis.
@@ -137,7 +138,7 @@ def _look_up(model: Model, name: str) -> tuple[np.ndarray, str, tuple[float, flo
         spec, network, config = specs[name], model.network, model.config
         named = network.spec.parameter_sets[config.parameter_set].values if config.parameter_set else {}
         given = {**named, **config.parameters}.get(name, {"values": spec.value, "unit": spec.unit})
-        density = model.parameters.get("grain_density")
+        density = model.parameters.get(GRAIN_DENSITY)
         substance = network.species[spec.of].substance(density) if spec.of else None
         values = resolve(given, spec.unit, name, model.frame, substance).at(0.0)
         return values, spec.unit, (spec.min, math.inf if spec.max is None else spec.max), substance

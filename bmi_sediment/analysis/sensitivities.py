@@ -112,11 +112,9 @@ def sensitivity(
     fixed = [each for each in factors if (each.base == 0 if is_tenfold else each.low == each.high)]
     if settings.parameters and not is_tenfold:
         require_bounds(factors)
-    notes = (
-        [f"left out, since they are 0 or at a limit: {', '.join(each.name for each in fixed)}"]
-        if fixed
-        else []
-    )
+    notes = []
+    if fixed:
+        notes.append(f"left out, since they are 0 or at a limit: {', '.join(each.name for each in fixed)}")
     if len(fixed) == len(factors):
         raise InputError("every chosen parameter is 0, so multiplying it changes nothing")
     with open_cluster(workers, scheduler) as cluster:

@@ -131,4 +131,6 @@ def print_budgets(budgets: Mapping[str, "Balance"], title: str) -> None:
     console.print(f"\n{title}", style="bold")
     console.print(table, soft_wrap=False)
     many = " Amounts are means of the columns; it is the worst column's." if each.held.size > 1 else ""
-    console.print(f"Imbalance is |change - in + out| / (in + out).{many}\n", style="dim")
+    is_still = any(each.is_still.any() for each in budgets.values())
+    still = ", or over the amount at start if next to nothing moved" if is_still else ""
+    console.print(f"Imbalance is |change - in + out| / (in + out){still}.{many}\n", style="dim")

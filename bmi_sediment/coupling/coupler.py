@@ -22,10 +22,8 @@ class _Links:
     def __init__(self, giver: Bmi, taker: Bmi, names: Mapping[str, str]) -> None:
         """`names` has, for each input, the output that feeds it."""
         for taken, given in names.items():
-            own, other = (
-                (giver.get_var_units(given), giver.get_var_nbytes(given)),
-                (taker.get_var_units(taken), taker.get_var_nbytes(taken)),
-            )
+            own = giver.get_var_units(given), giver.get_var_nbytes(given)
+            other = taker.get_var_units(taken), taker.get_var_nbytes(taken)
             if own != other:
                 raise InputError(
                     f"{given} is {own[1]} bytes in {own[0]} for {giver.get_component_name()}, but "

@@ -29,14 +29,8 @@ _MINERALISED = {"organic_nitrogen": "ammonium", "organic_phosphorus": "phosphate
 _SUBSTANCES = (
     *("oxygen", "nitrate", "ammonium", "phosphate", "sulfate", "sulfide", "methane", "manganese", "iron"),
     *("inorganic_carbon", "alkalinity", "oxygen_demand", "organic_carbon", "organic_nitrogen"),
-    *(
-        "organic_phosphorus",
-        "manganese_oxide",
-        "iron_hydroxide",
-        "iron_sulfide",
-        "pyrite",
-        "elemental_sulfur",
-    ),
+    *("organic_phosphorus", "manganese_oxide", "iron_hydroxide", "iron_sulfide", "pyrite"),
+    "elemental_sulfur",
 )
 _REAL_LOOKALIKES = ("nitrite", "sulfite", "ethane", "inorganic_nitrogen", "inorganic_phosphorus")
 

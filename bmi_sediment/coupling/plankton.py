@@ -130,7 +130,6 @@ class Plankton(Pelagic):
             physics.oxygen_transfer_velocity(temperature, surroundings.wind_speed) * step / self._thickness
         )
         deficit = physics.oxygen_saturation(temperature, surroundings.salinity) - values[self._oxygen, 0]
-        values[self._oxygen, 0] += (
-            gain := deficit * min(reach, 1.0)
-        )  # explicit, since mixing renews the layer
+        gain = deficit * min(reach, 1.0)  # explicit, since mixing renews the layer
+        values[self._oxygen, 0] += gain
         return gain * self._thickness

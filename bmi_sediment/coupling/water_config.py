@@ -36,9 +36,11 @@ class WaterConfig(Section):
         return value
 
 
-def _weather(name: str, key: str, unit: str, meaning: str, default: object, *valid: float) -> Input:
+def _weather(
+    name: str, key: str, unit: str, meaning: str, default: object, valid: tuple[float, float]
+) -> Input:
     variable = Variable(name, key, unit, meaning, is_mean=True)
-    return Input(variable, f"weather.{key}", default, valid=(valid[0], valid[1]))
+    return Input(variable, f"weather.{key}", default, valid=valid)
 
 
 def _yearly(mean: float, amplitude: float, unit: str, peak_day: int) -> dict[str, str]:
@@ -58,8 +60,7 @@ WEATHER = (
         "degC",
         "temperature above the pycnocline",
         _yearly(16, 9, "degC", 215),
-        -3,
-        45,
+        (-3, 45),
     ),
     _weather(
         "sea_deep_water__temperature",
@@ -67,20 +68,18 @@ WEATHER = (
         "degC",
         "temperature below the pycnocline",
         _yearly(14, 5, "degC", 240),
-        -3,
-        45,
+        (-3, 45),
     ),
-    _weather("sea_water__salinity", "salinity", "1e-3", "salinity of the column", 32, 0, 70),
+    _weather("sea_water__salinity", "salinity", "1e-3", "salinity of the column", 32, (0, 70)),
     _weather(
         "sea_surface_radiation~photosynthetic__energy_flux",
         "light",
         "W m-2",
         "photosynthetically active radiation just below the surface",
         _yearly(65, 40, "W m-2", 172),
-        0,
-        1000,
+        (0, 1000),
     ),
     _weather(
-        "sea_surface_air_flowing__speed", "wind_speed", "m s-1", "wind speed at 10 m", "5 m s-1", 0, 100
+        "sea_surface_air_flowing__speed", "wind_speed", "m s-1", "wind speed at 10 m", "5 m s-1", (0, 100)
     ),
 )

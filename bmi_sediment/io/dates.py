@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
+from datetime import timedelta
 from typing import Any, NamedTuple
 
 import cftime
@@ -124,6 +125,14 @@ def start_date(start: object, calendar: str, needed_by: str) -> tuple[Any, float
     if not dates:
         raise InputError(f"time.start: '{start}' is not a date such as 2024-07-01")
     return _midnight(dates[0], calendar, "time.start"), dates[0].seconds
+
+
+def seconds_since(start: str, calendar: str) -> str:
+    """The CF unit of a time that is 0 at the run's start."""
+    midnight, seconds = start_date(start, calendar, "time.start")
+    days, seconds = divmod(seconds, 86400)  # a time zone can move the start to another day
+    day = (midnight + timedelta(days)).strftime("%Y-%m-%d")
+    return f"seconds since {day} {seconds // 3600:02.0f}:{seconds % 3600 // 60:02.0f}:{seconds % 60:02g}"
 
 
 def seconds_from_start(

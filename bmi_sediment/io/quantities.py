@@ -177,10 +177,8 @@ class _Reader:
             seconds = table.times(
                 spec.get("time"), self.frame.start, self.frame.calendar, unit=spec.get("time_unit")
             )
-            values, unit = (
-                table.numbers(column),
-                self._column_unit(spec.get("unit"), table.unit(column), table.origin),
-            )
+            values = table.numbers(column)
+            unit = self._column_unit(spec.get("unit"), table.unit(column), table.origin)
         except InputError as error:
             raise InputError(f"{self.name}: {error}") from None
         missing = np.isnan(values)

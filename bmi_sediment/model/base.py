@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from bmi_sediment.errors import InputError
-from bmi_sediment.io.dates import start_date
+from bmi_sediment.io.dates import seconds_since
 from bmi_sediment.io.frame import Frame
 from bmi_sediment.io.paths import config_path
 from bmi_sediment.io.restart import read_restart, write_restart
@@ -41,9 +41,7 @@ class Model(ABC):
             raise InputError("time.dated needs time.start, the date of time 0")
         self.date_unit = None  # "seconds since DATE", if the config gives one
         if config.time.start is not None:
-            midnight, seconds = start_date(config.time.start, config.time.calendar, "time.start")
-            clock = f"{seconds // 3600:02.0f}:{seconds % 3600 // 60:02.0f}:{seconds % 60:02g}"
-            self.date_unit = f"seconds since {midnight.strftime('%Y-%m-%d')} {clock}"
+            self.date_unit = seconds_since(config.time.start, config.time.calendar)
         self.frame = Frame(
             self.columns.shape,
             self.columns.active,

@@ -29,10 +29,10 @@ def export(
 ) -> list[str]:
     """Returns what the user should know of the result. Nothing is written unless all of it can be made."""
     _check_free(folder, overwrite)
-    compiler = find_compiler()
     if is_soil(source):
         raise InputError(f"{source.origin} is a soil model, and only sediment models can be exported")
     require_layers(source, "export")
+    compiler = find_compiler()
     model = SedimentModel(source)
     position = position_of(model, cell)
     model.start()

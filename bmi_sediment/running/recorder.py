@@ -13,6 +13,9 @@ from bmi_sediment.io.output import Record
 from bmi_sediment.model.base import SLACK
 from bmi_sediment.running.simulation import Simulation
 
+# Of the store. What moves less than this is of the size of the store's own rounding errors.
+_STILL = 1e-11
+
 
 @dataclass(frozen=True)
 class Balance:
@@ -25,10 +28,14 @@ class Balance:
     change: np.ndarray
 
     @property
+    def is_still(self) -> np.ndarray:
+        """Where nothing moved but rounding errors."""
+        return self.gained + self.lost <= _STILL * abs(self.held)
+
+    @property
     def imbalance(self) -> np.ndarray:
         """What the fluxes do not explain, as a share of all that moved (or of the store, if nothing did)."""
-        moved = self.gained + self.lost
-        scale = np.where(moved > 0, moved, abs(self.held))
+        scale = np.where(self.is_still, abs(self.held), self.gained + self.lost)
         return abs(self.change - (self.gained - self.lost)) / np.where(scale > 0, scale, 1.0)
 
 

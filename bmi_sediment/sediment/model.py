@@ -10,7 +10,7 @@ from bmi_sediment.io.units import quantity
 from bmi_sediment.io.yaml_files import validated
 from bmi_sediment.model.config import Entries, ModelConfig, Source
 from bmi_sediment.model.reactive import ReactiveModel
-from bmi_sediment.network.parameters import parameter_values
+from bmi_sediment.network.parameters import GRAIN_DENSITY, parameter_values
 from bmi_sediment.sediment import bed
 from bmi_sediment.sediment.equations import FAUNA, NETWORKS, build_problem, sustained_fauna
 from bmi_sediment.sediment.initial import given_concentrations
@@ -83,7 +83,7 @@ class SedimentModel(ReactiveModel):
             if section == "bottom_water" and name in self.network.species:
                 batch.state.layers.set(np.maximum(inputs[row], 0), name)
         if isinstance(given, dict):
-            density, unsettled = self.parameters["grain_density"], np.zeros_like(dry)
+            density, unsettled = self.parameters[GRAIN_DENSITY], np.zeros_like(dry)
             for name, values in given_concentrations(self.network, given, self.frame, density).items():
                 batch.state.layers.set(values, name)
         else:

@@ -8,6 +8,7 @@ import numpy as np
 
 from bmi_sediment.model.variables import FLUX, Budget, Variable, inventory_variable
 from bmi_sediment.network.network import CONCENTRATION, Species, bmi_spelling
+from bmi_sediment.network.parameters import GRAIN_DENSITY
 from bmi_sediment.sediment.equations import FAUNA
 from bmi_sediment.sediment.inputs import deposit_bmi_name, deposit_substance
 from bmi_sediment.solver.expression import Expr, total
@@ -100,7 +101,7 @@ def _fluxes_and_budgets(model: "SedimentModel") -> None:
 
 
 def _profiles(model: "SedimentModel") -> None:
-    network, density = model.network, model.parameters["grain_density"]
+    network, density = model.network, model.parameters[GRAIN_DENSITY]
 
     def declare(value: Expr, name: str, short: str, unit: str, meaning: str, **more: Any) -> None:
         variable = Variable(f"sea_bottom_sediment{name}", short, unit, meaning, by_layer=True, **more)

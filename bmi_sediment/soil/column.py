@@ -39,7 +39,7 @@ class Column(NamedTuple):
 def build_faces(bottoms: Sequence[float], cells: int) -> Floats:
     """Face depths (m) of cells that grow smoothly downward, with a face at each layer's bottom (m)."""
     if cells < len(bottoms):
-        raise InputError(f"The soil has {len(bottoms)} layers, so it needs as many cells, but has {cells}.")
+        raise InputError(f"layers: the soil has {len(bottoms)} layers and needs as many cells, not {cells}")
     fraction = np.expm1(np.linspace(0, np.log1p(1 / _SURFACE_SCALE), 4001)) * _SURFACE_SCALE
     stretched = fraction + _SURFACE_WEIGHT * np.log1p(fraction / _SURFACE_SCALE)
     depth = fraction * bottoms[-1]

@@ -107,7 +107,7 @@ def read_head_limits(top: dict[str, Any]) -> tuple[float, float]:
 def read_layers(config: SoilConfig) -> list[Layer]:
     def read(number: int, layer: SoilLayer) -> Layer:
         values = {
-            key: quantity(getattr(layer, key), unit, f"Soil layer {number}: {key}")
+            key: quantity(getattr(layer, key), unit, f"soil layer {number}: {key}")
             for key, unit in _LAYER_UNITS.items()
         }
         return Layer(layer.name, **values)
@@ -120,7 +120,7 @@ def read_dispersivities(config: SoilConfig, default: np.ndarray) -> np.ndarray:
     table = np.tile(default, (len(config.soil), 1))
     for index, layer in enumerate(config.soil):
         if layer.dispersivity is not None:
-            name = f"Soil layer {index + 1}: dispersivity"
+            name = f"soil layer {index + 1}: dispersivity"
             table[index] = quantity(layer.dispersivity, "m", name)
             if table[index, 0] < 0:
                 raise InputError(f"{name} must not be negative, but is {layer.dispersivity}")

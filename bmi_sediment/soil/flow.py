@@ -70,15 +70,15 @@ def initial_state(column: Column, head: ArrayLike) -> FlowState:
     cells = column.thickness.size
     given = np.asarray(head, dtype=float)
     if given.shape not in ((), (cells,)):
-        raise InputError(f"The initial head needs one value, or one for each of the {cells} cells.")
+        raise InputError(f"the initial head needs one value, or one for each of the {cells} cells")
     node_head = np.interp(column.node_depth, column.node_depth[column.cell_node], np.full(cells, given))
     wetness = np.empty(node_head.size)
     for i, layer in enumerate(column.node_layer):
         soil = column.soils[layer]
         if not (driest := -math.exp(soil[DRY_END] - 1) / soil[ALPHA]) < node_head[i] < math.inf:
             raise InputError(
-                f"Soil layer {layer + 1}: the initial head must be finite and above {driest:.3g} m, "
-                f"but is {node_head[i]:g} m."
+                f"soil layer {layer + 1}: the initial head must be finite and above {driest:.3g} m, "
+                f"but is {node_head[i]:g} m"
             )
         wetness[i] = wetness_at_head(node_head[i], soil[ALPHA], soil[N])
     memory = np.zeros(_LAST_ENDS + len(Boundaries._fields))

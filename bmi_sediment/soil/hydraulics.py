@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from bmi_sediment.errors import InputError
 from bmi_sediment.solver.jit import compiled
@@ -39,13 +39,17 @@ class Layer(NamedTuple):
 def check_layers(layers: Sequence[Layer]) -> None:
     """Raise an InputError that names the first impossible layer."""
     if not layers:
-        raise InputError("The soil needs at least one layer.")
+        raise InputError("soil: give at least one layer")
     top = 0.0
-    for number, layer in enumerate(layers, start=1):
+    for index, layer in enumerate(layers):
         if fault := _fault(layer, top):
-            name = f" ({layer.name})" if layer.name else ""
-            raise InputError(f"Soil layer {number}{name}: {fault}.")
+            raise InputError(f"{layer_name(layers, index)}: {fault}")
         top = layer.bottom
+
+
+def layer_name(layers: Sequence[Layer], index: int) -> str:
+    """As messages give it, counted from 1."""
+    return f"soil layer {index + 1}" + (f" ({layers[index].name})" if layers[index].name else "")
 
 
 def _fault(layer: Layer, top: float) -> str:
@@ -72,17 +76,6 @@ def _fault(layer: Layer, top: float) -> str:
             "or the soil would conduct better as it dries"
         )
     return ""
-
-
-def head_at_water_content(layer: Layer, water_content: ArrayLike) -> Floats:
-    """The head (m) at a water content (m3/m3) above theta_r and at most theta_s."""
-    saturation = (np.asarray(water_content, dtype=float) - layer.theta_r) / (layer.theta_s - layer.theta_r)
-    if not np.all((saturation > 0) & (saturation <= 1)):
-        raise InputError(
-            f"Soil layer {layer.name}: the water content must be above theta_r ({layer.theta_r:g}) "
-            f"and at most theta_s ({layer.theta_s:g})."
-        )
-    return -((saturation ** (layer.n / (1 - layer.n)) - 1) ** (1 / layer.n)) / layer.alpha
 
 
 def _curves(layer: Layer, log_suction: Floats) -> tuple[Floats, Floats, Floats, Floats]:

@@ -27,6 +27,7 @@ from bmi_sediment.soil.config import (
     read_layers,
 )
 from bmi_sediment.soil.flow import FlowState, heads, initial_state
+from bmi_sediment.soil.hydraulics import layer_name
 from bmi_sediment.soil.richards import FREE_DRAINAGE, TOP_HEAD
 from bmi_sediment.soil.variables import declare_outputs, declared_inputs
 from bmi_sediment.solver.batch import Batch
@@ -86,15 +87,13 @@ class SoilModel(ReactiveModel):
         least = dispersivity.min(axis=1)
         cell = int(np.argmax(self.column.thickness / 2 - least))
         if (half := self.column.thickness[cell] / 2) > least[cell]:
+            name = layer_name(self.soil, self.column.cell_layer[cell])
             warnings.warn(
-                f"{self._layer_name(self.column.cell_layer[cell])} has a dispersivity of {least[cell]:.3g} m,"
-                f" but its cells spread solutes as one of up to {half:.3g} m would; raise 'layers'",
+                f"{name} has a dispersivity of {least[cell]:.3g} m, but its cells spread solutes as one of "
+                f"up to {half:.3g} m would; raise 'layers'",
                 ImplausibleValueWarning,
                 stacklevel=2,
             )
-
-    def _layer_name(self, layer: int) -> str:
-        return f"soil layer {layer + 1}" + (f" ({self.soil[layer].name})" if self.soil[layer].name else "")
 
     def start(self) -> None:
         initial = self.config.initial
@@ -196,9 +195,10 @@ class SoilModel(ReactiveModel):
             if kind == stepping.FLOW_FAILED
             else ("chemistry", "look for a rate law that goes on using a species that has run out")
         )
+        name = layer_name(self.soil, int(layer))
         return SolverError(
             f"at {time:g} s ({time / DAY:.4g} d) the {what} does not converge in "
-            f"{self._layer_name(int(layer))} of {self.frame.column_name(position)}; {advice}"
+            f"{name} of {self.frame.column_name(position)}; {advice}"
         )
 
     def _take_sums(self) -> np.ndarray:

@@ -91,3 +91,16 @@ def test_time_is_dated_only_on_request():
     assert sediment(time={"start": "2024/7/1 06:30"}).get_time_units() == "s"
     dated = sediment(time={"start": "2024/7/1 06:30", "dated": True})
     assert dated.get_time_units() == "seconds since 2024-07-01 06:30:00"
+
+
+@pytest.mark.parametrize(
+    ("start", "in_utc"),
+    [
+        ("2024-07-01T00:30+09:00", "2024-06-30 15:30:00"),
+        ("2024-12-31 20:00-05:00", "2025-01-01 01:00:00"),
+        ("2024-07-01 24:00", "2024-07-02 00:00:00"),
+    ],
+)
+def test_a_start_may_fall_on_another_day_in_utc(start, in_utc):
+    dated = sediment(model="instant", time={"start": start, "dated": True})
+    assert dated.get_time_units() == f"seconds since {in_utc}"

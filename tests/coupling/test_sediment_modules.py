@@ -1,9 +1,15 @@
+from importlib.resources import files
+
 import numpy as np
 import outside_bed
 import pytest
 from coupled_cases import DAY, bay, read, run_budgets
 
-from bmi_sediment import InputError, SedimentBmi, SolverError, open_coupled
+from bmi_sediment import InputError, SedimentBmi, SolverError, calibrate, open_coupled, run
+from bmi_sediment.io.yaml_files import load_yaml
+from bmi_sediment.model.config import read_source
+from bmi_sediment.native.export import export
+from bmi_sediment.running.recorder import Balance
 
 RAIN = {"organic_carbon": "24 mmol m-2 d-1"}
 MAPPING = {
@@ -109,3 +115,32 @@ def test_an_outside_class_that_overshoots_is_reported(outside):
 def test_a_bad_outside_choice_names_the_cause(outside, change, message):
     with pytest.raises(InputError, match=message):
         sediment(model=outside | change)
+
+
+def test_sulfur_that_only_rounding_moves_is_judged_against_its_store(tmp_path):
+    config = load_yaml(files("bmi_sediment") / "examples" / "bay.yaml") | {"model": "instant"}
+    config["time"]["duration"] = "30 d"
+    budgets = run(config, tmp_path / "bay.nc").budgets
+    assert [name for name, each in budgets.items() if each.is_still] == ["sulfur"]
+    assert budgets["sulfur"].imbalance < 1e-13
+
+
+@pytest.mark.parametrize(("gained", "change", "imbalance"), [(1e-3, 0, 1), (1e-8, 5, 1e-5), (0, 5, 1e-5)])
+def test_a_leak_from_a_large_store_still_shows(gained, change, imbalance):
+    balance = Balance("mmol m-2", *np.array([[5e5], [gained], [0], [change]]))
+    assert balance.imbalance == pytest.approx(imbalance)
+
+
+def test_what_needs_layers_says_so(outside, tmp_path):
+    with pytest.raises(InputError, match="an analysis needs a layered model, and 'instant'"):
+        calibrate({"model": "instant"})
+    with pytest.raises(InputError, match="an analysis needs a layered model, and an outside class"):
+        calibrate({"model": outside})
+    with pytest.raises(InputError, match="export needs a layered model"):
+        export(read_source({"model": "instant"}), tmp_path / "out")
+
+
+def test_an_outside_config_may_have_a_windows_path(outside, tmp_path):
+    bed = sediment(model=outside | {"config": f"{tmp_path}\\bed.txt"})
+    bed.update()
+    assert per_day(bed, "oxygen") < 0

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from coupled_cases import DAY, HOUR, read
+from support import run_bmi_tester
 
 from bmi_sediment import InputError
 from bmi_sediment.coupling import physics
@@ -115,3 +116,7 @@ def test_a_bad_config_names_its_key(section, message):
 def test_many_columns_are_refused():
     with pytest.raises(InputError, match="one column of sediment"):
         WaterColumnBmi().initialize({"columns": 3})
+
+
+def test_bmi_tester_passes_with_unit_checks(tmp_path):
+    run_bmi_tester("WaterColumnBmi", tmp_path, "water_column: {load: {nitrate: 1 mmol m-2 d-1}}")

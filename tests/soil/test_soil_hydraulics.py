@@ -5,7 +5,7 @@ from soil_cases import SOILS, conductivity, layer, water_content
 
 from bmi_sediment.errors import InputError
 from bmi_sediment.soil.column import build_column
-from bmi_sediment.soil.hydraulics import darcy_flux, evaluate, head_at_water_content, wetness_at_head
+from bmi_sediment.soil.hydraulics import darcy_flux, evaluate, wetness_at_head
 
 
 def evaluator(soil):
@@ -50,13 +50,6 @@ def test_flux_is_monotone_and_its_slopes_match_finite_differences(name):
             for slope, a, b in ((by_upper, 1e-6, 0.0), (by_lower, 0.0, 1e-6)):
                 difference = flux(upper + a, lower + b)[0] - flux(upper - a, lower - b)[0]
                 assert slope == pytest.approx(difference / 2e-6, **close)
-
-
-def test_head_from_water_content_inverts_the_retention_curve():
-    soil = layer("loam")
-    assert head_at_water_content(soil, water_content(soil, -2.5)) == pytest.approx(-2.5)
-    with pytest.raises(InputError, match=r"loam.*above theta_r"):
-        head_at_water_content(soil, 0.05)
 
 
 @pytest.mark.parametrize(
