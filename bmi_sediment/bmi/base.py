@@ -49,7 +49,8 @@ class ModelBmi(Bmi):
         """From a YAML file, from a mapping with the same keys, or with every default."""
         from bmi_sediment.model.config import read_source
 
-        model = self._build(read_source(config_file))
+        # Some frameworks must pass a file, even for the defaults.
+        model = self._build(read_source(config_file, may_be_empty=True))
         model.start()
         self._model, self._shared = model, {}
 

@@ -96,7 +96,9 @@ class _Watcher:
 
     def scope(self) -> str:
         assert self.recorder is not None
-        system = " of water and sediment together" if len(self.recorder.simulation.parts) > 1 else ""
+        simulation, system = self.recorder.simulation, ""
+        if len(simulation.parts) > 1:  # an outside class keeps no budgets
+            system = " of water and sediment together" if simulation.model.budgets else " of the water"
         return f"Budgets{system} " + ("over the run" if self.recorder.steps else "for one day at this state")
 
 

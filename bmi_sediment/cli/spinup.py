@@ -32,4 +32,4 @@ def spinup(
     console.print(f"The cycle repeats after {result.cycles}. Start from it with:")
     console.print(f"  initial: {shown(result.files[0])}")
     for path in result.files[1:]:
-        console.print(f"  water_column: {{initial: {shown(path)}}}")
+        console.print(f"and under water_column:\n  initial: {shown(path)}")

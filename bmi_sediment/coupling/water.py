@@ -42,6 +42,8 @@ def gain_name(total: str, kind: str) -> str:
 class WaterColumn(Model):
     """A step is: exchange with the bed, loads and flushing, reactions, and then mixing and sinking."""
 
+    optional_sections = ("load",)
+
     def __init__(self, source: Source) -> None:
         whole = validated(SedimentConfig, source.data, source.origin)
         config = validated(WaterConfig, whole.water_column or {}, f"{source.origin}: water_column")

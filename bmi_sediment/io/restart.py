@@ -13,6 +13,7 @@ from bmi_sediment.io.netcdf import NETCDF, open_dataset
 from bmi_sediment.version import __version__
 
 FORMAT_VERSION = 1
+_BY_INPUT = ("inputs", "inputs_held")  # a row for each of the identity's inputs
 _MAY_BE_NAN = ("inputs", "forcing")  # a dry column need not have them
 
 
@@ -39,9 +40,15 @@ def write_restart(
 
 
 def read_restart(
-    path: Path, identity: Mapping[str, Any], shapes: Mapping[str, tuple[int, ...]]
+    path: Path,
+    identity: Mapping[str, Any],
+    like: Mapping[str, np.ndarray],
+    optional: tuple[str, ...] = (),
 ) -> tuple[float, dict[str, np.ndarray]]:
-    """The time (s) and the arrays of a file that was written by a model with this identity."""
+    """The time (s) and the arrays, shaped `like` these, of a file from a model with this identity.
+
+    Inputs of the `optional` config sections are matched by name; `like` gives any that the file lacks.
+    """
     if not path.is_file():
         raise InputError(f"initial: there is no restart file {path}")
     try:
@@ -54,18 +61,30 @@ def read_restart(
                     f"{path} has restart format {file.restart_format_version}, and this release reads up to "
                     f"{FORMAT_VERSION}; upgrade bmi-sediment"
                 )
-            if differences := _differences(json.loads(file.identity), identity):
+            stored = json.loads(file.identity)
+            if differences := _differences(_without(optional, stored), _without(optional, identity)):
                 raise InputError(f"{path} is from another model: {'; '.join(differences)}")
-            arrays = {name: variable[...] for name, variable in file.variables.items() if name in shapes}
+            arrays = {name: variable[...] for name, variable in file.variables.items() if name in like}
             time = float(file.time_in_seconds)
     except (OSError, RuntimeError, AttributeError, json.JSONDecodeError) as error:
         raise InputError(f"cannot read the restart file {path}: {error}") from None
-    for name, shape in shapes.items():
+    for name, own in like.items():
+        shape = (len(stored["inputs"]), *own.shape[1:]) if name in _BY_INPUT else own.shape
         if name not in arrays or arrays[name].shape != shape:
             raise InputError(f"{path} is damaged: '{name}' is missing or has the wrong shape")
         if name not in _MAY_BE_NAN and not np.isfinite(arrays[name]).all():
             raise InputError(f"{path} is damaged: '{name}' holds values that are not finite")
+    if stored["inputs"] != identity["inputs"]:
+        for name in _BY_INPUT:
+            rows = dict(zip(identity["inputs"], like[name], strict=True))
+            rows |= zip(stored["inputs"], arrays[name], strict=True)
+            arrays[name] = np.array([rows[key] for key in identity["inputs"]])
     return time, arrays
+
+
+def _without(sections: tuple[str, ...], identity: Mapping[str, Any]) -> dict[str, Any]:
+    inputs = [key for key in identity.get("inputs", ()) if key.split(".")[0] not in sections]
+    return {**identity, "inputs": inputs}
 
 
 def _differences(stored: Mapping[str, Any], own: Mapping[str, Any]) -> list[str]:

@@ -97,12 +97,12 @@ for _kind, _pattern, _first in [
 _Loader.add_constructor(_TAG + "int", lambda loader, node: int(loader.construct_scalar(node)))
 
 
-def load_yaml(path: str | Path) -> dict[str, Any]:
+def load_yaml(path: str | Path, may_be_empty: bool = True) -> dict[str, Any]:
     """The mapping in a YAML file."""
-    return parse_yaml(read_text(path), str(path))
+    return parse_yaml(read_text(path), str(path), may_be_empty)
 
 
-def parse_yaml(text: str, origin: str) -> dict[str, Any]:
+def parse_yaml(text: str, origin: str, may_be_empty: bool = True) -> dict[str, Any]:
     """The mapping in a YAML text. `origin` names the text in messages."""
     if len(text) > MAX_YAML_CHARACTERS:
         raise InputError(
@@ -126,6 +126,8 @@ def parse_yaml(text: str, origin: str) -> dict[str, Any]:
         raise InputError(f"{origin}, line {line + 1}: {fault}") from None
     except (yaml.YAMLError, ValueError, LookupError, AttributeError) as error:
         raise InputError(f"{origin}: not valid YAML ({error})") from None
+    if data is None and not may_be_empty:
+        raise InputError(f"{origin} is empty; to take every default, write {{}} in it")
     if data is not None and not isinstance(data, dict):
         raise InputError(f"{origin}: expected lines of 'key: value', not {data!r:.60}")
     return data or {}

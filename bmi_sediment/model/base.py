@@ -28,6 +28,7 @@ class Model(ABC):
 
     inputs: Inputs
     layer_faces: np.ndarray  # m, downwards
+    optional_sections: tuple[str, ...] = ()  # their inputs need not be those of a restart file
 
     def __init__(self, config: ModelConfig, source: Source) -> None:
         self.config, self.source = config, source
@@ -114,8 +115,7 @@ class Model(ABC):
         write_restart(path, self.identity(), self.time, self.snapshot())
 
     def load(self, path: Path) -> None:
-        shapes = {name: array.shape for name, array in self.snapshot().items()}
-        time, arrays = read_restart(path, self.identity(), shapes)
+        time, arrays = read_restart(path, self.identity(), self.snapshot(), self.optional_sections)
         self.resume(arrays, None if self.config.time.from_zero else time)
 
     def snapshot(self) -> dict[str, np.ndarray]:

@@ -60,7 +60,9 @@ class Source:
     origin: str  # its name in messages
 
 
-def read_source(config: Source | Mapping[str, Any] | str | os.PathLike | None) -> Source:
+def read_source(
+    config: Source | Mapping[str, Any] | str | os.PathLike | None, may_be_empty: bool = False
+) -> Source:
     """A YAML file, a mapping with the same keys, or nothing for the defaults."""
     if isinstance(config, Source):
         return config
@@ -68,4 +70,4 @@ def read_source(config: Source | Mapping[str, Any] | str | os.PathLike | None) -
         return Source(dict(config), Path.cwd(), "config")
     if not config:
         return read_source({})
-    return Source(load_yaml(Path(config)), Path(config).absolute().parent, os.fspath(config))
+    return Source(load_yaml(Path(config), may_be_empty), Path(config).absolute().parent, os.fspath(config))

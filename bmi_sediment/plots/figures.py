@@ -95,7 +95,7 @@ def _profiles(results: Results, names: Sequence[str] | None) -> Figure:
     if not names:
         names = [
             *selection.profiles(results)[:15],
-            *(selection.fluxes(results) or selection.flat(results))[:8],
+            *(selection.fluxes(results) or selection.flat(results))[:10],
         ]
     groups: dict[tuple[str, str], list[str]] = {}  # bars that share a title and a unit
     for name in names:

@@ -67,7 +67,7 @@ def profiles(results: Results) -> list[str]:
 
 def fluxes(results: Results) -> list[str]:
     upward = [name for name, field in results.fields.items() if "upward" in field.bmi_name]
-    return _first(results, [f"{name}_flux" for name in _SOLUTES[:5]], upward)
+    return _first(results, [f"{name}_flux" for name in (*_SOLUTES, "dinitrogen")], upward)
 
 
 def flat(results: Results) -> list[str]:

@@ -51,8 +51,7 @@ class SplitSimulation(Simulation):
         model.columns = columns
         if model.restart_file:
             whole = turned(_widened(outline, columns.active.size))
-            shapes = {name: array.shape for name, array in whole.items()}
-            start, arrays = read_restart(model.restart_file, model.identity(), shapes)
+            start, arrays = read_restart(model.restart_file, model.identity(), whole)
             model.time = 0.0 if model.config.time.from_zero else start
             self.state = State(model.time, turned(arrays))
 

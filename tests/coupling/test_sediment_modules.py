@@ -1,12 +1,11 @@
-from importlib.resources import files
-
 import numpy as np
 import outside_bed
 import pytest
+import yaml
 from coupled_cases import DAY, bay, read, run_budgets
 
 from bmi_sediment import InputError, SedimentBmi, SolverError, calibrate, open_coupled, run
-from bmi_sediment.io.yaml_files import load_yaml
+from bmi_sediment.cli import main
 from bmi_sediment.model.config import read_source
 from bmi_sediment.native.export import export
 from bmi_sediment.running.recorder import Balance
@@ -118,7 +117,7 @@ def test_a_bad_outside_choice_names_the_cause(outside, change, message):
 
 
 def test_sulfur_that_only_rounding_moves_is_judged_against_its_store(tmp_path):
-    config = load_yaml(files("bmi_sediment") / "examples" / "bay.yaml") | {"model": "instant"}
+    config = bay() | {"model": "instant"}
     config["time"]["duration"] = "30 d"
     budgets = run(config, tmp_path / "bay.nc").budgets
     assert [name for name, each in budgets.items() if each.is_still] == ["sulfur"]
@@ -144,3 +143,11 @@ def test_an_outside_config_may_have_a_windows_path(outside, tmp_path):
     bed = sediment(model=outside | {"config": f"{tmp_path}\\bed.txt"})
     bed.update()
     assert per_day(bed, "oxygen") < 0
+
+
+def test_the_budgets_over_an_outside_class_are_called_the_waters(outside, tmp_path, capsys):
+    config = tmp_path / "bay.yaml"
+    config.write_text(yaml.safe_dump({"model": outside, "water_column": {}, "time": {"duration": "2 h"}}))
+    with pytest.raises(SystemExit, match="0"):
+        main(["run", str(config)])
+    assert "Budgets of the water over the run" in capsys.readouterr().out

@@ -120,3 +120,21 @@ def test_many_columns_are_refused():
 
 def test_bmi_tester_passes_with_unit_checks(tmp_path):
     run_bmi_tester("WaterColumnBmi", tmp_path, "water_column: {load: {nitrate: 1 mmol m-2 d-1}}")
+
+
+@pytest.mark.parametrize(
+    "names", [("phosphate", "nitrate"), ("phosphate",), ("ammonium", "phosphate", "nitrate"), ()]
+)
+def test_loads_may_change_at_a_restart(names, tmp_path):
+    """What a host has set follows its name; the rest is the new config's."""
+    load = "sea_surface_water_{}__load_mole_flux".format
+    first = column(load={"nitrate": "1 mmol m-2 d-1", "phosphate": 0})
+    first.set_value(load("phosphate"), np.array([0.25 / DAY]))
+    first.update()
+    first.save_state(tmp_path / "water.nc")
+    second = column(load=dict.fromkeys(names, "3 mmol m-2 d-1"), initial=str(tmp_path / "water.nc"))
+    np.testing.assert_array_equal(profile(second, "nitrate"), profile(first, "nitrate"))
+    second.update()
+    assert second.get_current_time() == 2 * HOUR
+    for name in names:
+        assert read(second, load(name)) * DAY == pytest.approx(0.25 if name == "phosphate" else 3)
