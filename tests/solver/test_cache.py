@@ -39,3 +39,14 @@ def test_a_bad_cache_is_worked_around(fault, tmp_path, monkeypatch):
     for path in tmp_path.glob("*/*"):
         path.write_bytes(path.read_bytes()[:-1])
     assert compiler._cached(("key",), lambda: b"second") == b"second"
+
+
+def test_a_cached_function_notices_that_its_callee_has_changed(tmp_path):
+    header = "from bmi_sediment.solver.jit import compiled\n"
+    (tmp_path / "caller.py").write_text(
+        f"{header}from callee import inner\n@compiled\ndef outer(): return inner()\n"
+    )
+    for value in (1, 22):
+        (tmp_path / "callee.py").write_text(f"{header}@compiled\ndef inner(): return {value}\n")
+        command = [sys.executable, "-c", "import caller; print(caller.outer())"]
+        assert int(subprocess.check_output(command, cwd=tmp_path)) == value
