@@ -1,7 +1,7 @@
 # A seasonally hypoxic bay: a stratified water column and its sediment, coupled both ways.
 
 model: full                  # the sediment: full, omexdia, instant, or a network file of your own
-time: {step: 1 h, duration: 730 d, start: 2001-01-01, calendar: noleap}
+time: {step: 1 h, duration: 365 d, start: 2001-01-01, calendar: noleap}
 
 water_column:
   depth: 20 m

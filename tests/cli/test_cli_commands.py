@@ -37,7 +37,7 @@ def test_demo_shows_summer_hypoxia_and_release(command):
     assert len(found) == 8 and max(found) < 1e-10
     assert matplotlib.image.imread("here/bay.png").std() > 0.1
     with xr.open_dataset("here/bay.nc") as bay:
-        winter, summer = (bay.sel(time=month).mean("time") for month in ("2002-02", "2002-08"))
+        winter, summer = (bay.sel(time=month).mean("time") for month in ("2001-02", "2001-08"))
         assert summer.water_oxygen[-1] < 63 < 200 < min(winter.water_oxygen[-1], summer.water_oxygen[0])
         assert summer.sulfide_flux > 5 * winter.sulfide_flux
         assert summer.phosphate_flux > winter.phosphate_flux
