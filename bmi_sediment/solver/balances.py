@@ -1,7 +1,7 @@
 """The linearised balance of each species in one layer: rows of a matrix, with their right-hand sides."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable
 
 from bmi_sediment.solver.expression import ONE, ZERO, Expr, derivative, maximum, substitute
 from bmi_sediment.solver.problem import STEP, Problem, Rate, Unknown, concentration
@@ -15,7 +15,7 @@ def exact_rows(problem: Problem) -> dict[str, Row]:
     """The true Jacobian. Rows beyond the species are tallies."""
     names = problem.names("concentration")
     diagonal = {each.name: each.volume / STEP + Faces(each).loss() for each in problem.unknowns}
-    return _rows(problem, problem.rates, diagonal, [names] * len(problem.rates))
+    return _assemble(problem, diagonal, [_linearise(rate, names) for rate in problem.rates])
 
 
 def split_rows(problem: Problem) -> tuple[dict[str, Row], list[str]]:
@@ -25,13 +25,9 @@ def split_rows(problem: Problem) -> tuple[dict[str, Row], list[str]]:
     such as organic matter, are predicted first, and the rates are taken at that prediction.
     """
     rates = problem.rates
-    used = [[name for name in problem.names("concentration") if name in rate.coefficients] for rate in rates]
-    acting = {
-        name
-        for rate, names in zip(rates, used, strict=True)
-        for name in names
-        if derivative(rate.value, concentration(name)) is not ZERO
-    }
+    names = problem.names("concentration")
+    linearised = [_linearise(rate, (name for name in names if name in rate.coefficients)) for rate in rates]
+    acting = {name for terms in linearised for name, term in terms.items() if term is not ZERO} - {RIGHT}
     local = [each.name for each in problem.unknowns if each.slow or each.name not in acting]
     diagonal = {
         each.name: each.volume / STEP + (ZERO if each.name in local else Faces(each).loss())
@@ -39,31 +35,23 @@ def split_rows(problem: Problem) -> tuple[dict[str, Row], list[str]]:
     }
     shared = {name for rate in rates for name, moles in rate.coefficients.items() if moles > 0}
     shared |= {name for rate in rates if rate.reversible for name in rate.coefficients}
-    first = _rows(problem, rates, diagonal, used)
+    first = _assemble(problem, diagonal, linearised)
     predicted = {
         name: maximum(0, concentration(name) + first[name][RIGHT] / first[name][name])
         for name in local
         if name in acting - shared
     }
     ahead = []
-    for rate, names in zip(rates, used, strict=True):
-        swaps = {concentration(name): predicted[name] for name in names if name in predicted}
-        slopes = {
-            name: derivative(rate.value, concentration(name)) for name in names if name not in predicted
-        }
-        terms = {RIGHT: rate.value, **{name: -slope for name, slope in slopes.items()}}
-        ahead.append(dict(zip(terms, substitute(terms.values(), swaps), strict=True)))
+    for terms in linearised:
+        swaps = {concentration(name): predicted[name] for name in terms if name in predicted}
+        kept = {name: term for name, term in terms.items() if name not in predicted}
+        ahead.append(dict(zip(kept, substitute(kept.values(), swaps), strict=True)))
     return _assemble(problem, diagonal, ahead), local
 
 
-def _rows(
-    problem: Problem, rates: Sequence[Rate], diagonal: dict[str, Expr], columns: list[list[str]]
-) -> dict[str, Row]:
-    terms = [
-        {RIGHT: rate.value, **{name: -derivative(rate.value, concentration(name)) for name in names}}
-        for rate, names in zip(rates, columns, strict=True)
-    ]
-    return _assemble(problem, diagonal, terms)
+def _linearise(rate: Rate, names: Iterable[str]) -> Row:
+    """A rate's part in a balance: its value, and its slopes by these species."""
+    return {RIGHT: rate.value, **{name: -derivative(rate.value, concentration(name)) for name in names}}
 
 
 def _assemble(problem: Problem, diagonal: dict[str, Expr], linearised: list[Row]) -> dict[str, Row]:
