@@ -1,6 +1,5 @@
 """The exchange between a water column and the sediment, through BMI alone."""
 
-import math
 import os
 from collections.abc import Mapping
 from typing import Any
@@ -12,7 +11,7 @@ from bmi_sediment.bmi.sediment import SedimentBmi
 from bmi_sediment.coupling.budgets import SystemBudget, system_budgets
 from bmi_sediment.coupling.water_bmi import WaterColumnBmi
 from bmi_sediment.errors import InputError
-from bmi_sediment.model.base import SLACK
+from bmi_sediment.model.base import steps_between
 from bmi_sediment.model.config import Source, read_source
 
 
@@ -81,11 +80,7 @@ class Coupler:
     def update_until(self, time: float) -> None:
         """Exchange at every step up to a time (s). Each component's mean fluxes are then the last step's."""
         self._check_clocks()
-        now, step = self.water.get_current_time(), self.water.get_time_step()
-        if not (math.isfinite(time) and time >= now - SLACK * step):
-            raise InputError(f"cannot go to time {time} s: the model is already at {now} s")
-        while now < time:
-            now = time if now + step * (1 + SLACK) >= time else now + step
+        for _, now in steps_between(self.water.get_current_time(), time, self.water.get_time_step()):
             self._down.copy()
             self.sediment.update_until(now)
             for links in self._up:

@@ -3,7 +3,7 @@
 import hashlib
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +21,16 @@ from bmi_sediment.model.inputs import Inputs
 from bmi_sediment.model.variables import Budget, Input, Variable
 
 SLACK = 1e-9  # of a step; a remainder this small joins the last step
+
+
+def steps_between(start: float, until: float, step: float) -> Iterator[tuple[float, float]]:
+    """The start and end (s) of each whole step, and then of what remains."""
+    if not (math.isfinite(until) and until >= start - SLACK * step):
+        raise InputError(f"cannot go to time {until} s: the model is already at {start} s")
+    while start < until:
+        end = until if start + step * (1 + SLACK) >= until else start + step
+        yield start, end
+        start = end
 
 
 class Model(ABC):
@@ -80,20 +90,18 @@ class Model(ABC):
 
     def advance(self, until: float) -> None:
         """Take whole steps and then what remains. After an error the model is as it was."""
-        if not (math.isfinite(until) and until >= self.time - SLACK * self.step):
-            raise InputError(f"cannot go to time {until} s: the model is already at {self.time} s")
-        if until <= self.time:
-            return
-        start, steps, shown = self.time, 0, self.inputs.shown
+        steps, shown = 0, self.inputs.shown
         try:
-            while start < until:
-                end = until if start + self.step * (1 + SLACK) >= until else start + self.step
+            for start, end in steps_between(self.time, until, self.step):
+                steps += 1
                 self._take_step(self.inputs.during(start, end), start, end)
-                start, steps = end, steps + 1
         except BaseException:
-            self._discard()
-            self.inputs.show(*shown)
+            if steps:
+                self._discard()
+                self.inputs.show(*shown)
             raise
+        if not steps:
+            return
         self._commit(until - self.time)
         began, self.time = self.time, until
         if steps > 1 and self.inputs.series:

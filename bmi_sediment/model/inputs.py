@@ -85,7 +85,7 @@ class Inputs:
     def stored(self) -> dict[str, np.ndarray]:
         return {"inputs": self._refresh().copy(), "inputs_held": self.held.astype(np.int8)}
 
-    def restore(self, arrays: Mapping[str, np.ndarray], time: float = 0.0) -> None:
+    def restore(self, arrays: Mapping[str, np.ndarray], time: float) -> None:
         """Take back what a host had set, and what the series last showed. The rest is the config's."""
         self.held[...] = arrays["inputs_held"]
         taken = self.held.copy()
