@@ -11,8 +11,8 @@ import pandas as pd
 
 from bmi_sediment.analysis.ensemble import Model
 from bmi_sediment.errors import InputError
-from bmi_sediment.io.table_layout import Row
 from bmi_sediment.io.tables import Table, read_table
+from bmi_sediment.io.tables.layout import Row
 from bmi_sediment.io.units import allows_bare_number, convert, scale_and_offset
 from bmi_sediment.io.yaml_files import unknown_name
 from bmi_sediment.model.variables import Variable

@@ -105,7 +105,7 @@ class _Watcher:
 def _summary(plan: "Plan", recorder: "Recording") -> str:
     from rich.filesize import decimal
 
-    from bmi_sediment.io.fields import DAY
+    from bmi_sediment.io.quantities.fields import DAY
     from bmi_sediment.running.plan import file_bytes
 
     simulation, model = recorder.simulation, recorder.simulation.model

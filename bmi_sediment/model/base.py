@@ -12,8 +12,8 @@ import numpy as np
 from bmi_sediment.errors import InputError
 from bmi_sediment.io.dates import seconds_since
 from bmi_sediment.io.frame import Frame
+from bmi_sediment.io.netcdf.restart import read_restart, write_restart
 from bmi_sediment.io.paths import config_path
-from bmi_sediment.io.restart import read_restart, write_restart
 from bmi_sediment.io.units import quantity
 from bmi_sediment.model.columns import read_columns
 from bmi_sediment.model.config import ModelConfig, Source

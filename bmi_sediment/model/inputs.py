@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from bmi_sediment.errors import ImplausibleValueWarning, InputError
-from bmi_sediment.io.fields import Field
 from bmi_sediment.io.frame import Frame, name_column
 from bmi_sediment.io.quantities import resolve
+from bmi_sediment.io.quantities.fields import Field
 from bmi_sediment.io.yaml_files import unknown_name
 from bmi_sediment.model.columns import Columns
 from bmi_sediment.model.variables import Input

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from bmi_sediment.io.fields import DAY
+from bmi_sediment.io.quantities.fields import DAY
 from bmi_sediment.plots.figures import STYLE, WIDTH
 from bmi_sediment.plots.labels import BLACK, BLUE, PALETTE, VERMILION
 

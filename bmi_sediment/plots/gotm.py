@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from bmi_sediment.errors import InputError
-from bmi_sediment.io.netcdf import filled
+from bmi_sediment.io.netcdf.library import filled
 from bmi_sediment.network.chemistry import ALKALINITY
 from bmi_sediment.plots.results import Field, Results
 

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from bmi_sediment.io.fields import DAY
+from bmi_sediment.io.quantities.fields import DAY
 from bmi_sediment.plots.results import Field
 
 # Okabe and Ito's palette, which readers with any colour vision can tell apart.

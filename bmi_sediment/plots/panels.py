@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
-from bmi_sediment.io.fields import DAY
+from bmi_sediment.io.quantities.fields import DAY
 from bmi_sediment.plots.labels import (
     BLUE,
     PALETTE,

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from bmi_sediment.errors import InputError
-from bmi_sediment.io.netcdf import NETCDF, filled, open_dataset
-from bmi_sediment.io.output import FORMAT_VERSION
+from bmi_sediment.io.netcdf.library import NETCDF, filled, open_dataset
+from bmi_sediment.io.netcdf.output import FORMAT_VERSION
 from bmi_sediment.plots.gotm import gotm_results, holds_sediment
 from bmi_sediment.plots.results import Field, Results
 

@@ -18,7 +18,7 @@ import numpy as np
 
 from bmi_sediment.errors import InputError
 from bmi_sediment.io.atomic import explain_failure, whole_file
-from bmi_sediment.io.output import OutputFile
+from bmi_sediment.io.netcdf.output import OutputFile
 from bmi_sediment.io.paths import config_path
 from bmi_sediment.io.yaml_files import plain
 from bmi_sediment.model.config import Source

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import yaml
 
-from bmi_sediment.io.output import Layout, Stored
+from bmi_sediment.io.netcdf.output import Layout, Stored
 from bmi_sediment.io.yaml_files import plain
 from bmi_sediment.model.config import Source
 from bmi_sediment.running.simulation import Probe, Simulation

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from bmi_sediment.errors import InputError
-from bmi_sediment.io.output import OutputFile
+from bmi_sediment.io.netcdf.output import OutputFile
 from bmi_sediment.io.paths import config_path
 from bmi_sediment.model.config import Source, read_source
 from bmi_sediment.running.checkpoints import Checkpoint

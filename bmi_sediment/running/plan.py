@@ -9,8 +9,8 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field
 
 from bmi_sediment.errors import InputError
-from bmi_sediment.io.fields import DAY
 from bmi_sediment.io.paths import config_path
+from bmi_sediment.io.quantities.fields import DAY
 from bmi_sediment.io.units import quantity
 from bmi_sediment.io.yaml_files import unknown_name, validated
 from bmi_sediment.model.base import SLACK

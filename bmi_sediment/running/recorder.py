@@ -8,8 +8,8 @@ from typing import Protocol
 import numpy as np
 
 from bmi_sediment.errors import InputError
-from bmi_sediment.io.fields import DAY
-from bmi_sediment.io.output import Record
+from bmi_sediment.io.netcdf.output import Record
+from bmi_sediment.io.quantities.fields import DAY
 from bmi_sediment.model.base import SLACK
 from bmi_sediment.running.simulation import Simulation
 

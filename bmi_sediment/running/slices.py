@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bmi_sediment.bmi.components import build_model
-from bmi_sediment.io.output import Record
+from bmi_sediment.io.netcdf.output import Record
 from bmi_sediment.model.base import Model
 from bmi_sediment.model.config import Source
 from bmi_sediment.running.plan import Plan

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from bmi_sediment.errors import InputError, SolverError
-from bmi_sediment.io.fields import DAY
 from bmi_sediment.io.paths import require_writable
+from bmi_sediment.io.quantities.fields import DAY
 from bmi_sediment.io.units import quantity
 from bmi_sediment.model.config import Source, read_source
 from bmi_sediment.running.simulation import MAIN, WATER, Simulation, open_simulation

@@ -16,8 +16,8 @@ from typing import Any
 import numpy as np
 
 from bmi_sediment.errors import InputError
-from bmi_sediment.io.output import Record
-from bmi_sediment.io.restart import read_restart, write_restart
+from bmi_sediment.io.netcdf.output import Record
+from bmi_sediment.io.netcdf.restart import read_restart, write_restart
 from bmi_sediment.model.columns import read_columns
 from bmi_sediment.model.config import Source
 from bmi_sediment.running.cluster import Cluster

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from bmi_sediment.errors import ImplausibleValueWarning, InputError, SolverError
-from bmi_sediment.io.fields import DAY
 from bmi_sediment.io.quantities import resolve
+from bmi_sediment.io.quantities.fields import DAY
 from bmi_sediment.io.yaml_files import validated
 from bmi_sediment.model.config import Source
 from bmi_sediment.model.reactive import ReactiveModel

@@ -18,7 +18,7 @@ import numpy as np
 
 from bmi_sediment.errors import InputError
 from bmi_sediment.io.atomic import explain_failure, whole_file
-from bmi_sediment.io.netcdf import NETCDF
+from bmi_sediment.io.netcdf.library import NETCDF
 from bmi_sediment.version import __version__
 
 FORMAT_VERSION = 1

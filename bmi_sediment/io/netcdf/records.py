@@ -12,9 +12,9 @@ import numpy as np
 
 from bmi_sediment.errors import InputError
 from bmi_sediment.io.dates import start_date
-from bmi_sediment.io.fields import DAY
 from bmi_sediment.io.frame import Frame
-from bmi_sediment.io.netcdf import NETCDF, filled, open_dataset
+from bmi_sediment.io.netcdf.library import NETCDF, filled, open_dataset
+from bmi_sediment.io.quantities.fields import DAY
 from bmi_sediment.io.units import convert
 from bmi_sediment.io.yaml_files import unknown_name
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from bmi_sediment.errors import InputError
 from bmi_sediment.io.dates import match_date, parse_dates, seconds_from_start
-from bmi_sediment.io.table_layout import MISSING, Cell, Row, clean, is_unit, read_rows, split_header
+from bmi_sediment.io.tables.layout import MISSING, Cell, Row, clean, is_unit, read_rows, split_header
 from bmi_sediment.io.units import convert
 from bmi_sediment.io.yaml_files import unknown_name
 

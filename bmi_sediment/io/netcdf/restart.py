@@ -9,7 +9,7 @@ import numpy as np
 
 from bmi_sediment.errors import InputError
 from bmi_sediment.io.atomic import draft_of
-from bmi_sediment.io.netcdf import NETCDF, open_dataset
+from bmi_sediment.io.netcdf.library import NETCDF, open_dataset
 from bmi_sediment.version import __version__
 
 FORMAT_VERSION = 1

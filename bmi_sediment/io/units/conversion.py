@@ -13,7 +13,7 @@ import cf_units
 import numpy as np
 
 from bmi_sediment.errors import InputError
-from bmi_sediment.io.unit_syntax import (
+from bmi_sediment.io.units.syntax import (
     ATOMIC_MASS,
     DRY,
     LITRES,

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from bmi_sediment.errors import InputError
 from bmi_sediment.io.dates import match_date
-from bmi_sediment.io.unit_syntax import parse_unit
+from bmi_sediment.io.units.syntax import parse_unit
 from bmi_sediment.io.yaml_files import read_text, unknown_name
 
 Cell = str | float  # a spreadsheet's numbers are never text, so they have no decimal mark to doubt

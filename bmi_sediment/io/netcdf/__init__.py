@@ -1,0 +1,1 @@
+"""NetCDF: hosts' files in, and output and restart files out."""

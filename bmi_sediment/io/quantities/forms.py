@@ -1,0 +1,73 @@
+"""Turn a quantity in a config, in any of its forms, into a Field in the model's unit."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bmi_sediment.io.frame import Frame
+from bmi_sediment.io.paths import config_path
+from bmi_sediment.io.quantities.fields import Constant, Field
+from bmi_sediment.io.quantities.reader import Reader, check_keys, plain_numbers
+from bmi_sediment.io.units import (
+    Substance,
+)
+
+_NETCDF_SUFFIXES = (".nc", ".nc4", ".cdf")
+
+
+def resolve(
+    spec: object,
+    target: str,
+    name: str,
+    frame: Frame,
+    substance: Substance | None = None,
+    *,
+    warn_outside: tuple[float, float] | None = None,
+    dry_where_missing: bool = False,
+) -> Field:
+    """The Field for a quantity, in the target unit. `name` is its key, for messages.
+
+    A grain density per cell has one value per active cell. With `dry_where_missing`, a NetCDF fill value
+    in an active cell gives NaN instead of an error.
+    """
+    reader = Reader(target, name, frame, substance, warn_outside, dry_where_missing)
+    if isinstance(spec, Mapping):
+        if spec.keys() & {"file", "column", "variable"}:
+            is_netcdf = "variable" in spec or str(spec.get("file")).lower().endswith(_NETCDF_SUFFIXES)
+            # Both load slowly, and a run with no files needs neither.
+            if is_netcdf:
+                from bmi_sediment.io.quantities.from_netcdf import netcdf_field
+
+                return netcdf_field(reader, spec)
+            from bmi_sediment.io.quantities.from_table import table_field
+
+            return table_field(reader, spec)
+        if "times" in spec:
+            return reader.inline_series(spec)
+        if spec.keys() & {"mean", "amplitude", "period", "peak"}:
+            return reader.cycle(spec)
+    return Constant(reader.checked(reader.static(spec)))
+
+
+def read_map(spec: object, folder: Path) -> np.ndarray:
+    """A whole static array as float64, from a nested list or {file, variable}; what is missing is NaN."""
+    if not isinstance(spec, Mapping):
+        return plain_numbers(spec, "a map")
+    from bmi_sediment.io.netcdf.records import read_whole
+
+    check_keys(spec, "a map", ("file", "variable"))
+    return read_whole(config_path(spec["file"], folder), str(spec["variable"]))
+
+
+def absolute_paths(config: Any, folder: Path) -> Any:
+    """A copy of a config in which every `file:` is absolute."""
+    if isinstance(config, Mapping):
+        return {
+            key: str(config_path(value, folder))
+            if key == "file" and isinstance(value, str | Path)
+            else absolute_paths(value, folder)
+            for key, value in config.items()
+        }
+    return [absolute_paths(item, folder) for item in config] if isinstance(config, list) else config
