@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from bmi_sediment.errors import InputError
-from bmi_sediment.io.units.syntax import ATOMIC_MASS
+from bmi_sediment.io.units.formulas import ATOMIC_MASS
 
 # Electrons are counted against CO2, NO3-, H3PO4, SO4-2, Fe(III), Mn(IV) and water.
 _OXIDISED_STATE = {"H": 1, "O": -2, "C": 4, "N": 5, "P": 5, "S": 6, "Fe": 3, "Mn": 4, "Si": 4, "Ca": 2}

@@ -56,7 +56,8 @@ class Species:
         atoms, elements = self.formula.atoms, [element for element, _ in self.formula.core[0]]
         whole = "".join(f"{element}{count:g}" if count != 1 else element for element, count in atoms.items())
         basis = elements[0] if len(elements) == 1 else whole if elements or whole == "O2" else ""
-        return Substance(atoms, basis, grain_density if self.spec.phase == "solid" else None)
+        density = grain_density if self.spec.phase == "solid" else None
+        return Substance(atoms, basis, density, self.formula.charge)
 
 
 @dataclass(frozen=True)

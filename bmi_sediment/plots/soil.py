@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from bmi_sediment.io.units.syntax import ATOMIC_MASS
+from bmi_sediment.io.units.formulas import ATOMIC_MASS
 from bmi_sediment.plots.results import Field, Results
 
 _SHOWN = (

@@ -14,6 +14,7 @@ from bmi_sediment.io.units import (
     Substance,
     convert,
     udunits,
+    with_basis,
 )
 
 _TABLE_OPTIONS = ("sheet", "encoding", "separator", "decimal", "header_line", "date_order")
@@ -40,6 +41,10 @@ def table_field(reader: Reader, spec: Mapping) -> Field:
         )
     check_times(seconds, lambda row: f"{reader.name}: {table.place(row)}", None, math.inf)
     rows = np.flatnonzero(~missing)
+    if unit is not None:
+        unit = with_basis(
+            str(unit), column, reader.substance, f"{reader.name}: {table.origin}, column '{column}'"
+        )
     scale, offset = reader.conversion(unit, f"{table.origin}, column '{column}'")
     records = reader.checked(np.multiply.outer(values[rows], scale) + offset)
     return reader.series(

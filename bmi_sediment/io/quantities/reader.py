@@ -38,7 +38,7 @@ def plain_numbers(values: Any, name: str) -> np.ndarray:
         if isinstance(values, np.ma.MaskedArray):
             return np.ma.filled(values.astype(np.float64), np.nan)
         return np.array(values, dtype=np.float64)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         raise InputError(f"{name} must hold plain numbers, in rows of equal length") from None
 
 
@@ -107,10 +107,10 @@ class Reader:
         """The values, after one warning at most that they are implausible."""
         if self.warn_outside is not None:
             low, high = self.warn_outside
-            for value in values[(values < low) | (values > high)][:1]:
+            if (outside := values[(values < low) | (values > high)]).size:
                 self.warn_outside = None
                 warnings.warn(
-                    f"{self.name}: {value:g} {self.target} is outside the usual {low:g} to {high:g}; "
+                    f"{self.name}: {outside[0]:g} {self.target} is outside the usual {low:g} to {high:g}; "
                     "check its unit",
                     ImplausibleValueWarning,
                     stacklevel=2,
@@ -178,8 +178,8 @@ class Reader:
             for each in dict.fromkeys(units):
                 scale, offset = self.conversion(each)
                 values = np.where(units == each, numbers * scale + offset, values)
-        for position in np.flatnonzero(~np.isfinite(values))[:1]:
-            where = f" for {self.frame.column_name(position)}" if np.ndim(spec) else ""
+        if not (finite := np.isfinite(values)).all():
+            where = f" for {self.frame.column_name(int(finite.argmin()))}" if np.ndim(spec) else ""
             raise InputError(f"{self.name}: no finite value{where}")
         return values
 

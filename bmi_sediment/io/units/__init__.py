@@ -1,7 +1,7 @@
 """Units as people write them, and conversion between them."""
 
+from bmi_sediment.io.units.basis import stated_basis, with_basis
 from bmi_sediment.io.units.conversion import (
-    Substance,
     allows_bare_number,
     convert,
     quantity,
@@ -9,6 +9,7 @@ from bmi_sediment.io.units.conversion import (
     split_quantity,
     udunits,
 )
+from bmi_sediment.io.units.substance import Substance
 
 __all__ = [
     "Substance",
@@ -17,5 +18,7 @@ __all__ = [
     "quantity",
     "scale_and_offset",
     "split_quantity",
+    "stated_basis",
     "udunits",
+    "with_basis",
 ]

@@ -3,8 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable
 from functools import lru_cache
 from numbers import Real
 from typing import overload
@@ -13,32 +12,24 @@ import cf_units
 import numpy as np
 
 from bmi_sediment.errors import InputError
+from bmi_sediment.io.units.formulas import ATOMIC_MASS, DRY, formula_atoms
+from bmi_sediment.io.units.substance import Substance
 from bmi_sediment.io.units.syntax import (
-    ATOMIC_MASS,
-    DRY,
+    EQUIVALENT,
     LITRES,
     MASSES,
     MOLES,
     Factor,
-    formula_atoms,
     parse_unit,
 )
 
+MAX_QUANTITY_LENGTH = 200
 OXYGEN_LITRES_PER_MOLE = 22.392  # the real gas at 0 degC and 1 atm
 # kelvin per degree, and the reading at 0 degC
 _THERMOMETERS = {"degC": (1.0, 0.0), "K": (1.0, 273.15), "degF": (5 / 9, 32.0)}
 _PER_MILLE = (Factor("1e-3", 1),)
 _NUMBER_AND_UNIT = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL)
-_Elements = tuple[tuple[str, float], ...]
-
-
-@dataclass(frozen=True)
-class Substance:
-    """What a quantity counts, so that masses and moles convert."""
-
-    elements: Mapping[str, float]  # atoms per mole of the species
-    basis: str  # the element or formula that a plain mass counts; "" allows none
-    grain_density: float | np.ndarray | None = None  # kg m-3, for units per dry mass
+_Identity = tuple[tuple[tuple[str, float], ...], str, float]  # a substance's elements, basis and charge
 
 
 @overload
@@ -57,8 +48,8 @@ def scale_and_offset(
     unit: str, target: str, substance: Substance | None = None
 ) -> tuple[float | np.ndarray, float]:
     """The pair for which value * scale + offset is in the target unit."""
-    elements = None if substance is None else tuple(substance.elements.items())
-    scale, offset, density_power = _conversion(unit, target, elements, substance.basis if substance else "")
+    identity = (tuple(substance.elements.items()), substance.basis, substance.charge) if substance else None
+    scale, offset, density_power = _conversion(unit, target, identity)
     if not density_power:
         return scale, offset
     if substance is None or substance.grain_density is None:
@@ -85,6 +76,9 @@ def quantity(spec: object, target: str, name: str, substance: Substance | None =
 
 def split_quantity(spec: object, target: str, name: str) -> tuple[float, str]:
     """The number and the unit of a quantity; the target stands in where a bare number is allowed."""
+    is_huge_integer = isinstance(spec, int) and abs(spec) >= 10**MAX_QUANTITY_LENGTH
+    if is_huge_integer or (isinstance(spec, str) and len(spec) > MAX_QUANTITY_LENGTH):
+        raise InputError(f"{name}: the value is longer than the limit of {MAX_QUANTITY_LENGTH} characters")
     text = ""
     if isinstance(spec, str | Real) and not isinstance(spec, bool):
         text = unicodedata.normalize("NFKC", str(spec)).replace("−", "-").strip()
@@ -118,6 +112,8 @@ def udunits(unit: str) -> str:
 def _spell(factors: Iterable[Factor]) -> str:
     words = []
     for symbol, power, _ in sorted(factors, key=lambda factor: not factor.symbol[0].isdigit()):
+        if symbol == "1":
+            continue
         if power == 1:
             words.append(symbol)
         elif symbol[0].isalpha():
@@ -142,7 +138,7 @@ def _ratio(source: Iterable[Factor], target: Iterable[Factor]) -> float | None:
 
 
 @lru_cache(maxsize=4096)
-def _conversion(unit: str, target: str, elements: _Elements | None, basis: str) -> tuple[float, float, int]:
+def _conversion(unit: str, target: str, identity: _Identity | None) -> tuple[float, float, int]:
     """Scale, offset, and the power of the grain density (kg m-3) that multiplies the scale."""
     source, goal = parse_unit(unit), parse_unit(target)
     if source == goal or (not source and goal == _PER_MILLE):  # CF gives practical salinity the unit 1
@@ -156,31 +152,39 @@ def _conversion(unit: str, target: str, elements: _Elements | None, basis: str) 
     if all(factor.tag in ("", DRY) for factor in source + goal):
         scale = _ratio(source, goal)
     if scale is None:
+        substance = Substance(dict(identity[0]), identity[1], charge=identity[2]) if identity else None
         try:
-            source_scale, source_moles, source_dry = _in_moles(source, elements, basis)
-            goal_scale, goal_moles, goal_dry = _in_moles(goal, elements, basis)
+            source_scale, source_moles, source_dry = _in_moles(source, substance)
+            goal_scale, goal_moles, goal_dry = _in_moles(goal, substance)
         except InputError as error:
             raise InputError(f"cannot convert '{unit}' to '{target}': {error}") from None
         ratio = _ratio(source_moles, goal_moles)
         if ratio is None:
-            raise InputError(f"cannot convert '{unit}' to '{target}': they measure different things")
+            hint = ""
+            if substance and substance.is_alkalinity:
+                hint = "; a mass of alkalinity needs its basis, as in 'mg/L as CaCO3'"
+            raise InputError(f"cannot convert '{unit}' to '{target}': they measure different things{hint}")
         scale, density_power = ratio * source_scale / goal_scale, goal_dry - source_dry
     rounded = float(f"{scale:.10g}")  # so that uM is exactly mmol m-3
     return (rounded if math.isclose(scale, rounded, rel_tol=2e-15) else scale), 0.0, density_power
 
 
-def _in_moles(
-    factors: tuple[Factor, ...], elements: _Elements | None, basis: str
-) -> tuple[float, list[Factor], int]:
+def _in_moles(factors: tuple[Factor, ...], substance: Substance | None) -> tuple[float, list[Factor], int]:
     """Restate amounts as moles of the species, and dry masses as volumes of grains of unit density.
 
     Returns the scale that this takes, the new factors, and the power of dry mass.
     """
     has_amount = any(factor.power > 0 and factor.symbol in MOLES | MASSES for factor in factors)
-    is_oxygen = elements is not None and {key: n for key, n in elements if n} == {"O": 2}
+    is_oxygen = substance is not None and substance.atoms == {"O": 2}
+    basis = substance.basis if substance else ""
     scale, dry_power, restated = 1.0, 0, []
-    for symbol, power, tag in factors:
+    for position, (symbol, power, tag) in enumerate(factors):
         restated.append(Factor(symbol, power))
+        if tag == EQUIVALENT:
+            continue
+        if position + 1 < len(factors) and factors[position + 1].tag == EQUIVALENT:
+            scale /= (substance.equivalents(tag) if substance else 1.0) ** power
+            continue
         if symbol in MASSES and (tag == DRY or (not tag and power < 0 and has_amount)):
             dry_power += power
             restated += [Factor("kg", -power), Factor("m", 3 * power)]
@@ -194,27 +198,6 @@ def _in_moles(
         elif symbol in LITRES and (tag == "O2" or (is_oxygen and symbol == "mL" and power == 1)):
             scale /= OXYGEN_LITRES_PER_MOLE**power
             restated += [Factor("L", -power), Factor("mol", power)]
-        if tag and tag != DRY and elements is not None:
-            scale /= _tags_per_mole(tag, dict(elements), basis) ** power
+        if tag and tag != DRY and substance:
+            scale /= substance.moles_of(tag) ** power
     return scale, restated, dry_power
-
-
-def _tags_per_mole(tag: str, elements: dict[str, float], basis: str) -> float:
-    """Moles of the tagged element or formula in one mole of the species."""
-    atoms = formula_atoms(tag)
-    held = {element: count for element, count in elements.items() if count}
-    # Acid and base forms differ in hydrogen, and those of carbon in oxygen too.
-    ignored = {"H", "O"} if "C" in atoms else {"H"}
-    counted = atoms.keys() - ignored or atoms.keys()
-    ratios = {held.get(element, 0.0) / atoms[element] for element in counted}
-    is_element = len(atoms) == 1 and "O" not in atoms
-    if (
-        len(ratios) == 1
-        and 0 not in ratios
-        and (is_element or tag == basis or counted == held.keys() - ignored)
-    ):
-        return ratios.pop()
-    if tag == basis:
-        return 1.0
-    formula = "".join(element + (f"{count:g}" if count != 1 else "") for element, count in held.items())
-    raise InputError(f"{tag} is not a measure of this substance" + (f" ({formula})" if formula else ""))

@@ -2,29 +2,23 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 import cf_units
 
 from bmi_sediment.errors import InputError
+from bmi_sediment.io.units.formulas import AS_BASIS, DRY, ION_AS_ELEMENT, tag_of
 
 MAX_UNIT_LENGTH = 100
-DRY = "dry"
-# g mol-1, IUPAC conventional values
-ATOMIC_MASS = {
-    "H": 1.008, "B": 10.81, "C": 12.011, "N": 14.007, "O": 15.999, "F": 18.998, "Na": 22.990,
-    "Mg": 24.305, "Al": 26.982, "Si": 28.085, "P": 30.974, "S": 32.06, "Cl": 35.45, "Ca": 40.078,
-    "Cr": 51.996, "Mn": 54.938, "Fe": 55.845, "Co": 58.933, "Ni": 58.693, "Cu": 63.546, "Zn": 65.38,
-    "As": 74.922, "Se": 78.971, "Br": 79.904, "Sr": 87.62, "Mo": 95.95, "Cd": 112.41, "I": 126.90,
-    "Ba": 137.33, "Hg": 200.59, "Pb": 207.2, "U": 238.03,
-}  # fmt: skip
-
+EQUIVALENT = "equivalent"
 _PREFIXES = ("", "k", "c", "m", "u", "n", "p")
 MOLES = {prefix + "mol" for prefix in _PREFIXES}
 MASSES = {prefix + "g" for prefix in _PREFIXES} | {"Mg", "t"}
 LITRES = {"L", "mL", "uL"}
 _MOLAR = {"M": "mol", "mM": "mmol", "uM": "umol", "UM": "umol", "nM": "nmol", "pM": "pmol"}
+_EQUIVALENTS = re.compile(r"(|k|m|u|n|milli|micro)(?:eq|equiv|equivalents?|val)", re.IGNORECASE)
 _SPELLINGS = {
     "s": "sec secs second seconds",
     "min": "mins minute minutes",
@@ -42,21 +36,15 @@ _SPELLINGS = {
     "g": "gram grams",
     "mg": "milligram milligrams",
     "kg": "kilogram kilograms",
-    "mol": "mole moles eq",
-    "mmol": "millimole millimoles millimol mmole meq",
-    "umol": "micromole micromoles micromol umole ueq",
+    "mol": "mole moles",
+    "mmol": "millimole millimoles millimol mmole",
+    "umol": "micromole micromoles micromol umole",
     "hectare": "ha",
 }
 _SYMBOLS = {
     **{name.lower(): name for name in (*_SPELLINGS, *MOLES, *MASSES - {"Mg"}, *LITRES, "mm", "cm", "km")},
     **{other: name for name, others in _SPELLINGS.items() for other in others.split()},
 }
-_COMMON_TAGS = "C N P S Fe Mn Si O2 N2 NO3 NO2 NH4 NH3 PO4 SO4 H2S CH4 CO2"
-_TAGS = {tag.lower(): tag for tag in _COMMON_TAGS.split()} | {
-    "fe2": "Fe", "fe3": "Fe", "mn2": "Mn", "so42": "SO4", "po43": "PO4", "oc": "C", "corg": "C",
-    "oxygen": "O2", "nitrogen": "N", "carbon": "C", "phosphorus": "P",
-    "dry": DRY, "dw": DRY, "sed": DRY, "sediment": DRY, "soil": DRY, "solid": DRY,
-}  # fmt: skip
 _REWRITES = [
     (re.compile(pattern, re.IGNORECASE), replacement)
     for pattern, replacement in [
@@ -66,39 +54,35 @@ _REWRITES = [
         (r"(?<=[A-Z])_(?=\d)", ""),
         (r"\^[({]([-+]?\d+)[)}]", r"^\1"),
         (r"(?:°|\bdeg(?:rees?)?)[ _]?([CFK])(?:elsius|ahrenheit|elvin)?(?![a-z])", r"deg\1"),
-        (r"(?:NO[23x]|NH[34]|PO4)[-_](N|P)\b", r"\1"),
+        (r"(mol|moles?|g|L|(?-i:M))[ _-]?02(?![\d.])", r"\1 O2"),  # typed with a zero
+        (r"(?<=[a-z])(?<!e)0(?=[2-4])", "O"),
+        (r"(SO4|PO4|CO3|Fe|Mn|Ca|(?-i:S))(?:\^?[23][-+](?![\da-z])|\^?\+[23])|(SO4|PO4|CO3)-[23]", r"\1\2"),
+        (r"\b([kmunp]?(?:mol|g|eq))(?=(?-i:[A-Z][A-Za-z]{1,2}\d))", r"\1 "),
+        *((spelling.pattern, element) for element, spelling in ION_AS_ELEMENT.items()),
+        (r"mol(?:es?)?[ _-]?(?=eq)", ""),
         (r"dry[ _-]?(?:weight|wt|mass|sediment|sed|soil)\b|\bd\.w\.?", "dry"),
         (r"^(?:wt\.? ?%|% ?(?:wt|dw|dry))(.*)", r"cg \1/g dry"),
         (r"\bper\b", "/"),
-        (r"(?<=[a-z])[-_](?=[a-z])(?!year)", " "),
+        (r"(?<=[a-z\d])[-_](?=[a-z])(?!year)", " "),
         (r"(?<=[a-z\d])[-+](?=[ /)]|$)", ""),  # the charge of an ion
     ]
 ]
 _TOKEN = re.compile(
-    r"(?P<number>\d+(?:\.\d+)?(?:[eE][-+]?\d+)?)|(?P<open>\()|(?P<slash>/)|(?P<gap>[\s*·⋅.]+)"
+    r"(?P<number>(?!0\d)\d+(?:\.\d+)?(?:[eE][-+]?\d+)?)|(?P<open>\()|(?P<slash>/)|(?P<gap>[\s*·⋅.]+)"
     r"|(?P<word>\)|[%‰]|[A-Za-z_]+(?:\d+[A-Z][a-z]?)*\d*)(?:\^?(?P<power>[-+]?\d+))?"
 )
-_JOINED_TAG = re.compile(r"([kmunp]?(?:mol|g))(\w+)")
-_ATOMS = re.compile(r"([A-Z][a-z]?)(\d*)")
+_JOINED_TAG = re.compile(r"([kmunp]?(?:mol|g))([A-Za-z]\w*)")
 
 
 class Factor(NamedTuple):
-    """One UDUNITS symbol to a power. The tag says what it counts: a formula, DRY, or nothing."""
+    """One UDUNITS symbol to a power. The tag says what it counts: a formula, DRY, or nothing.
+
+    An amount in equivalents is one in moles, followed by the factor 1 with the tag EQUIVALENT.
+    """
 
     symbol: str
     power: int
     tag: str = ""
-
-
-def formula_atoms(formula: str) -> dict[str, float]:
-    """Atoms in a formula such as NO3; empty if it is not a formula of known elements."""
-    parts = _ATOMS.findall(formula)
-    if "".join(map("".join, parts)) != formula or any(element not in ATOMIC_MASS for element, _ in parts):
-        return {}
-    atoms: dict[str, float] = {}
-    for element, count in parts:
-        atoms[element] = atoms.get(element, 0.0) + float(count or 1)
-    return atoms if all(atoms.values()) else {}
 
 
 @lru_cache(maxsize=1024)
@@ -106,9 +90,29 @@ def parse_unit(unit: str) -> tuple[Factor, ...]:
     """The factors of a unit. Everything after a slash divides: mmol/m2 d is mmol m-2 d-1."""
     if len(unit) > MAX_UNIT_LENGTH:
         raise InputError(f"the unit '{unit[:20]}...' is longer than {MAX_UNIT_LENGTH} characters")
-    text = unicodedata.normalize("NFKC", unit).strip()
+    text, basis = unicodedata.normalize("NFKC", unit).strip(), ""
     for pattern, replacement in _REWRITES:
         text = pattern.sub(replacement, text)
+    if (stated := AS_BASIS.search(text)) and (basis := tag_of(stated["tag"])):
+        text = text.replace(stated[0], "").replace("()", "").strip(" ,")
+    factors = list(_factors(text, unit))
+    if basis:
+        position = counted_amount(factors)
+        if position is None or factors[position].tag not in ("", basis):
+            raise InputError(f"cannot tell what counts {basis} in the unit '{unit}'")
+        factors[position] = factors[position]._replace(tag=basis)
+    return tuple(factors)
+
+
+def counted_amount(factors: Sequence[Factor]) -> int | None:
+    """The position of the mass or moles that a unit counts, as the mg in mg/L."""
+    for position, (symbol, power, tag) in enumerate(factors):
+        if power > 0 and symbol in MOLES | MASSES and tag != DRY:
+            return position
+    return None
+
+
+def _factors(text: str, unit: str) -> tuple[Factor, ...]:
     if text in ("", "-") or text.lower() in ("dimensionless", "unitless", "fraction"):
         return ()
     unreadable = InputError(f"cannot read the unit '{unit}'")
@@ -134,7 +138,9 @@ def parse_unit(unit: str) -> tuple[Factor, ...]:
             if not outer:
                 raise unreadable
             new, (factors, dividing), taggable = factors, outer.pop(), None
-        elif word and taggable is not None and (tag := _tag(word)):
+        elif word and (owner := _trailing_tag_owner(token, factors)) is not None:
+            factors[owner] = factors[owner]._replace(tag=tag_of(word))
+        elif word and taggable is not None and (tag := tag_of(word)):
             amount = factors[taggable]
             factors[taggable], taggable = amount._replace(power=amount.power * power, tag=tag), None
         elif word:
@@ -148,10 +154,16 @@ def parse_unit(unit: str) -> tuple[Factor, ...]:
     return tuple(factors)
 
 
-def _tag(word: str) -> str:
-    if word == "s":
-        return ""
-    return _TAGS.get(word.lower()) or (word if formula_atoms(word) else "")
+def _trailing_tag_owner(token: re.Match, factors: list[Factor]) -> int | None:
+    """The amount that a last word belongs to, as the mg in 'mg/L NO3'. In 'mg/g C' it is not the mg."""
+    word, before = token["word"], token.string[: token.start()]
+    if token.end() < len(token.string) or token["power"] or tag_of(word) in ("", DRY):
+        return None
+    owner = counted_amount(factors)
+    if owner is None or factors[owner].tag or factors[-1].symbol in MOLES | MASSES:
+        return None
+    could_be_time = word == "H" or (word == "S" and before.isupper() and factors[-1].symbol != "L")
+    return None if could_be_time or before.rstrip().endswith("/") else owner
 
 
 def _word_factors(word: str, outer_power: int, unit: str) -> list[Factor]:
@@ -166,8 +178,11 @@ def _word_factors(word: str, outer_power: int, unit: str) -> list[Factor]:
         return [Factor(name, power)]
     if name.lower() in _SYMBOLS:
         return [Factor(_SYMBOLS[name.lower()], power)]
-    if (joined := _JOINED_TAG.fullmatch(word) or _JOINED_TAG.fullmatch(word.lower())) and _tag(joined[2]):
-        return [Factor(joined[1], 1, _tag(joined[2]))]
+    if equivalents := _EQUIVALENTS.fullmatch(name):
+        moles = _SYMBOLS[equivalents[1].lower() + "mol"]
+        return [Factor(moles, power), Factor("1", power, EQUIVALENT)]
+    if (joined := _JOINED_TAG.fullmatch(word) or _JOINED_TAG.fullmatch(word.lower())) and tag_of(joined[2]):
+        return [Factor(joined[1], 1, tag_of(joined[2]))]
     if name.lower() in ("month", "months"):
         raise InputError(f"a month has no fixed length; write '{unit}' with d or yr")
     try:
