@@ -19,6 +19,7 @@ MOST_COUPLED = 48  # code and compile time grow with its cube
 ROUNDING = 1e-13  # a concentration this little below zero is rounding error, and is taken as zero
 FLOOR = 1e-30  # smaller concentrations become zero, before they slow the processor as subnormals
 RETREAT = 0.01  # an iterate that would be negative shrinks by this factor instead, and is not accepted
+_WORST_LAYER = column("worst_layer")
 
 
 class Iteration:
@@ -145,6 +146,7 @@ class Iteration:
         return stores
 
     def _update(self) -> Assignments:
+        """Apply the changes, and add to MISS how far this layer is from converged. A NaN makes MISS NaN."""
         stores: Assignments = {}
         miss = ZERO
         for index, (name, unknown) in enumerate(self._unknowns.items()):
@@ -156,17 +158,30 @@ class Iteration:
             size = apply("abs", here) if unknown.signed else here
             excess = apply("abs", change) - TOLERANCE * (size + self._scales[name])
             if not unknown.signed:
-                excess = maximum(-ROUNDING - new, excess)
-                new = where(new - FLOOR, new, where(-ROUNDING - new, RETREAT * here, 0))
+                shortfall = -ROUNDING - new
+                excess = maximum(shortfall, excess)
+                instead = where(shortfall, RETREAT * here, 0)
+                new = where(_exceeds(new, FLOOR), new, instead)
             miss += maximum(0, excess)
             stores[layer("trial", name)] = where(MASK, new, here)
             if index % 3 == 2:  # or LLVM puts off the whole sum, and runs out of registers
                 stores[column("partial_miss", name)] = miss
-        worst = column("worst_layer")
-        # Once a layer holds NaN the sum does too, and no later layer takes its place.
-        stores[worst] = where(MISS + 1, where(MISS + FLOOR - miss, worst, LAYER), worst)
+        stores[_WORST_LAYER] = _worst_layer(miss)
         stores[MISS] = MISS + miss
         return stores
+
+
+def _exceeds(value: Expr, bound: Expr | float) -> Expr:
+    """A test for `where`. It fails if either is NaN."""
+    return value - bound
+
+
+def _worst_layer(miss: Expr) -> Expr:
+    """The layer to name if the step fails: the first with a NaN, or the last that outweighs those above."""
+    no_nan_above = MISS + 1  # a sum of misses is never negative, so only NaN fails this test
+    above_is_worse = _exceeds(MISS + FLOOR, miss)  # fails for a NaN in this layer, which so becomes the worst
+    worst_so_far = where(above_is_worse, _WORST_LAYER, LAYER)
+    return where(no_nan_above, worst_so_far, _WORST_LAYER)
 
 
 def _scales(problem: Problem) -> dict[str, Expr]:
