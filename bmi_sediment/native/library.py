@@ -38,7 +38,7 @@ def link(column: Column, target: Target, compiler: list[str]) -> bytes:
         "library.c": (c_source.TEMPLATES / "library.c").read_bytes(),
         "bmi_sediment.h": c_source.header(column).encode(),
         "tables.h": c_source.tables(column).encode(),
-        "kernel.o": object_code(column.problem, 1, target),
+        "kernel.o": object_code(column.problem, 1, target, jit=False),
         "visible": f"{{ global: {_VISIBLE}; local: *; }};\n".encode(),
     }
     if sys.platform == "darwin":

@@ -1,27 +1,21 @@
 """Compile a problem to machine code, keep it in the user's cache, and load it."""
 
 import ctypes
-import hashlib
 import os
 import threading
-from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
-from importlib.metadata import version
-from pathlib import Path
 from typing import Any
 
 import llvmlite.binding as llvm
-import platformdirs
 
-from bmi_sediment.io.atomic import whole_file
+from bmi_sediment.solver.cache import cached
+from bmi_sediment.solver.internals import relying_on_numba
 from bmi_sediment.solver.lanes import to_llvm
 from bmi_sediment.solver.problem import Problem
 from bmi_sediment.solver.routines import trace
 
 ENTRY_POINTS = ("advance", "work_size")
-_CHECKSUM_BYTES = 32
 _lock = threading.Lock()
 _kernels: dict[tuple[str, int], "Kernel"] = {}
 
@@ -32,6 +26,7 @@ class Target:
 
     cpu: str = ""
     features: str = ""
+    triple: str = llvm.get_process_triple()
 
 
 @dataclass(frozen=True)
@@ -65,8 +60,8 @@ def load_kernel(problem: Problem, width: int) -> Kernel:
     with _lock:
         key = (problem.fingerprint, width)
         if key not in _kernels:
-            code = object_code(problem, width, host_target())
-            engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _machine(host_target()))
+            code = object_code(problem, width, host_target(), jit=True)
+            engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _machine(host_target(), jit=True))
             engine.add_object_file(llvm.ObjectFileRef.from_data(code))
             engine.finalize_object()
             integer = ctypes.c_int64
@@ -77,58 +72,51 @@ def load_kernel(problem: Problem, width: int) -> Kernel:
         return _kernels[key]
 
 
-def object_code(problem: Problem, width: int, target: Target) -> bytes:
-    """An object file that defines the entry points and needs nothing but the C library."""
+def object_code(problem: Problem, width: int, target: Target, *, jit: bool) -> bytes:
+    """An object file that defines the entry points and needs nothing but the C library.
+
+    With `jit` it is for loading into this process, and without it for linking into a shared library.
+    """
 
     def build() -> bytes:
-        machine = _machine(target)
-        module = llvm.parse_assembly(_cached(("driver",), _driver).decode())
+        machine = _machine(target, jit)
+        module = llvm.parse_assembly(cached(("driver",), _driver).decode())
         routines = llvm.parse_assembly(to_llvm(trace(problem), width))
-        routines.triple, routines.data_layout = module.triple, module.data_layout
+        for each in (module, routines):
+            each.triple, each.data_layout = machine.triple, str(machine.target_data)
         module.link_in(routines)
         return bytes(machine.emit_object(module))
 
-    return _cached((problem.fingerprint, width, target), build)
+    return cached((problem.fingerprint, width, target, jit), build)
 
 
 def _driver() -> bytes:
-    from bmi_sediment.solver.driver import driver_llvm
+    with relying_on_numba():
+        from bmi_sediment.solver.driver import driver_llvm
 
-    module = llvm.parse_assembly(driver_llvm())
-    for value in (*module.functions, *module.global_variables):
-        if not value.is_declaration and value.name != "advance":
-            value.linkage = "internal"
-    # This drops Numba's wrappers, and with them every reference to Python.
-    builder = llvm.create_pass_builder(_machine(Target()), llvm.create_pipeline_tuning_options(speed_level=2))
-    builder.getModulePassManager().run(module, builder)
-    return str(module).encode()
+        module = llvm.parse_assembly(driver_llvm())
+        for value in (*module.functions, *module.global_variables):
+            if not value.is_declaration and value.name != "advance":
+                value.linkage = "internal"
+        # This drops Numba's wrappers, and with them every reference to Python.
+        options = llvm.create_pipeline_tuning_options(speed_level=2)
+        builder = llvm.create_pass_builder(_machine(Target(), jit=False), options)
+        builder.getModulePassManager().run(module, builder)
+        # LLVM aborts the process over a symbol that it cannot find.
+        for value in (*module.functions, *module.global_variables):
+            if value.is_declaration and not value.name.startswith(("routine_", "llvm.")):
+                raise LookupError(f"the compiled code needs {value.name}")
+        return str(module).encode()
 
 
-def _machine(target: Target) -> Any:
+def _machine(target: Target, jit: bool) -> Any:
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
-    return llvm.Target.from_default_triple().create_target_machine(
-        cpu=target.cpu, features=target.features, opt=2, reloc="pic", codemodel="default"
-    )
-
-
-@cache
-def _toolchain() -> tuple:
-    sources = [path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))]
-    return hashlib.sha256(b"".join(sources)).hexdigest(), version("numba"), llvm.get_default_triple()
-
-
-def _cached(key: tuple, build: Callable[[], bytes]) -> bytes:
-    """Files appear whole or not at all, and carry a checksum. Without a writable folder nothing is kept."""
-    folder = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir()) / "bmi-sediment"
-    path = folder / hashlib.sha256(repr((key, _toolchain())).encode()).hexdigest()[:32]
-    with suppress(OSError):
-        stored = path.read_bytes()
-        if hashlib.sha256(stored[_CHECKSUM_BYTES:]).digest() == stored[:_CHECKSUM_BYTES]:
-            return stored[_CHECKSUM_BYTES:]
-    content = build()
-    with suppress(OSError):
-        folder.mkdir(parents=True, exist_ok=True, mode=0o700)
-        with whole_file(path) as file:
-            file.write(hashlib.sha256(content).digest() + content)
-    return content
+    architecture = llvm.Target.from_triple(target.triple)
+    settings: dict[str, Any] = {"reloc": "pic", "codemodel": "default"}
+    if jit:
+        # Numba's own settings. "jitdefault" lets code and constants lie more than 2 GB apart, as they do in
+        # a host with large arrays. On Windows it also makes llvmlite write ELF, the only format it loads.
+        relocation = {"x86": "static", "ppc": "pic"}.get(architecture.name[:3], "default")
+        settings = {"reloc": relocation, "codemodel": "jitdefault", "jit": True}
+    return architecture.create_target_machine(cpu=target.cpu, features=target.features, opt=2, **settings)

@@ -179,6 +179,9 @@ def driver_llvm() -> str:
     # Numba's own C wrapper reports errors through Python. The function inside it takes a place for
     # the result and one for an exception, which this code never raises.
     inner = entry.native_name.removeprefix("cfunc.")
+    function = llvm.parse_assembly(entry.inspect_llvm()).get_function(inner)
+    if [str(each.type) for each in function.arguments] != ["ptr"] * 8 + ["i64"] * 6:
+        raise TypeError("compiled functions have another calling convention")
     arguments = ", ".join([*(f"ptr %p{n}" for n in range(6)), *(f"i64 %n{n}" for n in range(6))])
     return f"""{entry.inspect_llvm()}
 define i64 @advance({arguments}) {{

@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from bmi_sediment.solver import compiler
+from bmi_sediment.solver.cache import cached
 
 SCRIPT = """
 import sys, numpy as np
@@ -35,10 +35,10 @@ def test_a_bad_cache_is_worked_around(fault, tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     if fault == "unwritable":
         (tmp_path / "bmi-sediment").write_text("a file where the folder should be")
-    assert compiler._cached(("key",), lambda: b"first") == b"first"
+    assert cached(("key",), lambda: b"first") == b"first"
     for path in tmp_path.glob("*/*"):
         path.write_bytes(path.read_bytes()[:-1])
-    assert compiler._cached(("key",), lambda: b"second") == b"second"
+    assert cached(("key",), lambda: b"second") == b"second"
 
 
 def test_a_cached_function_notices_that_its_callee_has_changed(tmp_path):
