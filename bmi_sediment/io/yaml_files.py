@@ -14,13 +14,15 @@ import yaml
 from bmi_sediment.errors import InputError
 
 MAX_TEXT_BYTES = 256 * 2**20
-MAX_YAML_CHARACTERS = 16 * 2**20
+MAX_YAML_CHARACTERS = 16 * 2**20  # also with aliases expanded
 MAX_YAML_DEPTH = 32
 MAX_YAML_VALUES = 2_000_000  # with aliases expanded
+MAX_YAML_DIGITS = 300  # a longer whole number may not fit a float
 
 Model = TypeVar("Model", bound=pydantic.BaseModel)
 _TOO_DEEP = f"nested deeper than the limit of {MAX_YAML_DEPTH} levels"
 _TAG = "tag:yaml.org,2002:"
+_TOO_MANY_DIGITS = re.compile(rf"(?<!\d)\d{{{MAX_YAML_DIGITS + 1}}}")
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -89,7 +91,7 @@ for _kind, _pattern, _first in [
     ("bool", r"true|True|TRUE|false|False|FALSE", "tTfF"),
     ("null", r"~|null|Null|NULL|", ["~", "n", "N", ""]),
     ("int", r"[-+]?[0-9]{1,30}", "-+0123456789"),
-    ("float", r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?", "-+.0123456789"),
+    ("float", r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?", "-+.0123456789"),
     ("float", r"[-+]?\.(inf|Inf|INF)|\.(nan|NaN|NAN)", "-+."),
     ("merge", r"<<", "<"),
 ]:
@@ -136,8 +138,9 @@ def parse_yaml(text: str, origin: str, may_be_empty: bool = True) -> dict[str, A
 class _Collection:
     """A list or mapping whose end the parser has not reached."""
 
-    def __init__(self, start: Any, values_before: int) -> None:
-        self.anchor, self.values_before = start.anchor, values_before
+    def __init__(self, start: Any, values_before: int, characters_before: int) -> None:
+        self.anchor = start.anchor
+        self.values_before, self.characters_before = values_before, characters_before
         self.is_mapping = isinstance(start, yaml.MappingStartEvent)
         self.key_lines: dict[str, int] = {}
         self.children = 0
@@ -145,41 +148,60 @@ class _Collection:
 
 
 def _check_structure(events: Iterator[Any], origin: str) -> None:
-    """Refuse repeated keys, and nesting or aliases past the limits, before anything is built."""
+    """Refuse repeated keys, and numbers, nesting or aliases past the limits, before anything is built."""
     stack: list[_Collection] = []
-    anchors: dict[str, tuple[int, int]] = {}  # values held, and levels of nesting
-    values = 0
+    anchors: dict[str, tuple[int, int, int]] = {}  # values and characters held, and levels of nesting
+    values = characters = 0
     for event in events:
         line, height, problem = event.start_mark.line + 1, 0, ""
         if isinstance(event, yaml.NodeEvent) and stack:
             parent = stack[-1]
             if parent.is_mapping and parent.children % 2 == 0 and isinstance(event, yaml.ScalarEvent):
                 if event.value in parent.key_lines:
-                    problem = f"the key '{event.value}' is repeated from line {parent.key_lines[event.value]}"
+                    first = parent.key_lines[event.value]
+                    problem = f"the key '{event.value:.200}' is repeated from line {first}"
                 parent.key_lines[event.value] = line
             parent.children += 1
         if isinstance(event, yaml.AliasEvent):
             if any(collection.anchor == event.anchor for collection in stack):
                 problem = f"the alias *{event.anchor} contains itself"
-            size, height = anchors.get(str(event.anchor), (1, 0))
+            size, length, height = anchors.get(str(event.anchor), (1, 0, 0))
             values += size
+            characters += length
         elif isinstance(event, yaml.CollectionStartEvent):
-            stack.append(_Collection(event, values))
+            stack.append(_Collection(event, values, characters))
             values += 1
         elif isinstance(event, yaml.CollectionEndEvent):
             closed = stack.pop()
             height = closed.height
-            anchors[closed.anchor] = (values - closed.values_before, height)
+            anchors[closed.anchor] = (
+                values - closed.values_before,
+                characters - closed.characters_before,
+                height,
+            )
         elif isinstance(event, yaml.ScalarEvent):
             values += 1
+            characters += len(event.value)
+            if event.anchor:
+                anchors[event.anchor] = (1, len(event.value), 0)
+            if _is_overlong_number(event):
+                problem = f"a number is longer than the limit of {MAX_YAML_DIGITS} digits"
         if stack:
             stack[-1].height = max(stack[-1].height, height + 1)
         if len(stack) + height > MAX_YAML_DEPTH:
             problem = _TOO_DEEP
         if values > MAX_YAML_VALUES:
             problem = f"more than the limit of {MAX_YAML_VALUES:,} values, counting aliases in full"
+        if characters > MAX_YAML_CHARACTERS:
+            problem = f"more than the limit of {MAX_YAML_CHARACTERS // 2**20} MiB, counting aliases in full"
         if problem:
             raise InputError(f"{origin}, line {line}: {problem}")
+
+
+def _is_overlong_number(scalar: Any) -> bool:
+    if len(scalar.value) <= MAX_YAML_DIGITS:
+        return False
+    return scalar.tag in (_TAG + "int", _TAG + "float") or bool(_TOO_MANY_DIGITS.search(scalar.value))
 
 
 def plain(data: Any) -> Any:
@@ -192,8 +214,9 @@ def plain(data: Any) -> Any:
 def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:
     """The error for a name that is not among the known ones, suggesting the nearest."""
     by_lower_case = {str(option).lower(): str(option) for option in known}
+    name = f"{name!s:.200}"  # the search takes much memory for a long text
     message = f"unknown {kind} '{name}'"
-    if nearest := difflib.get_close_matches(str(name).lower(), by_lower_case, n=1):
+    if nearest := difflib.get_close_matches(name.lower(), by_lower_case, n=1):
         return InputError(f"{message}; did you mean '{by_lower_case[nearest[0]]}'?")
     options = list(by_lower_case.values())
     if options:
