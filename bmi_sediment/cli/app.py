@@ -86,12 +86,13 @@ def _explained(error: Exception) -> str:
 
 
 def main(arguments: list[str] | None = None) -> None:
-    with warnings.catch_warnings():
-        warnings.showwarning = show_warning
-        try:
-            app(arguments, prog_name="bmi-sediment")
-        except Exception as error:
-            if os.environ.get(DEBUG):
-                raise
-            messages.print(Text.assemble(("error: ", "bold red"), _explained(error)))
-            sys.exit(1)
+    usual, warnings.showwarning = warnings.showwarning, show_warning
+    try:
+        app(arguments, prog_name="bmi-sediment")
+    except Exception as error:
+        if os.environ.get(DEBUG):
+            raise
+        messages.print(Text.assemble(("error: ", "bold red"), _explained(error)))
+        sys.exit(1)
+    finally:
+        warnings.showwarning = usual

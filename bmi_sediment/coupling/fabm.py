@@ -3,7 +3,6 @@
 import logging
 import re
 import tempfile
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,7 +14,7 @@ from bmi_sediment.coupling.mapping import HostMapping, mapping_beside, read_mapp
 from bmi_sediment.coupling.pelagic import Pelagic, Profile, Surroundings, Water
 from bmi_sediment.coupling.plankton import profile_variable
 from bmi_sediment.coupling.water_config import WaterConfig
-from bmi_sediment.errors import InputError, SolverError
+from bmi_sediment.errors import InputError, SolverError, warn
 from bmi_sediment.io.paths import config_path
 from bmi_sediment.io.quantities.fields import DAY
 from bmi_sediment.io.units import udunits
@@ -37,7 +36,7 @@ _DAY_OF_YEAR = "number_of_days_since_start_of_the_year"
 
 
 class FabmPelagic(Pelagic):
-    """pyfabm's boxes are the layers. Each takes as many Euler steps as keep its variables positive."""
+    """A FABM model with one pyfabm box per layer. A layer's Euler steps shorten to keep it positive."""
 
     def __init__(self, config: WaterConfig, folder: Path, depths: np.ndarray, thickness: float) -> None:
         if config.parameters:
@@ -172,12 +171,11 @@ class FabmPelagic(Pelagic):
         water.values[...], water.attenuation = state, self._attenuation.copy()
         if not self._has_warned and gained[1].max() > _NEGLIGIBLE_REPAIR:
             self._has_warned = True
-            warnings.warn(
+            warn(
                 f"{self._path} goes on using {list(self.profiles)[gained[1].argmax()]} after it has run out, "
                 f"at {surroundings.time:g} s; such values are raised to their minimum, which the budgets "
                 "list as repair",
                 RuntimeWarning,
-                stacklevel=2,
             )
         return list(gained @ self._content.T)
 
@@ -191,8 +189,9 @@ def _euler_step(
     shortest: float,
     gained: np.ndarray,
 ) -> bool:
-    """Use some of the time (s) left to each layer. Adds each variable's source and repair to `gained`.
+    """Take one Euler step in each layer, and subtract its length from the time `left` (s) to that layer.
 
+    `gained` sums what the rates added to each variable, and what raising it to `lowest` added.
     Returns whether any layer has time left.
     """
     for k in range(left.size):
@@ -238,7 +237,7 @@ def _substances(mapping: HostMapping) -> dict[str, Profile]:
 
 
 def _as_declared(variable: Any) -> Profile:
-    """Any other variable, in the model's own unit."""
+    """A variable that is not one of the sediment's substances. It keeps the FABM model's unit."""
     short = re.sub(r"\W", "_", variable.name)
     try:
         unit = udunits(variable.units)

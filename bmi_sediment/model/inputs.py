@@ -1,12 +1,11 @@
 """The values of a model's inputs: from the config, until a host sets them."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from bmi_sediment.errors import ImplausibleValueWarning, InputError
+from bmi_sediment.errors import InputError, doubt
 from bmi_sediment.io.frame import Frame, name_column
 from bmi_sediment.io.quantities import resolve
 from bmi_sediment.io.quantities.fields import Field
@@ -58,18 +57,18 @@ class Inputs:
         self._refresh(start, end)
 
     def dry(self, values: np.ndarray) -> np.ndarray:
-        """Which columns are dry, given what `during` returned."""
+        """Which columns have no water above them, given a row of values for each input."""
         return np.zeros(values.shape[1], bool) if self._gate is None else values[self._gate] <= 0
 
     def get(self, name: str) -> np.ndarray:
-        """The array of every cell, which stays valid."""
+        """An input's values in all cells, land included. A host may keep this array and write to it."""
         if self.rows[name] in self._followers:
             self._watched.add(self._followers[self.rows[name]][0])
             self._refresh()
         return self.whole[self.rows[name]]
 
     def set(self, name: str, values: np.ndarray, cells: np.ndarray | None = None) -> None:
-        """Hold values in all cells, or in those with these flat indices."""
+        """Replace the config's values from now on, in all cells or in those with these flat indices."""
         row, columns = self.rows[name], self._columns
         if cells is None:
             self._check(row, values[columns.active] if columns.has_land else values, columns.active)
@@ -131,7 +130,10 @@ class Inputs:
         return self.whole.take(self._columns.active, axis=1) if self._columns.has_land else self.whole
 
     def _refresh(self, *times: float) -> np.ndarray:
-        """Notice writes through pointers, then fill what no host holds. Series need times (s)."""
+        """Bring the inputs up to date and return them, leaving alone whatever a host has written.
+
+        Given a start and an end (s), each series takes its mean between them.
+        """
         values, held = self._active(), self.held
         held |= values.view(np.int64) != self._seen.view(np.int64)  # as bits, so that NaN equals NaN
         free = ~held
@@ -165,17 +167,20 @@ class Inputs:
         def outside(bounds: tuple[float, float]) -> np.ndarray:
             return ~((values >= bounds[0]) & (values <= bounds[1]))
 
-        def describe(index: int, bounds: tuple[float, float] | None = None) -> str:
+        def describe_first(is_faulty: np.ndarray, bounds: tuple[float, float] | None = None) -> str:
+            index = int(is_faulty.argmax())
             fault = f"outside {bounds[0]:g} to {bounds[1]:g} {each.variable.unit}" if bounds else "no value"
             place = name_column(self._columns.shape, cells[index])
             return f"{each.variable.name} ({each.key}) is {values[index]:g} in {place}, which is {fault}"
 
-        for index in np.flatnonzero(np.isnan(values) | np.isin(values, _FILLS))[:1].tolist():
-            raise InputError(describe(index))
-        for index in np.flatnonzero(outside(each.valid))[:1].tolist():
-            raise InputError(describe(index, each.valid))
+        is_missing = np.isnan(values) | np.isin(values, _FILLS)
+        if is_missing.any():
+            raise InputError(describe_first(is_missing))
+        is_invalid = outside(each.valid)
+        if is_invalid.any():
+            raise InputError(describe_first(is_invalid, each.valid))
         if warn and each.plausible and row not in self._doubted:
-            for index in np.flatnonzero(outside(each.plausible))[:1].tolist():
+            is_unlikely = outside(each.plausible)
+            if is_unlikely.any():
                 self._doubted.add(row)
-                doubt = f"{describe(index, each.plausible)}; check its unit"
-                warnings.warn(doubt, ImplausibleValueWarning, stacklevel=4)
+                doubt(f"{describe_first(is_unlikely, each.plausible)}; check its unit")

@@ -3,8 +3,8 @@
 import ast
 import math
 import re
-import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 
@@ -20,6 +20,8 @@ MAX_LAW_DEPTH = 60
 _BASES = ("mol", "kg", "m", "s")
 _PURE_FUNCTIONS = ("exp", "log", "tanh", "atan")
 FUNCTIONS = (*_PURE_FUNCTIONS, "sqrt", "abs", "min", "max", "limit", "inhibit", "unit")
+# A backslash, or a keyword that touches a number as in "1if". No law has either.
+_PARSER_WOULD_WARN = re.compile(r"\\|\b\d[\d_.a-fA-FjJoOxX]*(and|else|for|if|in|is|not|or)")
 
 Dimension = tuple[float, ...]  # powers of mmol, kg, m and s; temperatures are pure numbers in degC
 PURE: Dimension = (0, 0, 0, 0)
@@ -64,11 +66,7 @@ def parse_law(text: str, look_up: Callable[[str], Term]) -> Term:
         raise InputError(
             f"longer than the limit of {MAX_LAW_LENGTH} characters; name parts of it under terms"
         )
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            tree = ast.parse(" ".join(text.split()), mode="eval").body
-    except (SyntaxError, ValueError, RecursionError, MemoryError):
-        raise InputError(f"cannot read '{text:.80}' as arithmetic") from None
+    tree = _syntax_tree(text)
 
     def read(node: ast.expr, depth: int) -> Term:
         if depth > MAX_LAW_DEPTH:
@@ -99,6 +97,13 @@ def parse_law(text: str, look_up: Callable[[str], Term]) -> Term:
         return read(tree, 0)
     except RecursionError:
         raise InputError(f"nested deeper than the limit of {MAX_LAW_DEPTH} levels") from None
+
+
+def _syntax_tree(text: str) -> ast.expr:
+    if not _PARSER_WOULD_WARN.search(text):
+        with suppress(SyntaxError, ValueError, RecursionError, MemoryError):
+            return ast.parse(" ".join(text.split()), mode="eval").body
+    raise InputError(f"cannot read '{text:.80}' as arithmetic")
 
 
 def _quote(node: ast.expr) -> str:

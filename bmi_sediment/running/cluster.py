@@ -6,7 +6,6 @@ import os
 import re
 import signal
 import threading
-import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
@@ -14,7 +13,7 @@ from contextlib import ExitStack, contextmanager
 from functools import partial
 from typing import Any, TypeVar
 
-from bmi_sediment.errors import InputError, SolverError
+from bmi_sediment.errors import InputError, SolverError, collected_warnings, warn
 from bmi_sediment.version import __version__
 
 Result = TypeVar("Result")
@@ -30,7 +29,7 @@ _SETTINGS: dict[str, Any] = {
     # A task carries its state: what is scattered to a worker is lost with it.
     "distributed.admin.large-graph-warning-threshold": "1 TB",
 }
-_one_at_a_time = threading.Lock()  # a task has threads of its own, and catching warnings is not thread-safe
+_one_at_a_time = threading.Lock()  # a task has threads of its own
 
 
 class Cluster:
@@ -55,7 +54,6 @@ class Cluster:
             yield self._result(sent.popleft())
 
     def _result(self, future: Any) -> Any:
-
         from distributed import KilledWorker
 
         try:
@@ -67,7 +65,7 @@ class Cluster:
         for message, category in caught:
             if (kind := _NUMBERS.sub("", message)) not in self._warned:  # every task finds it anew
                 self._warned.add(kind)
-                warnings.warn(message, category, stacklevel=2)
+                warn(message, category)
         if isinstance(result, Exception):
             raise result
         return result
@@ -100,7 +98,7 @@ def open_cluster(workers: int | None, scheduler: str | None) -> Iterator[Cluster
         if workers:  # Ctrl-C reaches every process, and this one ends the others
             client.run(_ignore_interrupts)
         elif not client.nthreads():
-            warnings.warn(f"the scheduler at {address} has no workers yet; waiting for one", stacklevel=3)
+            warn(f"the scheduler at {address} has no workers yet; waiting for one")
         yield Cluster(client)
 
 
@@ -138,11 +136,10 @@ def _on_worker(task: Callable[[], Any], version: str) -> tuple[Any, list[tuple[s
     """A fault of the user's comes back as a value, so that Dask does not log it as a crash."""
     if version != __version__:
         return InputError(f"a worker has bmi-sediment {__version__}, but this is {version}"), []
-    with _one_at_a_time, warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", UserWarning)
+    with _one_at_a_time, collected_warnings() as caught:
         try:
             result = task()
         except (InputError, SolverError) as error:
             result = type(error)(str(error))
         gc.collect()  # a model refers to itself, and would outlast the task
-    return result, [(str(each.message), each.category) for each in caught]
+    return result, [(str(each), type(each)) for each in caught]

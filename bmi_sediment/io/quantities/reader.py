@@ -1,14 +1,13 @@
 """Constants, maps, cycles and series as a config types them, and the checks that files share."""
 
 import math
-import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from bmi_sediment.errors import ImplausibleValueWarning, InputError
+from bmi_sediment.errors import InputError, doubt
 from bmi_sediment.io.frame import Frame
 from bmi_sediment.io.quantities.fields import Cycle, Field, Series, check_times
 from bmi_sediment.io.units import (
@@ -109,11 +108,9 @@ class Reader:
             low, high = self.warn_outside
             if (outside := values[(values < low) | (values > high)]).size:
                 self.warn_outside = None
-                warnings.warn(
+                doubt(
                     f"{self.name}: {outside[0]:g} {self.target} is outside the usual {low:g} to {high:g}; "
-                    "check its unit",
-                    ImplausibleValueWarning,
-                    stacklevel=2,
+                    "check its unit"
                 )
         return values
 

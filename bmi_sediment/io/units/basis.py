@@ -2,9 +2,8 @@
 
 import re
 import unicodedata
-import warnings
 
-from bmi_sediment.errors import InputError
+from bmi_sediment.errors import InputError, warn
 from bmi_sediment.io.units.conversion import convert
 from bmi_sediment.io.units.formulas import AS_BASIS, ION_AS_ELEMENT, tag_of
 from bmi_sediment.io.units.substance import Substance
@@ -41,18 +40,17 @@ def with_basis(unit: str, name: str, substance: Substance | None, place: str) ->
     is_mass = amount.symbol in MASSES
     if amount.tag:
         if stated and is_mass and _mass_ratio(stated, amount.tag, substance) not in (1, None):
-            warnings.warn(f"{place}: the name counts {stated}, but the unit '{unit}' is used", stacklevel=2)
+            warn(f"{place}: the name counts {stated}, but the unit '{unit}' is used")
         return unit
     if stated:
         return unit if stated == substance.basis and not is_mass else f"{unit} as {stated}"
     if is_mass and substance.basis:
         for ion in filter(None, map(tag_of, _WORD.findall(_spelled_out(name)))):
             if (ratio := _mass_ratio(substance.basis, ion, substance)) not in (1, None):
-                warnings.warn(
+                warn(
                     f"{place}: '{unit}' is read as the mass of {substance.basis}, which gives {ratio:.3g} "
                     f"times the moles that a mass of {ion} would; write the unit as "
-                    f"'{unit} as {substance.basis}' or '{unit} as {ion}'",
-                    stacklevel=2,
+                    f"'{unit} as {substance.basis}' or '{unit} as {ion}'"
                 )
                 break
     return unit
