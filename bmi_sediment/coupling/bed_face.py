@@ -15,7 +15,7 @@ _ROUNDING = 1e-12
 
 
 class BedFace:
-    """Its inputs are each solute's upward flux, and then how much of each solid's deposition the bed took."""
+    """Converts between the water's own variables and the solutes and solids that a sediment exchanges."""
 
     def __init__(self, pelagic: Pelagic, thickness: float, step: float) -> None:
         mapping, self._names, self._lowest = pelagic.mapping, list(pelagic.profiles), pelagic.lowest
@@ -29,6 +29,8 @@ class BedFace:
         self._returned = _matrix(mapping.returns, self.solids, self._names).T if mapping.returns else None
 
     def inputs(self) -> list[Input]:
+        """Each solute's upward flux, and then how much of each solid's deposition the bed took."""
+
         def flux(name: str, short: str, meaning: str, lowest: float) -> Input:
             return Input(
                 Variable(name, short, FLUX, meaning, is_mean=True), f"bed.{short}", valid=(lowest, LARGEST)
@@ -45,7 +47,7 @@ class BedFace:
         ]
 
     def outputs(self) -> list[Variable]:
-        """In the order of `offer`."""
+        """Each solute's concentration in the bottom layer, and then each solid's deposition."""
         return [
             Variable(
                 f"sea_bottom_water_{bmi_word(each)}__mole_concentration",
@@ -66,11 +68,11 @@ class BedFace:
         ]
 
     def offer(self, water: Water) -> np.ndarray:
-        """Each solute's concentration, and then each solid's deposition."""
+        """The present values of the outputs, in their order."""
         return np.concatenate([self._seen @ water.values[:, -1], self._settling(water) @ self._parts])
 
     def _settling(self, water: Water) -> np.ndarray:
-        """Each variable's flux. It is implicit, so that a step cannot empty the layer."""
+        """Each variable's flux onto the bed. It is implicit, so that a step cannot empty the layer."""
         speed = np.maximum(water.sinking[:, -1], 0.0)
         return np.maximum(water.values[:, -1], 0.0) * speed / (1 + speed * (self._step / self._thickness))
 
@@ -95,7 +97,9 @@ class BedFace:
         before = water.values[:, -1]
         after = before + gain / self._thickness
         if (short := after < self._lowest).any():
-            for row in np.flatnonzero(after < self._lowest - _ROUNDING * abs(before))[:1]:
+            overdrawn = after < self._lowest - _ROUNDING * abs(before)
+            if overdrawn.any():
+                row = int(overdrawn.argmax())
                 raise InputError(
                     f"the bed takes more {self._names[row]} than the bottom layer holds, which would leave "
                     f"{after[row]:g}; the sediment must limit its uptake by sea_bottom_water__thickness"

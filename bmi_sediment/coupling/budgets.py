@@ -32,7 +32,7 @@ def _weighted_sum(terms: Iterable[tuple[Bmi, str, float]]) -> float:
 
 
 def system_budgets(water: ModelBmi, sediment: ModelBmi) -> dict[str, SystemBudget]:
-    """For each total that the water keeps. A sediment that keeps no budgets counts as outside."""
+    """The budgets of water and sediment together, or of the water alone if the sediment keeps none."""
     budgets, bed = {}, sediment.model
     for total, own in water.model.budgets.items():
         inventories: list[tuple[Bmi, str]] = [(water, own.inventory)]

@@ -55,8 +55,9 @@ class _MappingFile(Strict):
 
 @dataclass(frozen=True)
 class HostMapping:
-    """Substances have the names of the sediment's config, and are in mmol. Host variables keep their units.
+    """How a host's variables correspond to the sediment's substances.
 
+    Substances have the names of the sediment's config, and are in mmol. Host variables keep their units.
     A host variable's flux has its unit times m s-1.
     """
 
@@ -91,12 +92,12 @@ class HostMapping:
 
 
 def mapping_beside(fabm_file: Path) -> Path:
-    """NAME.mapping.yaml, for NAME.yaml."""
+    """The default mapping file of a FABM config: NAME.mapping.yaml beside NAME.yaml."""
     return fabm_file.with_suffix(".mapping.yaml")
 
 
 def read_mapping(path: Path, host_variables: Iterable[str] | None = None) -> HostMapping:
-    """If the host's variables are given, every name in the file must be among them."""
+    """Read a mapping file. If the host's variables are given, every name in the file must be among them."""
     spec = validated(_MappingFile, load_yaml(path), str(path))
     try:
         mapping = _resolve(spec)

@@ -21,7 +21,7 @@ class Surroundings(NamedTuple):
 
 
 class Profile(NamedTuple):
-    """How users see a row of the state: times the factor, it is the variable."""
+    """The output variable for a row of the state, and the factor that converts the row to its unit."""
 
     variable: Variable
     factor: float
@@ -37,7 +37,7 @@ class Water:
 
 
 class Pelagic(ABC):
-    """The variables are the rows of the state. The mapping's totals are the budgets."""
+    """The biogeochemistry of a water column: built-in plankton, or a FABM model."""
 
     profiles: dict[str, Profile]  # by the variable's name in the mapping
     mapping: HostMapping

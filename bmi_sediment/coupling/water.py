@@ -97,7 +97,7 @@ class WaterColumn(Model):
         return known[name]
 
     def _loads(self, given: Mapping[str, Any]) -> tuple[list[Input], np.ndarray]:
-        """An input for each load in the config, and what one mmol of each is to the state."""
+        """An input for each load in the config, and the matrix from mmol of loads to rows of the state."""
         inputs, matrix = [], np.zeros((len(self.pelagic.profiles), len(given)))
         for column, name in enumerate(given):
             row, profile, factor = self._substance(name, "load")
@@ -222,8 +222,10 @@ class WaterColumn(Model):
 
     def _restore(self, arrays: Mapping[str, np.ndarray]) -> None:
         values = arrays["values"]
-        for row in np.flatnonzero(values.min(axis=1) < self.pelagic.lowest)[:1]:
-            raise InputError(f"initial: the restart file holds negative {list(self.pelagic.profiles)[row]}")
+        is_negative = values.min(axis=1) < self.pelagic.lowest
+        if is_negative.any():
+            name = list(self.pelagic.profiles)[is_negative.argmax()]
+            raise InputError(f"initial: the restart file holds negative {name}")
         self._means[...] = arrays["means"]
         self._show(
             self.pelagic.resume(Water(values, arrays["sinking"], arrays["attenuation"])), arrays["weather"]

@@ -43,7 +43,7 @@ _LAYER_UNITS = {
 
 
 def _kuroboku_unless_given(layer: Any) -> Any:
-    """Only a layer with no name and no constant, so that a forgotten one is not silently another soil's."""
+    """A layer with no name and no constant is Kuroboku soil. One that lacks some constants is not."""
     is_bare = isinstance(layer, dict) and not layer.keys() & {"name", *KUROBOKU}
     return {"name": "kuroboku", **KUROBOKU, **layer} if is_bare else layer
 
@@ -81,7 +81,7 @@ class Boundary(NamedTuple):
 
 
 def read_boundary(end: str, entries: dict[str, Any]) -> Boundary:
-    """The "top" or the "bottom". The first type is the default."""
+    """The boundary condition at the "top" or the "bottom" of the column, from that config section."""
     types = _TYPES[end]
     kind = str(entries.get("type", next(iter(types))))
     if kind not in types:
@@ -116,7 +116,7 @@ def read_layers(config: SoilConfig) -> list[Layer]:
 
 
 def read_dispersivities(config: SoilConfig, default: np.ndarray) -> np.ndarray:
-    """In m, by soil layer and column."""
+    """The dispersivity (m) by soil layer and column."""
     table = np.tile(default, (len(config.soil), 1))
     for index, layer in enumerate(config.soil):
         if layer.dispersivity is not None:

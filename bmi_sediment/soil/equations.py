@@ -47,8 +47,11 @@ NETWORKS = Catalogue(
 
 
 def build_problem(network: Network) -> Problem:
-    """It carries, in mmol m-2 since they were last zeroed, "entered.SOLUTE", "leached.SOLUTE", and
-    "turnover.PROCESS" for each process that brings something into the column or takes it out."""
+    """The transport and reactions of a network's species, for the solver.
+
+    The solver also sums what enters and leaves the column, in mmol m-2: "entered.SOLUTE", "leached.SOLUTE",
+    and "turnover.PROCESS" for each process that makes or uses something that the column does not hold.
+    """
     unknowns = []
     sums: dict[str, Expr] = {}
     for name, species in network.species.items():

@@ -48,7 +48,7 @@ def check_layers(layers: Sequence[Layer]) -> None:
 
 
 def layer_name(layers: Sequence[Layer], index: int) -> str:
-    """As messages give it, counted from 1."""
+    """A soil layer's name in messages, where layers count from 1."""
     return f"soil layer {index + 1}" + (f" ({layers[index].name})" if layers[index].name else "")
 
 

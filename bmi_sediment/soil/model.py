@@ -1,6 +1,5 @@
 """The soil model: columns of one layered soil, with their water and one network."""
 
-import warnings
 from collections.abc import Mapping
 from contextlib import suppress
 from ctypes import c_void_p, cast
@@ -9,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from bmi_sediment.errors import ImplausibleValueWarning, InputError, SolverError
+from bmi_sediment.errors import InputError, SolverError, doubt
 from bmi_sediment.io.quantities import resolve
 from bmi_sediment.io.quantities.fields import DAY
 from bmi_sediment.io.yaml_files import validated
@@ -26,7 +25,7 @@ from bmi_sediment.soil.config import (
     read_head_limits,
     read_layers,
 )
-from bmi_sediment.soil.flow import FlowState, heads, initial_state
+from bmi_sediment.soil.flow import FlowState, initial_state
 from bmi_sediment.soil.hydraulics import layer_name
 from bmi_sediment.soil.richards import FREE_DRAINAGE, TOP_HEAD
 from bmi_sediment.soil.variables import declare_outputs, declared_inputs
@@ -77,22 +76,20 @@ class SoilModel(ReactiveModel):
         sums = np.zeros((count, len(stepping.WATER_SUMS)))
         self.water = stepping.Water(flow, sums, np.full(count, _MOMENT), np.zeros((count, 3)))
         self.sum_names = [*stepping.WATER_SUMS, *problem.carried]
-        self.means = np.zeros((len(self.sum_names), count))  # the sums, per second
+        self.means = np.zeros((len(self.sum_names), count))  # the sums per second; outputs view it
         # Steps work in place, so a failure goes back to copies of these.
         self._changing = (*flow, sums, self.water.solute_step, batch.state.data)
         self._kept: list[np.ndarray] = []
-        declare_outputs(self)
+        declare_outputs(self, self.column, flow, dict(zip(self.sum_names, self.means, strict=True)))
 
     def _warn_if_coarse(self, dispersivity: np.ndarray) -> None:
         least = dispersivity.min(axis=1)
         cell = int(np.argmax(self.column.thickness / 2 - least))
         if (half := self.column.thickness[cell] / 2) > least[cell]:
             name = layer_name(self.soil, self.column.cell_layer[cell])
-            warnings.warn(
+            doubt(
                 f"{name} has a dispersivity of {least[cell]:.3g} m, but its cells spread solutes as one of "
-                f"up to {half:.3g} m would; raise 'layers'",
-                ImplausibleValueWarning,
-                stacklevel=2,
+                f"up to {half:.3g} m would; raise 'layers'"
             )
 
     def start(self) -> None:
@@ -119,7 +116,7 @@ class SoilModel(ReactiveModel):
         # A moment that is thrown away gives the fluxes at the start. If it fails, so will the first step.
         with suppress(SolverError):
             self._advance(0.0, _MOMENT)
-            self.means = self._take_sums() / _MOMENT
+            self.means[...] = self._take_sums() / _MOMENT
         self._discard()
 
     def _set_heads(self, head: np.ndarray) -> None:
@@ -147,14 +144,8 @@ class SoilModel(ReactiveModel):
             )
         flow.memory[...], flow.wetness_rate[...] = fresh, 0.0
 
-    def heads(self) -> np.ndarray:
-        """The pressure head (m) by cell and column."""
-        return np.array(
-            [heads(self.column, FlowState(*each)) for each in zip(*self.water.flow, strict=True)]
-        ).T
-
     def _show_water(self) -> None:
-        """Let the batch's expressions see the flow's water content, to the last bit."""
+        """Copy the flow's water content to the solver, from where inventories are computed."""
         water = np.maximum(self.water.flow.water_content.T, stepping.LEAST_WATER)
         self.batch.constants.layers.set(water, equations.WATER)
 
@@ -208,7 +199,7 @@ class SoilModel(ReactiveModel):
         return sums
 
     def _commit(self, elapsed: float) -> None:
-        self.means, self._kept = self._take_sums() / elapsed, []
+        self.means[...], self._kept = self._take_sums() / elapsed, []
         self._show_water()
 
     def _discard(self) -> None:
@@ -234,7 +225,7 @@ class SoilModel(ReactiveModel):
         for name, array in self.water.flow._asdict().items():
             array[...] = arrays[f"flow_{name}"]
         self.water.solute_step[...] = arrays["solute_step"]
-        self.means = np.array([arrays[f"mean_{name}"] for name in self.sum_names])
+        self.means[...] = [arrays[f"mean_{name}"] for name in self.sum_names]
         self._show_water()
 
 

@@ -108,7 +108,7 @@ def settle(column: Column, flow: FlowState, top: int, bottom: int, ends: Floats,
 
 @compiled
 def _set_water(solver: Solver, group: int, lane: int, path: Floats, begin: float, end: float) -> None:
-    """Give the solver the water at two shares of the flow's step, over which it goes along `path`."""
+    """Set the water contents at the start and end of a solute step, given as shares of the flow's step."""
     constants, rows = solver.constants, solver.flow_rows
     for cell in range(path.shape[1]):
         place, change = cell * solver.profiles, path[1, cell] - path[0, cell]

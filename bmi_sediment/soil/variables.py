@@ -1,20 +1,22 @@
 """The inputs, outputs and budgets of a soil model. Each output is computed only when it is read."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from bmi_sediment.errors import InputError
+from bmi_sediment.model.reactive import ReactiveModel
 from bmi_sediment.model.variables import FLUX, LARGEST, Budget, Input, Variable, inventory_variable
 from bmi_sediment.network.chemistry import ALKALINITY, ELECTRONS
 from bmi_sediment.network.network import CONCENTRATION, Network, bmi_spelling
+from bmi_sediment.soil.column import Column
+from bmi_sediment.soil.flow import FlowState, heads
 from bmi_sediment.soil.stepping import WATER_SUMS
 from bmi_sediment.solver.batch import sum_layers
 
-if TYPE_CHECKING:
-    from bmi_sediment.soil.model import SoilModel
+Means = Mapping[str, np.ndarray]  # mean fluxes over the last update, which the model overwrites in place
 
 SPEED = "m s-1"
 _UNDERSHOOT = -1.0  # mmol m-3; a host's concentration this little below zero counts as zero
@@ -74,9 +76,9 @@ def declared_inputs(network: Network, boundary_keys: Collection[str]) -> list[In
     return inputs
 
 
-def declare_outputs(model: "SoilModel") -> None:
-    _water(model)
-    _budgets(model, _solute_fluxes(model), _processes(model))
+def declare_outputs(model: ReactiveModel, column: Column, flow: FlowState, means: Means) -> None:
+    _water(model, column, flow, means)
+    _budgets(model, _solute_fluxes(model, means), _processes(model, means))
     for name, species in model.network.species.items():
         if species.stays:
             part, words = (
@@ -93,18 +95,24 @@ def declare_outputs(model: "SoilModel") -> None:
             model.declare_output(variable, partial(model.batch.state.layers.get, name))
 
 
-def _mean(model: "SoilModel", row: str, name: str, short: str, unit: str, meaning: str, **more: Any) -> str:
-    index = model.sum_names.index(row)
+def _mean(
+    model: ReactiveModel, values: np.ndarray, name: str, short: str, unit: str, meaning: str, **more: Any
+) -> str:
     variable = Variable(name, short, unit, meaning, is_mean=True, **more)
-    return model.declare_output(variable, lambda: model.means[index])
+    return model.declare_output(variable, values.copy)
 
 
-def _water(model: "SoilModel") -> None:
-    flow, thickness = model.water.flow, model.column.thickness[:, None]
+def _heads(column: Column, flow: FlowState) -> np.ndarray:
+    """The pressure head (m) by cell and column."""
+    return np.array([heads(column, FlowState(*each)) for each in zip(*flow, strict=True)]).T
+
+
+def _water(model: ReactiveModel, column: Column, flow: FlowState, means: Means) -> None:
+    thickness = column.thickness[:, None]
     gains: dict[str, float] = {}
     for short in WATER_SUMS:
         name, meaning, weight = _WATER_FLUXES[short]
-        _mean(model, short, name, short, SPEED, meaning)
+        _mean(model, means[short], name, short, SPEED, meaning)
         gains |= {name: weight} if weight else {}
     inventory = model.declare_output(
         Variable("soil_water__z_integral_of_volume_fraction", "water_inventory", "m", "water in the column"),
@@ -115,7 +123,9 @@ def _water(model: "SoilModel") -> None:
         ("soil_water__volume_fraction", "water_content", "1", "water per bulk volume"): (
             lambda: flow.water_content.T.copy()
         ),
-        ("soil_water__pressure_head", "pressure_head", "m", "pressure head of the water"): model.heads,
+        ("soil_water__pressure_head", "pressure_head", "m", "pressure head of the water"): (
+            lambda: _heads(column, flow)
+        ),
         ("soil_layer__thickness", "layer_thickness", "m", "thickness of the layer"): (
             lambda: np.repeat(thickness, model.batch.column_count, axis=1)
         ),
@@ -124,8 +134,8 @@ def _water(model: "SoilModel") -> None:
         model.declare_output(Variable(*described, by_layer=True), read)
 
 
-def _solute_fluxes(model: "SoilModel") -> dict[str, dict[str, float]]:
-    """Declare them, and return the moles of each species that a mole of each flux adds to the column."""
+def _solute_fluxes(model: ReactiveModel, means: Means) -> dict[str, dict[str, float]]:
+    """Declare the fluxes at the surface and the base. Returns what a mole of each adds, by species."""
     effects = {}
     for species in model.network.solutes.values():
         name, words, substance = species.name, species.spec.meaning, species.substance()
@@ -135,7 +145,7 @@ def _solute_fluxes(model: "SoilModel") -> dict[str, dict[str, float]]:
         ):
             flux = f"soil_{place}_{species.bmi_name}__{process}_mole_flux"
             short = f"{name}_{process}"
-            _mean(model, f"{row}.{name}", flux, short, FLUX, f"{words} {meaning}", substance=substance)
+            _mean(model, means[f"{row}.{name}"], flux, short, FLUX, f"{words} {meaning}", substance=substance)
             effects[flux] = {name: sign}
         outlet = Variable(
             f"soil_bottom_water_{species.bmi_name}__mole_concentration",
@@ -148,11 +158,11 @@ def _solute_fluxes(model: "SoilModel") -> dict[str, dict[str, float]]:
     return effects
 
 
-def _processes(model: "SoilModel") -> dict[str, list[dict[str, float]]]:
-    """Declare their rates, and return the moles of each species made by every reaction behind each."""
+def _processes(model: ReactiveModel, means: Means) -> dict[str, list[dict[str, float]]]:
+    """Declare the rates that budgets need. Returns, for each, what its reactions make, by species."""
     network, effects = model.network, {}
     for process, spec in network.spec.reactions.items():
-        if (row := f"turnover.{process}") not in model.sum_names:
+        if (row := f"turnover.{process}") not in means:
             continue
         made = [
             {name: moles for name, moles in each.coefficients.items() if network.species[name].stays}
@@ -162,7 +172,7 @@ def _processes(model: "SoilModel") -> dict[str, list[dict[str, float]]]:
         counted = [network.species[name] for each in made for name, n in each.items() if abs(n) == 1]
         name = _mean(
             model,
-            row,
+            means[row],
             f"soil_{bmi_spelling(process)}__z_integral_of_reaction_rate",
             f"{process}_rate",
             FLUX,
@@ -174,7 +184,7 @@ def _processes(model: "SoilModel") -> dict[str, list[dict[str, float]]]:
 
 
 def _budgets(
-    model: "SoilModel", fluxes: dict[str, dict[str, float]], processes: dict[str, list[dict[str, float]]]
+    model: ReactiveModel, fluxes: dict[str, dict[str, float]], processes: dict[str, list[dict[str, float]]]
 ) -> None:
     effects = {name: [effect] for name, effect in fluxes.items()} | processes
     for element, content in model.network.budgets().items():
