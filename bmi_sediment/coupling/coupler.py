@@ -11,7 +11,7 @@ from bmi_sediment.bmi.sediment import SedimentBmi
 from bmi_sediment.coupling.budgets import SystemBudget, system_budgets
 from bmi_sediment.coupling.water_bmi import WaterColumnBmi
 from bmi_sediment.errors import InputError
-from bmi_sediment.model.base import steps_between
+from bmi_sediment.model.clock import steps_between
 from bmi_sediment.model.config import Source, read_source
 
 

@@ -1,36 +1,25 @@
 """A model as a plain class: a clock, a table of variables, and steps that succeed whole or not at all."""
 
 import hashlib
-import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from bmi_sediment.errors import InputError
+from bmi_sediment.errors import InputError, doubt
 from bmi_sediment.io.dates import seconds_since
 from bmi_sediment.io.frame import Frame
-from bmi_sediment.io.netcdf.restart import read_restart, write_restart
+from bmi_sediment.io.netcdf.restart import INVENTORY, read_restart, write_restart
 from bmi_sediment.io.paths import config_path
-from bmi_sediment.io.units import quantity
+from bmi_sediment.model.clock import read_clock, start_label, steps_between
 from bmi_sediment.model.columns import read_columns
 from bmi_sediment.model.config import ModelConfig, Source
 from bmi_sediment.model.inputs import Inputs
 from bmi_sediment.model.variables import Budget, Input, Variable
 
-SLACK = 1e-9  # of a step; a remainder this small joins the last step
-
-
-def steps_between(start: float, until: float, step: float) -> Iterator[tuple[float, float]]:
-    """The start and end (s) of each whole step, and then of what remains."""
-    if not (math.isfinite(until) and until >= start - SLACK * step):
-        raise InputError(f"cannot go to time {until} s: the model is already at {start} s")
-    while start < until:
-        end = until if start + step * (1 + SLACK) >= until else start + step
-        yield start, end
-        start = end
+_INVENTORY_ROUNDING = 1e-9  # relative
 
 
 class Model(ABC):
@@ -44,12 +33,7 @@ class Model(ABC):
         self.config, self.source = config, source
         self.columns = read_columns(config.columns, source.folder)
         self.time = 0.0  # s
-        self.step = quantity(config.time.step, "s", "time.step")
-        self.duration = quantity(config.time.duration, "s", "time.duration")
-        if self.step <= 0 or self.duration < 0:
-            raise InputError("time: the step must be above 0, and the duration not below it")
-        if config.time.dated and config.time.start is None:
-            raise InputError("time.dated needs time.start, the date of time 0")
+        self.step, self.duration = read_clock(config.time)
         self.date_unit = None  # "seconds since DATE", if the config gives one
         if config.time.start is not None:
             self.date_unit = seconds_since(config.time.start, config.time.calendar)
@@ -123,19 +107,46 @@ class Model(ABC):
         write_restart(path, self.identity(), self.time, self.snapshot())
 
     def load(self, path: Path) -> None:
-        time, arrays = read_restart(path, self.identity(), self.snapshot(), self.optional_sections)
+        time, arrays = self.read(path, self.snapshot())
         self.resume(arrays, None if self.config.time.from_zero else time)
+
+    def read(self, path: Path, like: Mapping[str, np.ndarray]) -> tuple[float, dict[str, np.ndarray]]:
+        """The time (s) and the arrays of a restart file, which must be shaped like these."""
+        return read_restart(path, self.identity(), like, self.optional_sections, self.config.time.from_zero)
 
     def snapshot(self) -> dict[str, np.ndarray]:
         """The arrays of a restart file."""
-        return self._stored() | self.inputs.stored()
+        inventories = {INVENTORY + name: held for name, held in self._inventories().items()}
+        return self._stored() | self.inputs.stored() | inventories
 
     def resume(self, arrays: Mapping[str, np.ndarray], time: float | None) -> None:
         """Go on from a snapshot and its time (s). Without a time, the clock and the inputs stay."""
         self._restore(arrays)
+        self._compare_inventories(arrays)
         if time is not None:
             self.time = time
             self.inputs.restore(arrays, time)
+
+    def _inventories(self) -> dict[str, np.ndarray]:
+        """What each column holds, by a name for messages."""
+        names = [budget.inventory for budget in self.budgets.values()]
+        return {self.variables[name].short: self.outputs[name]() for name in names}
+
+    def _compare_inventories(self, arrays: Mapping[str, np.ndarray]) -> None:
+        """The same concentrations are other amounts if a porosity or a retardation has changed."""
+        changes = []
+        for name, now in self._inventories().items():
+            before = arrays.get(INVENTORY + name, now)
+            shares = np.divide(now - before, abs(before), out=np.sign(now), where=before != 0)
+            largest = shares[abs(shares).argmax()]
+            if abs(largest) > _INVENTORY_ROUNDING:
+                changes.append(f"{name} by {100 * largest:+.3g}%")
+        if changes:
+            doubt(
+                "initial: the restart file was written under other parameters, such as porosity or "
+                f"retardation. Its concentrations are kept, which changes {', '.join(changes)}"
+                + (" in the column that changes most" if self.columns.size > 1 else "")
+            )
 
     def identity(self) -> dict[str, Any]:
         """What a restart file must share with this model, in words that a message can use."""
@@ -146,6 +157,7 @@ class Model(ABC):
             "layers": len(self.layer_faces) - 1,
             "depth": f"{self.layer_faces[-1]:.9g} m",
             "inputs": [each.key for each in self.inputs.declared],
+            "start": start_label(self.config.time),
         }
 
     @abstractmethod
@@ -154,11 +166,11 @@ class Model(ABC):
 
     @abstractmethod
     def _take_step(self, inputs: np.ndarray, start: float, end: float) -> None:
-        """Take a draft of the state from start to end (s), with one row per input."""
+        """Advance a draft of the state from start to end (s). `inputs` has one row per input."""
 
     @abstractmethod
     def _commit(self, elapsed: float) -> None:
-        """Make the draft the state, and the mean outputs those of the time elapsed (s)."""
+        """Accept the draft as the state, and average the fluxes over the time elapsed (s)."""
 
     @abstractmethod
     def _discard(self) -> None:
@@ -170,4 +182,4 @@ class Model(ABC):
 
     @abstractmethod
     def _restore(self, arrays: Mapping[str, np.ndarray]) -> None:
-        """Take back what `_stored` gave."""
+        """Set the state from the arrays of a restart file."""

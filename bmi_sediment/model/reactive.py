@@ -14,7 +14,7 @@ from bmi_sediment.solver.problem import concentration
 
 
 class ReactiveModel(Model):
-    """The batch's problem has a rate for each of the network's reactions, in their order."""
+    """A model whose solver has one rate for each of its network's reactions, in the same order."""
 
     network: Network
     parameters: dict[str, np.ndarray]  # in mmol, kg, m and s
@@ -36,6 +36,15 @@ class ReactiveModel(Model):
         return super().identity() | {
             "species": self.batch.problem.names("concentration"),
             "reactions": sorted(self.network.spec.reactions),
+        }
+
+    def _inventories(self) -> dict[str, np.ndarray]:
+        contents = self.network.budgets()
+        counted = {name for quantity in self.budgets for name in contents.get(quantity, ())}
+        return super()._inventories() | {
+            name: self.batch.integrate(self.amount({name: 1.0}))
+            for name in self.batch.problem.names("concentration")
+            if name not in counted
         }
 
     def _stored(self) -> dict[str, np.ndarray]:

@@ -7,7 +7,7 @@ from string import Template
 
 import numpy as np
 
-from bmi_sediment.model.base import SLACK
+from bmi_sediment.model.clock import SLACK
 from bmi_sediment.native.column import Column, Entry
 from bmi_sediment.sediment.outputs import OXIC_THRESHOLD
 from bmi_sediment.solver import layout

@@ -6,7 +6,6 @@ The progress file is replaced last and in one move, so the folder always holds a
 import hashlib
 import json
 import sys
-import warnings
 import zipfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -16,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from bmi_sediment.errors import InputError
+from bmi_sediment.errors import InputError, warn
 from bmi_sediment.io.atomic import explain_failure, whole_file
 from bmi_sediment.io.netcdf.output import OutputFile
 from bmi_sediment.io.paths import config_path
@@ -79,7 +78,7 @@ class Checkpoint:
         except InputError as error:  # an outside component
             self._progress.unlink(missing_ok=True)
             if not recorder.steps_taken:
-                warnings.warn(f"this run cannot be resumed: {error}", stacklevel=2)
+                warn(f"this run cannot be resumed: {error}")
             return
         notes = {
             "version": __version__,
@@ -107,10 +106,6 @@ class Checkpoint:
             notes = json.loads(arrays.pop("notes").tobytes())
         except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
             raise InputError(f"cannot resume: {self._progress} is damaged") from None
-        if notes["version"] != __version__:
-            raise InputError(
-                f"cannot resume: the run began with version {notes['version']}, not {__version__}"
-            )
         if changes := self._changes(notes["settings"], notes["contents"]):
             listed = "\n  ".join(changes[:10])
             raise InputError(

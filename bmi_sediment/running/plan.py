@@ -13,7 +13,7 @@ from bmi_sediment.io.paths import config_path
 from bmi_sediment.io.quantities.fields import DAY
 from bmi_sediment.io.units import quantity
 from bmi_sediment.io.yaml_files import unknown_name, validated
-from bmi_sediment.model.base import SLACK
+from bmi_sediment.model.clock import SLACK
 from bmi_sediment.model.config import Section, Source
 from bmi_sediment.running.recorder import count_steps
 from bmi_sediment.running.simulation import Simulation

@@ -10,7 +10,7 @@ import numpy as np
 from bmi_sediment.errors import InputError
 from bmi_sediment.io.netcdf.output import Record
 from bmi_sediment.io.quantities.fields import DAY
-from bmi_sediment.model.base import SLACK
+from bmi_sediment.model.clock import SLACK, require_reachable
 from bmi_sediment.running.simulation import Simulation
 
 # Of the store. What moves less than this is of the size of the store's own rounding errors.
@@ -42,6 +42,7 @@ class Balance:
 def count_steps(simulation: Simulation) -> int:
     """From now to the end of the run. The last may be short."""
     model = simulation.model
+    require_reachable(model.time, model.duration, model.step)
     steps = math.ceil((model.duration - model.time) / model.step - SLACK)
     if steps <= 0 and model.time > 0:
         raise InputError(

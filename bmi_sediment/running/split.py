@@ -17,7 +17,7 @@ import numpy as np
 
 from bmi_sediment.errors import InputError
 from bmi_sediment.io.netcdf.output import Record
-from bmi_sediment.io.netcdf.restart import read_restart, write_restart
+from bmi_sediment.io.netcdf.restart import write_restart
 from bmi_sediment.model.columns import read_columns
 from bmi_sediment.model.config import Source
 from bmi_sediment.running.cluster import Cluster
@@ -51,7 +51,7 @@ class SplitSimulation(Simulation):
         model.columns = columns
         if model.restart_file:
             whole = turned(_widened(outline, columns.active.size))
-            start, arrays = read_restart(model.restart_file, model.identity(), whole)
+            start, arrays = model.read(model.restart_file, whole)
             model.time = 0.0 if model.config.time.from_zero else start
             self.state = State(model.time, turned(arrays))
 

@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from bmi_sediment.errors import InputError
+from bmi_sediment.errors import InputError, doubt
 from bmi_sediment.io.atomic import draft_of
 from bmi_sediment.io.netcdf.library import NETCDF, open_dataset
 from bmi_sediment.version import __version__
 
 FORMAT_VERSION = 1
+INVENTORY = "inventory_"  # starts the names of arrays that serve only as a check, and that a file may lack
 _BY_INPUT = ("inputs", "inputs_held")  # a row for each of the identity's inputs
 _MAY_BE_NAN = ("inputs", "forcing")  # a dry column need not have them
 
@@ -44,10 +45,12 @@ def read_restart(
     identity: Mapping[str, Any],
     like: Mapping[str, np.ndarray],
     optional: tuple[str, ...] = (),
+    from_zero: bool = False,
 ) -> tuple[float, dict[str, np.ndarray]]:
     """The time (s) and the arrays, shaped `like` these, of a file from a model with this identity.
 
     Inputs of the `optional` config sections are matched by name; `like` gives any that the file lacks.
+    Another start date gets a warning, unless the run begins `from_zero` and so ignores the file's time.
     """
     if not path.is_file():
         raise InputError(f"initial: there is no restart file {path}")
@@ -69,6 +72,8 @@ def read_restart(
     except (OSError, RuntimeError, AttributeError, json.JSONDecodeError) as error:
         raise InputError(f"cannot read the restart file {path}: {error}") from None
     for name, own in like.items():
+        if name.startswith(INVENTORY) and name not in arrays:
+            continue
         shape = (len(stored["inputs"]), *own.shape[1:]) if name in _BY_INPUT else own.shape
         if name not in arrays or arrays[name].shape != shape:
             raise InputError(f"{path} is damaged: '{name}' is missing or has the wrong shape")
@@ -79,12 +84,26 @@ def read_restart(
             rows = dict(zip(identity["inputs"], like[name], strict=True))
             rows |= zip(stored["inputs"], arrays[name], strict=True)
             arrays[name] = np.array([rows[key] for key in identity["inputs"]])
+    if "start" in stored and not from_zero:
+        _compare_starts(path, time, stored["start"], identity["start"])
     return time, arrays
 
 
+def _compare_starts(path: Path, time: float, stored: str | None, own: str | None) -> None:
+    if own in (None, stored) or (stored is None and time == 0):
+        return
+    days = f"{time / 86400:g} d"
+    origin = f"its start on {stored}" if stored else "a start with no date"
+    doubt(
+        f"initial: {path} is from {days} after {origin}, but time.start is {own}, so this run goes on from "
+        f"{days} after that. Keep the earlier time.start, or set time.from_zero to begin at the new one"
+    )
+
+
 def _without(sections: tuple[str, ...], identity: Mapping[str, Any]) -> dict[str, Any]:
+    """An identity less what may differ: the start date, and the inputs of some config sections."""
     inputs = [key for key in identity.get("inputs", ()) if key.split(".")[0] not in sections]
-    return {**identity, "inputs": inputs}
+    return {**identity, "inputs": inputs, "start": None}
 
 
 def _differences(stored: Mapping[str, Any], own: Mapping[str, Any]) -> list[str]:
