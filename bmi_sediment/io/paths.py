@@ -1,5 +1,6 @@
 """Paths as users write them, and the checks before a file is written."""
 
+import glob
 import os
 from collections.abc import Iterable
 from pathlib import Path
@@ -11,6 +12,30 @@ def config_path(name: object, folder: Path) -> Path:
     """The file that a config in this folder names. A config written on Windows must work elsewhere."""
     # Unlike Path.expanduser, this leaves a name such as ~old.csv as it is.
     return (folder / os.path.expanduser(str(name).replace("\\", "/"))).absolute()
+
+
+def matching_files(name: object, folder: Path) -> list[Path]:
+    """The files that a name or a pattern such as host_*.nc stands for, sorted; there may be none."""
+    path = config_path(name, folder)
+    if os.path.isfile(path):
+        return [path]
+    # A folder that exists is no pattern, even with brackets in its name.
+    root = next((parent for parent in path.parents if os.path.isdir(parent)), path.parent)
+    found = (root / each for each in glob.glob(str(path.relative_to(root)), root_dir=root))
+    return sorted(each for each in found if each.is_file())
+
+
+def config_files(names: object, folder: Path) -> list[Path]:
+    """The files of a name, a pattern or a list of them, each once. Every name must match one."""
+    listed = names if isinstance(names, list | tuple) else [names]
+    if not listed:
+        raise InputError("the list of files is empty")
+    paths = []
+    for name in listed:
+        if not (found := matching_files(name, folder)):
+            raise InputError(f"cannot read {config_path(name, folder)}: no such file")
+        paths += found
+    return list(dict.fromkeys(paths))
 
 
 def refuse_existing(paths: Iterable[Path], overwrite: bool) -> None:

@@ -18,7 +18,7 @@ import numpy as np
 from bmi_sediment.errors import InputError, warn
 from bmi_sediment.io.atomic import explain_failure, whole_file
 from bmi_sediment.io.netcdf.output import OutputFile
-from bmi_sediment.io.paths import config_path
+from bmi_sediment.io.paths import config_path, matching_files
 from bmi_sediment.io.yaml_files import plain
 from bmi_sediment.model.config import Source
 from bmi_sediment.running.plan import Plan
@@ -148,6 +148,11 @@ def _input_files(settings: Mapping[str, Any], folder: Path) -> dict[str, Path]:
         for key, value in settings.items()
         if isinstance(value, str) and key.split(".")[-1] != "initial" and len(value) < 250
     }
+    for key, value in settings.items():
+        if key.endswith(".file"):  # it may be a pattern or a list
+            for name in value if isinstance(value, list) else [value]:
+                found = [path for path in matching_files(name, folder) if path != paths.get(str(name))]
+                paths |= {f"{path.parent.name}/{path.name} ({name})": path for path in found}
     return {name: path for name, path in paths.items() if path.is_file()}
 
 
