@@ -44,6 +44,7 @@ class Model(ABC):
             config.time.start,
             config.time.calendar,
             self.duration,
+            self.columns.geography,
         )
         self.variables: dict[str, Variable] = {}
         self.outputs: dict[str, Callable[[], np.ndarray]] = {}

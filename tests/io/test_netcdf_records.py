@@ -8,8 +8,9 @@ import pytest
 
 from bmi_sediment.errors import InputError
 from bmi_sediment.io.frame import Frame
-from bmi_sediment.io.quantities import absolute_paths, read_map, resolve
+from bmi_sediment.io.quantities import absolute_paths, resolve
 from bmi_sediment.io.units import Substance
+from bmi_sediment.model.columns import read_columns
 
 DAY = 86400.0
 OXYGEN = Substance({"O": 2}, "O2")
@@ -94,8 +95,8 @@ def test_static_maps(frame):
     field = oxygen({**spec, "unit": "mM"}, frame)
     assert field.constant
     assert field.at(0).tolist() == [9000, 2000, 9000]
-    np.testing.assert_array_equal(read_map(spec, frame.folder), LEVELS[0])
-    np.testing.assert_array_equal(read_map([[9, 2], [None, 9]], frame.folder), LEVELS[0])
+    for mask in (spec, [[9, 2], [None, 9]]):
+        assert read_columns({"mask": mask}, frame.folder).active.tolist() == [0, 1, 3]
     with pytest.raises(InputError, match="no unit is given"):
         oxygen(spec, frame)
     with pytest.raises(InputError, match="do not fit the grid of 3 x 2"):

@@ -1,217 +1,161 @@
-"""Read the bottom values of a host's NetCDF variable, one record at a time."""
+"""Read the bottom values of a host's NetCDF variable, one record at a time, from one file or several."""
 
-import math
-import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-import cftime
 import numpy as np
 
-from bmi_sediment.errors import InputError
-from bmi_sediment.io.dates import start_date
-from bmi_sediment.io.frame import Frame
-from bmi_sediment.io.netcdf.library import NETCDF, filled, open_dataset
-from bmi_sediment.io.quantities.fields import DAY
-from bmi_sediment.io.units import convert
-from bmi_sediment.io.yaml_files import unknown_name
-
-_SAME_CALENDAR = {
-    "gregorian": "standard",
-    "proleptic_gregorian": "standard",
-    "365_day": "noleap",
-    "366_day": "all_leap",
-}
-_VERTICAL_NAME = re.compile(r"zi?|z_\w+|k|nz|depth\w*|lev\w*|layers?|sig\w+|s_rho|s_w", re.IGNORECASE)
+from bmi_sediment.errors import InputError, warn
+from bmi_sediment.io.frame import Frame, Geography
+from bmi_sediment.io.netcdf.axes import Axes, find_axes, geography_of, is_across
+from bmi_sediment.io.netcdf.bed import Bed, Bottom, Layered
+from bmi_sediment.io.netcdf.cells import Matching
+from bmi_sediment.io.netcdf.library import NETCDF, OpenFile, attribute, numeric_variable
+from bmi_sediment.io.netcdf.timeline import joined
+from bmi_sediment.io.netcdf.times import Times, read_times
+from bmi_sediment.io.netcdf.water import holds_water
+from bmi_sediment.io.netcdf.window import Window
 
 
-def _open(path: Path, variable: str) -> tuple[Any, Any]:
-    dataset = open_dataset(path)
-    names = list(dataset.variables)
-    if variable in names and np.issubdtype(dataset[variable].dtype, np.number):
-        return dataset, dataset[variable]
-    dataset.close()
-    if variable in names:
-        raise InputError(f"{path}: the variable '{variable}' does not hold numbers")
-    raise InputError(f"{path}: {unknown_name('variable', variable, names)}")
+@dataclass(frozen=True)
+class Request:
+    """What a config asks of its files."""
+
+    variable: str
+    bottom: Bottom = None
+    vertical: object = None
+    cell: object = None
+    time_unit: object = None
 
 
-def _attribute(variable: Any, name: str) -> str:
-    return str(getattr(variable, name, "")).strip()
+class Labels(NamedTuple):
+    unit: str
+    standard_name: str
+    long_name: str
 
 
-def read_whole(path: Path, variable: str) -> np.ndarray:
-    """All of a variable, unpacked, with NaN for fill values."""
-    with NETCDF:
-        dataset, values = _open(path, variable)
-        with dataset:
-            return filled(values[...])
+@dataclass(frozen=True)
+class _Reading:
+    """How one file is read."""
+
+    window: Window
+    bed: Bed | None
 
 
 class NetcdfRecords:
-    """One variable's values at the bed of the active cells. `times` (s) is None for a static map."""
+    """One variable's values at the bed of the active cells. `timeline` is None for a static map.
 
-    def __init__(self, path: Path, variable: str, name: str, frame: Frame, bottom: object = None) -> None:
-        self.origin = f"{path}, variable '{variable}'"
-        self._path, self._variable, self._name, self._frame = path, variable, name, frame
-        self._handle: tuple[Any, Any] | None = None
-        self.times: np.ndarray | None = None
-        with self._reading() as (dataset, values):
-            self.unit = _attribute(values, "units") or None
-            dimensions = list(values.dimensions)
-            self._time_axis: int | None = None
-            for axis, dimension in enumerate(dimensions):
-                if (clock := _time_coordinate(dataset, dimension)) is not None:
-                    self._time_axis, self.times = axis, self._seconds(clock)
-                    del dimensions[axis]
-                    break
-            sizes = {name: size for name in dimensions if (size := len(dataset.dimensions[name])) != 1}
-            vertical = self._vertical_dimension(dataset, sizes)
-            self._vertical_axis = dimensions.index(vertical) if vertical else None
-            self._is_uniform = not sizes.keys() - {vertical}
-            self._bottom_first = bool(vertical) and self._is_bottom_first(dataset, values, vertical, bottom)
-            self._band, self._cells = {}, frame.active
-            if across := [name for name in sizes if name != vertical]:  # only rows with active cells are read
-                row = math.prod(sizes[name] for name in across[1:])
-                first, last = frame.active.min() // row, frame.active.max() // row
-                self._band = {values.dimensions.index(across[0]): slice(first, last + 1)}
-                self._cells = frame.active - first * row
+    `paths` and `labels` are in the order of the files' first times.
+    """
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {**self.__dict__, "_handle": None}
+    def __init__(self, paths: Sequence[Path], request: Request, name: str, frame: Frame) -> None:
+        self._request, self._name, self._frame = request, name, frame
+        self.variable, self._open = request.variable, OpenFile()
+        self._readings: dict[int, _Reading] = {}  # of the first file and the latest others
+        self._first_geography: Geography | None = None
+        files = [self._describe(path, len(paths) > 1) for path in paths]
+        files.sort(key=lambda file: 0.0 if file[2] is None else file[2].starts[0])
+        self.paths, self.labels = [path for path, _, _ in files], [labels for _, labels, _ in files]
+        times = [each for _, _, each in files if each is not None]
+        self.is_cyclic = any(each.is_cyclic for each in times)
+        self.first_times = [each.starts[0] for each in times]
+        try:
+            self.timeline = joined(self.paths, times) if times else None
+        except InputError as error:
+            self.close()
+            raise InputError(f"{name}: {error}") from None
+        for note in dict.fromkeys(note for each in times for note in each.notes):
+            warn(f"{name}: {self.origin()}: {note}")
+        with self._variable(self.paths[0]) as variable:
+            self._readings[0] = self._plan(variable, 0)
 
     def close(self) -> None:
         """Release the file; the next read opens it again."""
         with NETCDF:
-            if self._handle is not None:
-                self._handle[0].close()
-                self._handle = None
+            self._open.close()
 
-    def place(self, index: int) -> str:
-        """The file and time of a record, for messages."""
-        record = (
-            "" if self.times is None else f", record {index} ({self.times[index] / DAY:g} d into the run)"
-        )
-        return f"{self._name}: {self.origin}{record}"
+    def origin(self, file: int | None = None) -> str:
+        """One of the files or all of them, for messages."""
+        more = f" to {self.paths[-1].name}" if file is None and len(self.paths) > 1 else ""
+        return f"{self.paths[file or 0]}{more}, variable '{self.variable}'"
 
-    def read(self, index: int, dry_where_missing: bool) -> np.ndarray:
-        """One value, or one per active cell, in the file's unit."""
-        with self._reading() as (_, variable):
-            selection = tuple(
-                index if axis == self._time_axis else self._band.get(axis, slice(None))
-                for axis in range(variable.ndim)
+    def read(self, file: int, record: int) -> np.ndarray:
+        """One value, or one per active cell, in the file's unit and with NaN where there is no water."""
+        with self._variable(self.paths[file]) as variable:
+            if file not in self._readings:
+                self._readings = {key: each for key, each in self._readings.items() if key in (0, file - 1)}
+                self._readings[file] = self._plan(variable, file)
+            reading = self._readings[file]
+            values = (
+                reading.bed.read(variable, record)
+                if reading.bed
+                else reading.window.read(variable, record)[0]
             )
-            record = filled(variable[selection])
-        if self._vertical_axis is None:
-            levels = record.reshape(1, -1)
-        else:
-            record = np.moveaxis(record, self._vertical_axis, 0)
-            levels = record.reshape(len(record), -1)[:: 1 if self._bottom_first else -1]
-        if not self._is_uniform:
-            levels = levels[:, self._cells]
-        valid = np.isfinite(levels)
-        is_wet = valid.any(axis=0)
-        if not dry_where_missing and not is_wet.all():
-            cell = self._frame.column_name(int(is_wet.argmin()))
-            raise InputError(f"{self.place(index)}: a fill value in {cell}, which is not masked as land")
-        return np.where(is_wet, levels[valid.argmax(axis=0), np.arange(levels.shape[1])], np.nan)
+        return np.where(np.isfinite(values), values, np.nan)
 
     @contextmanager
-    def _reading(self) -> Iterator[tuple[Any, Any]]:
+    def _variable(self, path: Path) -> Iterator[Any]:
         try:
             with NETCDF:
-                self._handle = self._handle or _open(self._path, self._variable)
-                yield self._handle
+                yield numeric_variable(self._open.dataset(path), self.variable)
         except (InputError, OSError, RuntimeError) as error:
             self.close()
-            origin = "" if str(self._path) in str(error) else f"{self.origin}: "
+            is_named = str(error).startswith((str(path), f"cannot read {path}"))
+            origin = "" if is_named else f"{path}, variable '{self.variable}': "
             raise InputError(f"{self._name}: {origin}{error}") from None
 
-    def _seconds(self, clock: Any) -> np.ndarray:
-        numbers, units = filled(clock[:]), _attribute(clock, "units")
-        if not numbers.size or not np.isfinite(numbers).all():
-            raise InputError(f"the time axis '{clock.name}' is empty or has fill values")
-        if not units:
-            raise InputError(f"the time axis '{clock.name}' has no units")
-        if " since " not in units.lower():
-            return convert(numbers, units, "s")
-        calendar = _attribute(clock, "calendar").lower() or "standard"
-        run_calendar = self._frame.calendar.lower()
-        if _SAME_CALENDAR.get(calendar, calendar) != _SAME_CALENDAR.get(run_calendar, run_calendar):
-            raise InputError(
-                f"its calendar is {calendar}, but the run's is {run_calendar}; "
-                f"add 'time: {{calendar: {calendar}}}'"
-            )
-        midnight, offset = start_date(self._frame.start, calendar, self.origin)
-        try:
-            dates = cftime.num2date(numbers, units, calendar)
-        except (ValueError, OverflowError, TypeError) as error:
-            raise InputError(f"cannot read the times in '{units}': {error}") from None
-        return np.array([(date - midnight).total_seconds() - offset for date in dates])
+    def _describe(self, path: Path, is_one_of_several: bool) -> tuple[Path, Labels, Times | None]:
+        with self._variable(path) as variable:
+            times = read_times(variable, self._frame, self._request.time_unit, is_one_of_several)
+            if times is None and is_one_of_several:
+                raise InputError("it has no times, so the files cannot be joined; give 'file' just one")
+            labels = Labels(*(attribute(variable, name) for name in ("units", "standard_name", "long_name")))
+            return path, labels, times
 
-    def _vertical_dimension(self, dataset: Any, sizes: dict[str, int]) -> str:
-        """The name of the vertical dimension, or ""; the others must be those of the grid."""
-        grid = [size for size in self._frame.shape if size != 1]
-        marked = [name for name in sizes if _is_vertical(dataset, name)]
-        for vertical in [*marked, ""] + (list(sizes)[:1] if len(sizes) > max(len(grid), 1) else []):
-            if [size for name, size in sizes.items() if name != vertical] in (grid, []):
-                return vertical
-        found = ", ".join(f"{name} = {size}" for name, size in sizes.items())
-        raise InputError(
-            f"its dimensions ({found}) do not fit the grid of {' x '.join(map(str, self._frame.shape))} cells"
+    def _plan(self, variable: Any, file: int) -> _Reading:
+        frame, request, origin = self._frame, self._request, f"{self._name}: {self.origin(file)}"
+        axes = find_axes(variable, frame.shape, request.vertical)
+        if request.bottom and not axes.vertical and len(axes.horizontal) == 1 and request.cell is None:
+            (dimension,) = axes.horizontal
+            if not is_across(variable, dimension):
+                raise InputError(
+                    f"cannot tell whether '{dimension}' is the vertical or the columns; "
+                    f"give 'vertical: {dimension}', or leave out 'bottom'"
+                )
+        geography, first = geography_of(variable, axes.horizontal), self._readings.get(0)
+        self._first_geography = self._first_geography or geography
+        if first is not None and _is_same_grid(self._first_geography, geography):
+            cells = first.window.cells
+        elif first is not None and request.cell not in (None, "nearest", "same"):
+            raise InputError(f"its grid is not that of {self.paths[0]}, so 'cell' would be another place")
+        else:
+            matching = Matching(frame.geography or Geography(frame.shape), frame.active, geography)
+            is_wet = partial(self._is_wet, variable, axes, geography)
+            cells = matching.chosen(request.cell, is_wet, frame.seen, origin)
+        window = Window(axes, cells)
+        if axes.vertical is None:
+            return _Reading(window, None)
+        layered = Layered(variable, window, geography, request.bottom)
+        return _Reading(window, Bed(layered, frame, origin, first.bed if first else None))
+
+    def _is_wet(self, variable: Any, axes: Axes, geography: Geography, cells: np.ndarray) -> np.ndarray:
+        window = Window(axes, cells)
+        marked = (
+            Layered(variable, window, geography, self._request.bottom).stated() if axes.vertical else None
         )
-
-    def _is_bottom_first(self, dataset: Any, variable: Any, vertical: str, bottom: object) -> bool:
-        if bottom is not None:
-            if bottom not in ("first", "last"):
-                raise InputError(f"'bottom' must be first or last, not '{bottom}'")
-            return bottom == "first"
-        for name in (vertical, *_attribute(variable, "coordinates").split()):
-            coordinate = dataset.variables.get(name)
-            if coordinate is not None and vertical in coordinate.dimensions:
-                rise = _rise(coordinate, coordinate.dimensions.index(vertical))
-                if rise:
-                    return rise > 0
-        raise InputError(
-            f"cannot tell which end of the dimension '{vertical}' is the bed; "
-            "give 'bottom: first' or 'bottom: last'"
-        )
+        return holds_water(variable, window) & (marked is None or marked.levels >= 0)
 
 
-def _time_coordinate(dataset: Any, dimension: str) -> Any:
-    """The variable that holds the times along a dimension, or None if the dimension is not time."""
-    along = [each for each in dataset.variables.values() if each.dimensions == (dimension,)]
-    along.sort(key=lambda each: each.name != dimension)
-    is_named_time = "time" in dimension.lower() or dimension.lower() == "t"
-    for each in along:
-        is_dated = " since " in _attribute(each, "units").lower()
-        if each.name == dimension and (is_dated or is_named_time or _attribute(each, "axis") == "T"):
-            return each
-        if is_dated and (is_named_time or dataset.dimensions[dimension].isunlimited()):
-            return each
-    if is_named_time and len(dataset.dimensions[dimension]) != 1:
-        raise InputError(f"no variable gives the times of the dimension '{dimension}'")
-    return None
-
-
-def _is_vertical(dataset: Any, dimension: str) -> bool:
-    coordinate = dataset.variables.get(dimension)
-    is_marked = _attribute(coordinate, "positive") or _attribute(coordinate, "axis") == "Z"
-    return bool(is_marked or _VERTICAL_NAME.fullmatch(dimension))
-
-
-def _rise(coordinate: Any, axis: int) -> float:
-    """Positive if a vertical coordinate runs upwards, negative if downwards, and 0 if it does not say."""
-    # Levels that move have a time axis first, and one record is enough.
-    heights = filled(coordinate[:1] if axis > 0 and coordinate.ndim > 2 else coordinate[...])
-    change = float(np.nansum(np.diff(heights, axis=axis)))
-    positive = _attribute(coordinate, "positive").lower()
-    if positive in ("up", "down"):
-        return change if positive == "up" else -change
-    # Negative numbers are heights or sigma below the surface; positive ones may be mere indices.
-    if np.nansum(heights) < 0:
-        return change
-    names = f"{coordinate.name} {_attribute(coordinate, 'standard_name')}".lower()
-    return -change if "depth" in names else 0.0
+def _is_same_grid(one: Geography, other: Geography) -> bool:
+    return (one.shape, one.dimensions, len(one.places)) == (
+        other.shape,
+        other.dimensions,
+        len(other.places),
+    ) and all(
+        np.array_equal(ours.x, theirs.x, equal_nan=True) and np.array_equal(ours.y, theirs.y, equal_nan=True)
+        for ours, theirs in zip(one.places, other.places, strict=True)
+    )

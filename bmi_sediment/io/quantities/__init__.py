@@ -1,5 +1,5 @@
 """A quantity in a config, in any of its forms, as values in space and time."""
 
-from bmi_sediment.io.quantities.forms import absolute_paths, read_map, resolve
+from bmi_sediment.io.quantities.forms import absolute_paths, resolve
 
-__all__ = ["absolute_paths", "read_map", "resolve"]
+__all__ = ["absolute_paths", "resolve"]

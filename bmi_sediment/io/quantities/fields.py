@@ -174,7 +174,8 @@ def check_times(
     Without `max_gap`, a gap is 1.5 times the usual interval of a regular series, or 5 times of another.
     """
     intervals = np.diff(times)
-    for index in np.flatnonzero(intervals <= 0)[:1]:
+    if (is_unsorted := intervals <= 0).any():
+        index = int(is_unsorted.argmax())
         fault = "repeats the one before it" if intervals[index] == 0 else "is earlier than the one before it"
         raise InputError(f"{place(index + 1)}: the time {fault}")
     span = times[-1] - times[0]
@@ -191,7 +192,8 @@ def check_times(
         max_gap = usual * (1.5 if is_regular else 5.0)
     if period:
         intervals = np.append(intervals, period - span)
-    for index in np.flatnonzero(intervals > max_gap + TIME_SLACK)[:1]:
+    if (is_gap := intervals > max_gap + TIME_SLACK).any():
+        index = int(is_gap.argmax())
         following = "the next time" if index + 1 < len(times) else "the series repeats"
         raise InputError(
             f"{place(index)}: a gap of {intervals[index] / DAY:g} d before {following}; fill it, or "

@@ -4,15 +4,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from bmi_sediment.io.frame import Frame
 from bmi_sediment.io.paths import config_path
 from bmi_sediment.io.quantities.fields import Constant, Field
-from bmi_sediment.io.quantities.reader import Reader, check_keys, plain_numbers
-from bmi_sediment.io.units import (
-    Substance,
-)
+from bmi_sediment.io.quantities.reader import Reader
+from bmi_sediment.io.units import Substance
 
 _NETCDF_SUFFIXES = (".nc", ".nc4", ".cdf")
 
@@ -35,7 +31,9 @@ def resolve(
     reader = Reader(target, name, frame, substance, warn_outside, dry_where_missing)
     if isinstance(spec, Mapping):
         if spec.keys() & {"file", "column", "variable"}:
-            is_netcdf = "variable" in spec or str(spec.get("file")).lower().endswith(_NETCDF_SUFFIXES)
+            files = spec.get("file")
+            first = files[0] if files and isinstance(files, list | tuple) else files
+            is_netcdf = "variable" in spec or str(first).lower().endswith(_NETCDF_SUFFIXES)
             # Both load slowly, and a run with no files needs neither.
             if is_netcdf:
                 from bmi_sediment.io.quantities.from_netcdf import netcdf_field
@@ -51,23 +49,17 @@ def resolve(
     return Constant(reader.checked(reader.static(spec)))
 
 
-def read_map(spec: object, folder: Path) -> np.ndarray:
-    """A whole static array as float64, from a nested list or {file, variable}; what is missing is NaN."""
-    if not isinstance(spec, Mapping):
-        return plain_numbers(spec, "a map")
-    from bmi_sediment.io.netcdf.records import read_whole
-
-    check_keys(spec, "a map", ("file", "variable"))
-    return read_whole(config_path(spec["file"], folder), str(spec["variable"]))
-
-
 def absolute_paths(config: Any, folder: Path) -> Any:
-    """A copy of a config in which every `file:` is absolute."""
+    """A copy of a config in which every `file:` is absolute, be it a name, a pattern or a list of them."""
     if isinstance(config, Mapping):
         return {
-            key: str(config_path(value, folder))
-            if key == "file" and isinstance(value, str | Path)
-            else absolute_paths(value, folder)
+            key: _absolute(value, folder) if key == "file" else absolute_paths(value, folder)
             for key, value in config.items()
         }
     return [absolute_paths(item, folder) for item in config] if isinstance(config, list) else config
+
+
+def _absolute(names: Any, folder: Path) -> Any:
+    if isinstance(names, list | tuple):
+        return [_absolute(name, folder) for name in names]
+    return str(config_path(names, folder)) if isinstance(names, str | Path) else absolute_paths(names, folder)
