@@ -199,7 +199,7 @@ def _portable(data: dict[str, Any], folder: Path) -> dict[str, Any]:
     for key in ("calibration", "sensitivity"):
         if names := (data.get(key) or {}).get("observations"):
             files = Settings(observations=names).observation_files(folder)
-            data[key] = data[key] | {"observations": list(map(str, files))}
+            data[key] = data[key] | {"observations": files}
     return data
 
 

@@ -14,6 +14,7 @@ from bmi_sediment.analysis.factors import Factor, members_of
 from bmi_sediment.errors import InputError
 from bmi_sediment.io.atomic import whole_file
 from bmi_sediment.io.paths import config_path, require_writable
+from bmi_sediment.io.quantities import absolute_paths
 from bmi_sediment.io.yaml_files import validated
 from bmi_sediment.model.config import Section, Source, read_source
 from bmi_sediment.running.cluster import Cluster
@@ -36,12 +37,16 @@ class Settings(Section):
     """The keys that `calibration` and `sensitivity` both have."""
 
     parameters: list[str] | dict[str, Any] | str = []
-    observations: list[str] | str = []
+    observations: list[str | dict[str, Any]] | dict[str, Any] | str = []
     seed: Annotated[StrictInt, Field(ge=0)] = 0
 
-    def observation_files(self, folder: Path) -> list[Path]:
-        names = [self.observations] if isinstance(self.observations, str) else self.observations
-        return [config_path(name, folder) for name in names]
+    def observation_files(self, folder: Path) -> list[str | dict[str, Any]]:
+        """Each table's absolute path, alone or as `file` among the keys that say how to read it."""
+        tables = self.observations if isinstance(self.observations, list) else [self.observations]
+        return [
+            str(config_path(each, folder)) if isinstance(each, str) else absolute_paths(each, folder)
+            for each in tables
+        ]
 
 
 def read_settings(kind: type[Kind], model: Model, section: str, **arguments: object) -> Kind:

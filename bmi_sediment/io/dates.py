@@ -10,15 +10,20 @@ import cftime
 import numpy as np
 
 from bmi_sediment.errors import InputError
+from bmi_sediment.io.zones import fixed_offset
 
+_MAX_DATE_LENGTH = 100
 _MONTHS = "january february march april may june july august september october november december"
 _MONTH_NUMBERS = {
     name[:length]: number for number, name in enumerate(_MONTHS.split(), 1) for length in (3, 4, 9)
 }
 _CLOCK = (
     r"(?:(?:t|,? +|_)(?P<hour>\d{1,2})(?::(?P<minute>\d{1,2})(?::(?P<second>\d{1,2}(?:[.,]\d+)?))?)?"
-    r" ?(?P<half>[ap]m)? ?(?:z|utc|gmt)? ?(?P<zone>[-+]\d{1,2}(?::?\d\d)?)?)?"
+    r" ?(?P<half>[ap]m)? ?\(?(?P<zone>(?:z|utc|gmt)? ?[-+]\d{1,2}(?::?\d\d)?|z|utc?|[a-z]{2,3}[tzk])?\)?)?"
 )
+_JAPANESE_CLOCK = re.compile(r" ?(午前|午後)? ?(\d{1,2})[時:](?:(\d{1,2})[分:]?(?:(\d{1,2})秒?)?)?(?![\d.])")
+_JAPANESE_WEEKDAY = re.compile(r" ?\([月火水木金土日]\)")
+_COMPACT = re.compile(r"([12]\d{7})[t_ ]?(\d\d)(\d\d)(\d\d)?(?!\d)")
 _SPELLINGS = [
     re.compile(day + _CLOCK)
     for day in (
@@ -38,17 +43,30 @@ class Date(NamedTuple):
     month: int
     day: int
     seconds: float  # after midnight, UTC if the text gave a zone
+    zone: float | None = None  # seconds east of UTC
 
 
 def match_date(text: str) -> dict[str, str] | None:
     """The named parts of a text that is spelled like a date."""
+    if len(text) > _MAX_DATE_LENGTH:
+        return None
     text = unicodedata.normalize("NFKC", text).strip().lower()
+    text = _JAPANESE_WEEKDAY.sub("", text)
+    if "時" in text or "午" in text:
+        text = _JAPANESE_CLOCK.sub(_western_clock, text, count=1)
+    if compact := _COMPACT.match(text):
+        text = "{} {}:{}:{}".format(*compact.groups("0")) + text[compact.end() :]
     for spelling in _SPELLINGS:
         if match := spelling.fullmatch(text):
             parts = {key: value for key, value in match.groupdict().items() if value}
             month = parts.get("month", "1")
             return parts if month.isdigit() or month in _MONTH_NUMBERS else None
     return None
+
+
+def _western_clock(match: re.Match) -> str:
+    half = {"午前": "am", "午後": "pm", None: ""}[match[1]]
+    return f" {match[2]}:{match[3] or 0}:{match[4] or 0}{half}"
 
 
 def parse_dates(texts: Sequence[str], place: Callable[[int], str], order: str | None = None) -> list[Date]:
@@ -64,7 +82,7 @@ def parse_dates(texts: Sequence[str], place: Callable[[int], str], order: str | 
         if parts is None and index == 0:
             return []
         if parts is None:
-            raise InputError(f"{place(index)}: '{text}' is not a date")
+            raise InputError(f"{place(index)}: '{text:.60}' is not a date")
         if len(parts["year"]) < 4:
             raise InputError(f"{place(index)}: '{text}' has a two-digit year; write the year in full")
         matches.append(parts)
@@ -78,7 +96,12 @@ def parse_dates(texts: Sequence[str], place: Callable[[int], str], order: str | 
         seconds = _seconds_of_day(parts)
         if seconds is None:
             raise InputError(f"{place(index)}: '{texts[index]}' has an impossible time of day")
-        dates.append(Date(int(parts["year"]), month, int(parts["day"]), seconds))
+        zone = fixed_offset(parts["zone"]) if "zone" in parts else None
+        if zone is None and "zone" in parts:
+            raise InputError(
+                f"{place(index)}: '{texts[index]}' has an unknown or ambiguous zone; write it like +09:00"
+            )
+        dates.append(Date(int(parts["year"]), month, int(parts["day"]), seconds - (zone or 0.0), zone))
     return dates
 
 
@@ -106,13 +129,7 @@ def _seconds_of_day(parts: dict[str, str]) -> float | None:
             return None
         hour = hour % 12 + (12 if parts["half"] == "pm" else 0)
     seconds = 3600 * hour + 60 * minute + second
-    if minute > 59 or second >= 61 or seconds > 86400:
-        return None
-    if zone := parts.get("zone"):
-        digits = zone[1:].replace(":", "")
-        hours, minutes = (digits[:-2], digits[-2:]) if len(digits) > 2 else (digits, "0")
-        seconds -= (3600 * int(hours) + 60 * int(minutes)) * (1 if zone[0] == "+" else -1)
-    return seconds
+    return None if minute > 59 or second >= 61 or seconds > 86400 else seconds
 
 
 def start_date(start: object, calendar: str, needed_by: str) -> tuple[Any, float]:
@@ -123,7 +140,7 @@ def start_date(start: object, calendar: str, needed_by: str) -> tuple[Any, float
         )
     dates = parse_dates([str(start)], lambda _: "time.start")
     if not dates:
-        raise InputError(f"time.start: '{start}' is not a date such as 2024-07-01")
+        raise InputError(f"time.start: '{start!s:.60}' is not a date such as 2024-07-01")
     return _midnight(dates[0], calendar, "time.start"), dates[0].seconds
 
 

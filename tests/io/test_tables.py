@@ -5,10 +5,11 @@ import openpyxl
 import pytest
 
 from bmi_sediment.errors import InputError
-from bmi_sediment.io.tables import read_table
+from bmi_sediment.io.tables import files, read_table
 
 DAY = 86400
 CLEAN = "date,O2 (mg/L)\n2024-07-01,6.5\n2024-07-14,1250\n"
+TABBED = "2024-07-01\t6.5\n2024-07-14\t1250\n"
 
 
 @pytest.fixture
@@ -51,6 +52,11 @@ def assert_like_clean(table):
         "date,O2 (mg/L)\n2024-07-01T09:00+09:00,6.5\n2024-07-14T00:00:00Z,1250\n",
         "date,time,O2 (mg/L)\n2024-07-01,12:00 AM,6.5\n2024-07-13,24:00,1250\n",
         "year,month,day,O2 (mg/L)\n2024,7,1,6.5\n2024,7,14,1250\n",
+        "date time O2_mg_L\n2024-07-01 00:00 6.5\n2024-07-14 00:00 1250\n",
+        '/* DATA DESCRIPTION:\nSize:\t2\t"a, b\n*/\nDate/Time\tO2 [mg/l] (Winkler)\n' + TABBED,
+        '#,"Date Time, GMT+00:00","O2, mg/L (LGR S/N: 7)"\n1,2024-07-01,6.5\n2,2024-07-14,1250\n',
+        "# USGS\nagency\tdatetime\tO2 (mg/L)\n5s\t20d\t14n\nA\t2024-07-01\t6.5\nA\t2024-07-14\t1250\n",
+        CLEAN.replace("L)", "L) (bottom)"),
         ",date,O2 (mg/L)\n0,2024-07-01,6.5\n1,2024-07-14,1250\n",
     ],
 )
@@ -95,9 +101,10 @@ def test_observations_keep_text_lines_and_missing_values(table):
         ("day;O2\n0;1,250\n1;2\n", "line 2.*thousands"),
         ("day;O2\n0;1,5\n1;2.5\n", "line 3.*decimal mark"),
         ("day,O2\n0,1,5\n1,2,5\n", "line 2.*decimal commas"),
-        ("day,O2\n0,<0.1\n1,2\n2,3\n", "line 2.*'<0.1'.*not a number"),
+        ("day,O2\n0,>0.1\n1,2\n2,3\n", "line 2.*'>0.1'.*not a number"),
         ("day,O2\n0,1\n,2\n2,3\n", "line 3.*time is missing"),
         ("day,O2\n0,1\nday,O2\n1,2\n2,3\n", "line 3.*not a number"),
+        ("date,O2\n45474,1\n", "line 1.*days since 1899-12-30"),
         ("time,O2\n0,1\n", "line 1.*no unit of time"),
         ("day,O2 (uM),O2 (mg/L)\n0,1,2\n", "line 1.*fits the columns"),
         ("day,O2x\n0,1\n", "line 1.*did you mean 'O2x'"),
@@ -123,3 +130,38 @@ def test_options_settle_what_is_ambiguous(table):
 
 def test_a_first_value_of_one_is_not_taken_for_a_unit(table):
     assert table("variable,value,unit\noxygen,1,uM\noxygen,2,uM\n").numbers("value").tolist() == [1, 2]
+
+
+def test_a_file_is_parsed_once_and_again_when_it_changes(table, monkeypatch):
+    parsed, read_rows = [], files.read_rows
+    monkeypatch.setattr(files, "read_rows", lambda *given: parsed.append(given) or read_rows(*given))
+    text = "day,site,O2,NO3\n0,A,1,2\n0,B,3,4\n"
+    assert table(text).numbers("O2").tolist() == [1, 3]
+    assert table(text, where={"site": "B"}, missing=-1).numbers("NO3").tolist() == [4]
+    assert len(parsed) == 1
+    assert table(text.replace("3,4", "5,4")).numbers("O2").tolist() == [1, 5]
+
+
+@pytest.mark.parametrize("separator", [",", " ", ";"])
+@pytest.mark.parametrize("row", ["1,{}", "1,0.{}", "{},1", "1,<{}"])
+def test_a_million_digits_are_refused_in_few_words(table, separator, row):
+    text = "day,O2\n0,1\n" + row.format("1" * 10**6)
+    with pytest.raises(InputError, match=r"line 3: a number is longer than the limit of 1000 digits$"):
+        table(text.replace(",", separator))
+
+
+def test_names_with_spaces_in_a_table_of_spaces_warn(table):
+    with pytest.warns(UserWarning, match="line 2: fewer cells"):
+        table("day water temp O2\n0 15 200\n")
+
+
+def test_a_row_of_totals_is_no_measurement(table):
+    with pytest.warns(UserWarning, match="line 4: left out the row 'Total'"):
+        assert table("core,O2\nA,2\nB,3\nTotal,5\n").numbers("O2").tolist() == [2, 3]
+
+
+def test_renamed_columns_keep_their_unit(table):
+    read = table(
+        "Tag,Sauerstoff (mg/L),x\n0,1,2\n", rename={"Tag": "time (d)", "Sauerstoff": "O2", "x": None}
+    )
+    assert (read.columns, read.unit("O2"), read.unit("time")) == (["time", "O2"], "mg/L", "d")

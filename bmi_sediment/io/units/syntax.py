@@ -71,7 +71,7 @@ _TOKEN = re.compile(
     r"(?P<number>(?!0\d)\d+(?:\.\d+)?(?:[eE][-+]?\d+)?)|(?P<open>\()|(?P<slash>/)|(?P<gap>[\s*·⋅.]+)"
     r"|(?P<word>\)|[%‰]|[A-Za-z_]+(?:\d+[A-Z][a-z]?)*\d*)(?:\^?(?P<power>[-+]?\d+))?"
 )
-_JOINED_TAG = re.compile(r"([kmunp]?(?:mol|g))([A-Za-z]\w*)")
+_JOINED_TAG = re.compile(r"([kmunp]?(?:mol|g|eq))([A-Za-z]\w*)")
 
 
 class Factor(NamedTuple):
@@ -182,7 +182,8 @@ def _word_factors(word: str, outer_power: int, unit: str) -> list[Factor]:
         moles = _SYMBOLS[equivalents[1].lower() + "mol"]
         return [Factor(moles, power), Factor("1", power, EQUIVALENT)]
     if (joined := _JOINED_TAG.fullmatch(word) or _JOINED_TAG.fullmatch(word.lower())) and tag_of(joined[2]):
-        return [Factor(joined[1], 1, tag_of(joined[2]))]
+        amount, *rest = _word_factors(joined[1], outer_power, unit)
+        return [amount._replace(tag=tag_of(joined[2])), *rest]
     if name.lower() in ("month", "months"):
         raise InputError(f"a month has no fixed length; write '{unit}' with d or yr")
     try:

@@ -1,0 +1,40 @@
+"""Find a model's output by the name that a laboratory or an archive gives it."""
+
+import re
+
+from bmi_sediment.analysis.ensemble import Model
+from bmi_sediment.io.units import stated_basis
+from bmi_sediment.io.yaml_files import unknown_name
+from bmi_sediment.model.variables import Variable
+
+_USUAL_NAMES = {
+    "oxygen": "o2|do|dissolved_oxygen|溶存酸素量?",
+    "nitrate": r"no[3x]|no3[-+_]*no2|no2[-+_]*no3|硝酸[態性]窒素",
+    "ammonium": "nh4|アンモニ(?:ア|ウム)[態性]窒素",
+    "phosphate": "po4(?:3-)?|リン酸[態性]リン",
+    "sulfate": "so4(?:2-)?|sulphate",
+    "sulfide": "h2s|sulphide",
+    "methane": "ch4",
+    "manganese": "mn2",
+    "iron": "fe2",
+    "inorganic_carbon": "dic",
+    "alkalinity": "ta|at|total_alkalinity",
+    "organic_carbon": "poc|toc|corg",
+    "organic_nitrogen": "pon",
+}
+_BASIS = re.compile(r"[_,(]+(?:expressed_)?as_[a-z\d]+\)?|[-_]?(?:[npsc]|nitrogen)(?=_|$)|^[npsc]-")
+
+
+def find_output(model: Model, name: str) -> Variable:
+    """By its short name, its BMI name or its usual formula, such as NO3, [NO3]-, NO3-N or NO3_flux."""
+    outputs = [model.variables[each] for each in model.outputs]
+    plain = "_".join(name.casefold().split())
+    bare = re.sub(r"\[(\w+)\](?:\d?[-+])?", r"\1", plain)
+    if stated_basis(name):
+        bare = _BASIS.sub("", bare, count=1)
+    usual = [re.sub(rf"^(?:{names})[-+]*(?=_|$)", short, bare) for short, names in _USUAL_NAMES.items()]
+    for spelling in (plain, *usual):
+        for each in outputs:
+            if spelling in (each.short.casefold(), each.name.casefold()):
+                return each
+    raise unknown_name("variable", name, [each.short for each in outputs])

@@ -1,0 +1,83 @@
+"""Recognise the columns that say something about time, in English or Japanese."""
+
+import re
+
+from bmi_sediment.errors import InputError
+from bmi_sediment.io.dates import match_date
+from bmi_sediment.io.tables.column import Column
+from bmi_sediment.io.tables.headings import Heading
+from bmi_sediment.io.units import convert
+from bmi_sediment.io.zones import ZONE
+
+_NAMES = {
+    "zone": "(time ?)?zone|tz( cd)?|(utc|gmt|tz) ?offset|タイムゾーン|時差|時間帯|標準時",
+    "date": "(sampl(e|ing) |collection )?date([ /-]?time)?|time ?stamp|.*(日付|日時|年月日|[査水測取泥]日)",
+    "year": "years?|yr|yyyy|yy|年|西暦",
+    "month": "month|mon|mo|月",
+    "day": "days?|dd|日|(経過)?日数",
+    "hour": "hour( of day)?|hr|hh|hh:?mm|time of day|時|.*時刻",
+    "minute": "minutes?|分",
+    "second": "seconds?|秒",
+    "time": "(elapsed |sampl(e|ing) )?time|hours|(経過)?時間",
+}
+# Short names that mean a part of the time only after the larger part: 'min' may be a minimum.
+_FOLLOWERS = {
+    "year": ("mm|m", "month"),
+    "month": ("d", "day"),
+    "day": ("h", "hour"),
+    "hour": ("mins?|mm|mi|mn|m", "minute"),
+    "minute": ("secs?|ss|s", "second"),
+}
+_OTHER_UNITS = {"年": "yr", "日": "d", "dd": "d", "時": "h", "時間": "h", "hh": "h", "分": "min", "秒": "s"}
+_NAMES_OF_UNITS = "years?|days?|hours?|minutes?|seconds?|[年日時分秒]"
+HALF_DAYS = {"am": 0, "pm": 12, "午前": 0, "午後": 12}
+
+
+def is_clock(text: str) -> bool:
+    """Whether a text is a time of day, such as 9:30 or 9時."""
+    return bool(re.search(r":\d\d|時|[ap]m", text, re.IGNORECASE) and match_date(f"2000-01-01 {text}"))
+
+
+def seconds_per_unit(unit: str) -> float:
+    """0 for what is not a unit of time."""
+    try:
+        return convert(1.0, _OTHER_UNITS.get(unit.lower(), unit), "s")
+    except InputError:
+        return 0.0
+
+
+def column_scale(column: Column) -> float:
+    """Seconds per number in a column such as 'time (h)' or 'day'; 0 if it does not say."""
+    name = re.sub("^(経過)?日数$", "日", column.heading.name)
+    is_unit = re.fullmatch(_NAMES_OF_UNITS, name, re.IGNORECASE)
+    return seconds_per_unit(column.heading.unit() or (name if is_unit else ""))
+
+
+def time_roles(columns: list[Column]) -> dict[Column, str]:
+    """What each column holds: a key of _NAMES, "clock" or "half". Other columns are left out."""
+    roles: dict[Column, str] = {}
+    role = None
+    for column in columns:
+        short_names, follower = _FOLLOWERS.get(role or "", ("", None))
+        role = named_role(column)
+        if follower and re.fullmatch(short_names, column.heading.name, re.IGNORECASE):
+            role = follower
+        if role != "zone" and is_clock(column.first):
+            role = "clock"
+        elif column.first.lower() in HALF_DAYS and {*map(str.lower, column.texts())} <= HALF_DAYS.keys():
+            role = "half"
+        elif match_date(column.first) and not column.first.isdigit():
+            role = "date"
+        if role and column.first:
+            roles[column] = role
+    return roles
+
+
+def named_role(column: Column) -> str | None:
+    """What a column's name alone says that it holds."""
+    without_zone = ZONE.sub("", column.heading.name).strip(" _,")
+    keys = column.heading.keys | Heading.parse(without_zone).keys
+    for role, names in _NAMES.items():
+        if any(re.fullmatch(names, key) for key in keys):
+            return role
+    return None

@@ -1,0 +1,216 @@
+"""The time of each row, from all that a table says about it. What is not used gets a warning."""
+
+import re
+import warnings
+from datetime import datetime, timedelta
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from bmi_sediment.errors import InputError
+from bmi_sediment.io.dates import Date, match_date, parse_dates, seconds_from_start
+from bmi_sediment.io.tables.column import Column
+from bmi_sediment.io.tables.layout import NO_HEADER
+from bmi_sediment.io.tables.rounding import restored
+from bmi_sediment.io.tables.time_columns import column_scale, seconds_per_unit, time_roles
+from bmi_sediment.io.tables.time_of_day import PARTS, time_of_day
+from bmi_sediment.io.tables.values import plain_values
+from bmi_sediment.io.zones import ZONE, fixed_offset, regional_offset
+
+if TYPE_CHECKING:
+    from bmi_sediment.io.tables.table import Table
+
+_DAY = 86400.0  # s
+_KEPT_READINGS = 4
+
+
+class Times(NamedTuple):
+    seconds: np.ndarray
+    headings: set[str]  # of the columns that were used, or that say the same, or that a warning names
+    warnings: list[str]
+
+
+def read_times(
+    table: "Table", column: object, start: str | None, calendar: str, unit: object, end: float | None
+) -> Times:
+    """Seconds from `start`, from dates or from numbers with a unit of time."""
+    column, unit = (None if each is None else str(each) for each in (column, unit))
+    view = table.lines.tobytes(), tuple(each.heading for each in table.contents), table.notation
+    key = view, column, start, calendar, unit, end
+    if (times := table.known_times.get(key)) is None:
+        times = _TimeReader(table, start, calendar).read(column, unit, end)
+        if len(table.known_times) >= _KEPT_READINGS:
+            table.known_times.clear()
+        table.known_times[key] = times
+    for message in times.warnings:
+        warnings.warn(message, stacklevel=3)
+    return times._replace(seconds=times.seconds.copy())
+
+
+class _TimeReader:
+    def __init__(self, table: "Table", start: str | None, calendar: str) -> None:
+        self.table, self.start, self.calendar = table, start, calendar
+        self.roles = time_roles(table.contents)
+        self.unused = dict(self.roles)
+        self.used: list[Column] = []
+        self.warnings: list[str] = []
+
+    def read(self, name: str | None, unit: str | None, end: float | None) -> Times:
+        calendar_parts = [self._having(role) for role in ("year", "month", "day")]
+        has_stamps = any(":" in each.first for each in self._having("date"))
+        if name is None and all(calendar_parts) and not has_stamps:
+            parts = [self._use(each[0]).texts() for each in calendar_parts]
+            seconds = self._from_dates(["-".join(day) for day in zip(*parts, strict=True)])
+        else:
+            column = self._use(self._main_column() if name is None else self.table.find(name))
+            unit, *epoch = re.split(" since ", unit or column.heading.unit() or "", maxsplit=1, flags=re.I)
+            scale = seconds_per_unit(unit) if unit else column_scale(column)
+            if match_date(column.first) and not (scale and column.first.isdigit()):
+                seconds = self._from_dates(column.texts())
+            else:
+                seconds = self._from_numbers(column, scale, epoch, end)
+        for column, role in self.unused.items():
+            is_alternative = name is not None and role in ("date", "time", "day")
+            if not is_alternative and not self._says_the_same(column, seconds):
+                self._warn(f"the column '{column}' is not used for the time; 'rename' can say what it holds")
+        return Times(seconds, set(map(str, [*self.roles, *self.used])), self.warnings)
+
+    def _having(self, *roles: str) -> list[Column]:
+        return [column for column, role in self.unused.items() if role in roles]
+
+    def _use(self, column: Column) -> Column:
+        self.unused.pop(column, None)
+        self.used.append(column)
+        return column
+
+    def _warn(self, message: str) -> None:
+        self.warnings.append(f"{self.table.header_place}: {message}")
+
+    def _main_column(self) -> Column:
+        dated = [each for each in self._having("date") if match_date(each.first)]
+        small_parts = () if self._having("date", "day") else PARTS
+        found = dated or self._having("date", "time", "year", "day", *small_parts)
+        if not found and self.table.header_line is None:
+            return self.table.contents[0]
+        if len(found) != 1:
+            raise InputError(
+                f"{self.table.header_place}: cannot tell which column is the time; choose one of "
+                f"{', '.join(map(str, found or self.table.contents))} with 'time'"
+            )
+        return found[0]
+
+    def _from_numbers(self, column: Column, scale: float, epoch: list[str], end: float | None) -> np.ndarray:
+        table, values = self.table, plain_values(self.table, column)
+        if (missing := np.isnan(values)).any():
+            raise InputError(f"{table.place(int(missing.argmax()))}: the time is missing")
+        if not scale and not column.heading.text:
+            raise InputError(f"{table.header_place}: {NO_HEADER}; add one, or give 'time_unit: d'")
+        if not scale and 2e4 < values.min() <= values.max() < 8e4:
+            raise InputError(
+                f"{table.header_place}: the column '{column}' has no unit of time; give 'time_unit', which "
+                "for the date numbers of a spreadsheet is 'days since 1899-12-30'"
+            )
+        if not scale:
+            raise InputError(
+                f"{table.header_place}: the column '{column}' has no unit of time; name it like "
+                f"'{column.heading.name} (d)', or give 'time_unit: d'"
+            )
+        (seconds, error), written = restored(values, scale), values * scale
+        if error > 0.01 * np.diff(np.unique(seconds)).min(initial=np.inf):
+            self._warn(f"the times in '{column}' have single precision, and may be off by {error:.2g} s")
+        if scale == _DAY and not (seconds % _DAY).any():
+            extra = self._time_of_day(seconds, np.zeros(len(table)))[0]
+            seconds, written = seconds + extra, written + extra
+        offset = 0.0
+        if epoch:
+            if not (dates := parse_dates(epoch, lambda _: table.header_place, table.notation.date_order)):
+                raise InputError(f"{table.header_place}: '{epoch[0]}' is not a date")
+            offset = seconds_from_start(dates, self.start, self.calendar, lambda _: table.header_place)[0]
+            offset -= self._zone_offsets(dates, np.zeros(1))[0] if dates[0].zone is None else 0.0
+        return np.where(np.abs(written + offset - (end or 0.0)) < 1e-3, written, seconds) + offset
+
+    def _from_dates(self, texts: list[str]) -> np.ndarray:
+        table = self.table
+        if "" in texts:
+            raise InputError(f"{table.place(texts.index(''))}: the time is missing")
+        if not (dates := parse_dates(texts, table.place, table.notation.date_order)):
+            raise InputError(f"{table.place(0)}: '{texts[0]:.60}' is not a date")
+        for column in self._having("year", "month", "day", "date"):
+            del self.unused[column]  # a whole date leaves them nothing to add
+        zones = np.array([date.zone for date in dates], dtype=float)
+        local = seconds_from_start(dates, self.start, self.calendar, table.place) + np.nan_to_num(zones)
+        own = np.array([date.seconds for date in dates]) + np.nan_to_num(zones)
+        extra, clock_zones = self._time_of_day(local, own)
+        zones = np.where(np.isnan(clock_zones), zones, clock_zones)
+        if not (unknown := np.isnan(zones)).any():
+            for column in self._having("zone"):
+                del self.unused[column]
+            return local + extra - zones
+        offsets = self._zone_offsets(dates, extra)
+        if not unknown.all() and (zones[~unknown] != offsets[~unknown]).any():
+            self._warn(f"only some times have a zone; that in line {table.lines[unknown.argmax()]} has none")
+        return local + extra - np.where(unknown, offsets, zones)
+
+    def _time_of_day(self, seconds: np.ndarray, own: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """What other columns add to times whose `own` time of day is given, and their zones or NaN."""
+        candidates = {
+            column: role
+            for column, role in self.unused.items()
+            if own.any() or not self._says_the_same(column, seconds)
+        }
+        day = time_of_day(self.table, candidates, dates_repeat=np.unique(seconds).size < seconds.size)
+        agrees = ((own - day.seconds >= 0) & (own - day.seconds < day.resolution)).all()
+        if agrees or not own.any():
+            self.warnings += day.warnings
+            for column in day.columns:
+                self._use(column)
+        if own.any():
+            return np.zeros(own.size), np.full(own.size, np.nan)
+        return day.seconds, day.zones
+
+    def _says_the_same(self, column: Column, seconds: np.ndarray) -> bool:
+        """Whether a column counts the time that has elapsed between these times."""
+        scale = column_scale(column)
+        try:
+            differences = plain_values(self.table, column) * scale - seconds
+        except InputError:
+            return False
+        return bool(scale and np.ptp(differences) < 0.01 * min(scale, np.ptp(seconds)))
+
+    def _zone_offsets(self, dates: list[Date], extra: np.ndarray) -> np.ndarray:
+        """Seconds east of UTC, from a column of zones or from the headings of the times."""
+        for column in self._having("zone") if len(dates) == len(self.table) else []:
+            # Under a plain 'zone', a number without a sign is more likely a part of the site.
+            is_label = column.heading.keys == {"zone"} and column.first.isdigit()
+            if not is_label and (offsets := _offsets(column.texts(), dates, extra)) is not None:
+                self._use(column)
+                return offsets
+        for column in reversed(self.used):
+            if zone := ZONE.search(f"{column} {column.heading.stated_unit or ''}"):
+                if (offsets := _offsets([zone[0]] * len(dates), dates, extra)) is not None:
+                    return offsets
+                self._warn(f"'{zone[0]}' is not one time zone, so UTC is assumed; write it like 'UTC+9'")
+                return np.zeros(len(dates))
+        for zone in ZONE.finditer(self.table.titles):
+            is_plain_word = zone[0].isalpha() and zone[0].isascii() and not zone[0].isupper()
+            if not is_plain_word and zone[0][0] not in "+-" and fixed_offset(zone[0]) != 0:
+                self._warn(
+                    f"a title says '{zone[0]}', but UTC is assumed; put the zone in the time's heading"
+                )
+                break
+        return np.zeros(len(dates))
+
+
+def _offsets(zones: list[str], dates: list[Date], extra: np.ndarray) -> np.ndarray | None:
+    """None unless every row's zone is known."""
+    fixed, offsets = {zone: fixed_offset(zone) for zone in set(zones)}, []
+    for zone, date, seconds in zip(zones, dates, extra.tolist(), strict=True):
+        if (offset := fixed[zone]) is None:
+            # Counting from the first of the month admits the 30 February of a model's calendar.
+            local = datetime(max(date.year, 1), date.month, 1) + timedelta(
+                date.day - 1, date.seconds + seconds
+            )
+            if (offset := regional_offset(zone, local)) is None:
+                return None
+        offsets.append(offset)
+    return np.array(offsets)
