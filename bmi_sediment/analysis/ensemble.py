@@ -239,7 +239,7 @@ def set_key(data: dict[str, Any], key: str, spec: object) -> None:
 
 def _picked(spec: Any, cells: np.ndarray, grid_size: int) -> Any:
     """A quantity for these cells of the config's grid, in their order."""
-    if isinstance(spec, Mapping):
+    if isinstance(spec, Mapping) and "file" not in spec:  # a file's lists are not by cell
         if "times" in spec:
             return {**spec, "values": [_picked(each, cells, grid_size) for each in spec["values"]]}
         return {key: _picked(part, cells, grid_size) for key, part in spec.items()}

@@ -2,7 +2,6 @@
 
 import os
 import re
-import warnings
 from collections.abc import Mapping
 
 import numpy as np
@@ -10,7 +9,7 @@ import pandas as pd
 
 from bmi_sediment.analysis.ensemble import Model
 from bmi_sediment.analysis.output_names import find_output
-from bmi_sediment.errors import InputError
+from bmi_sediment.errors import InputError, warn
 from bmi_sediment.io.quantities.reader import check_keys
 from bmi_sediment.io.tables import TABLE_KEYS, Table, read_table
 from bmi_sediment.io.tables.cells import Row, clean
@@ -66,7 +65,7 @@ def observed_rows(table: Table, spec: Mapping, model: Model) -> pd.DataFrame:
     others = [each for each in table.contents if each not in used and str(each) not in time_headings]
     parts, left_out = _long(table, others, model) if "variable" in table else _wide(table, others, model)
     for cause in left_out:
-        warnings.warn(f"{table.origin}: left out a column: {cause}", stacklevel=2)
+        warn(f"{table.origin}: left out a column: {cause}")
     rows = pd.concat([part.join(places) for part in parts], ignore_index=True).dropna(subset="observed")
     return _checked(rows, table.origin, model)
 
@@ -93,7 +92,7 @@ def _checked(rows: pd.DataFrame, origin: str, model: Model) -> pd.DataFrame:
     if (above := rows["depth"] < 0).all():
         raise InputError(f"{origin} has no value to compare with; depths count downwards from 0")
     if above.any():
-        warnings.warn(f"{origin}: left out {above.sum()} values above the surface", stacklevel=2)
+        warn(f"{origin}: left out {above.sum()} values above the surface")
     units = {each.short: each.unit for each in model.variables.values()}
     return rows.assign(unit=rows["unit"].where(rows["unit"] != "", rows["variable"].map(units)))[~above]
 
@@ -208,10 +207,9 @@ def _times(table: Table, spec: Mapping, model: Model) -> tuple[np.ndarray, set[s
     kinds = set(roles.values())
     is_dated = spec.get("time") is None and ("date" in kinds or {"year", "month", "day"} <= kinds)
     if is_dated and frame.start is None and isinstance(model, SedimentModel) and not model.inputs.series:
-        warnings.warn(
+        warn(
             f"{table.origin}: the config has no time.start, so the dates are not used, and every row is "
-            "compared with the steady state",
-            stacklevel=2,
+            "compared with the steady state"
         )
         return np.zeros(len(table)), set(map(str, roles))
     times = read_times(

@@ -60,7 +60,7 @@ def test_true_values_that_look_like_codes_are_kept(daily, cells):
     assert daily(series(*cells), days=len(cells)) == list(cells)
 
 
-@pytest.mark.parametrize("cells", [(100, -1, 120), (100, -99, 90, 40, -10, -45, -50)])
+@pytest.mark.parametrize("cells", [(100, -1, 120), (100, -99, 120, -50, 30)])
 def test_a_value_that_may_be_a_code_warns(daily, cells):
     with pytest.warns(UserWarning, match="line 3.*is read as a value, but"):
         assert daily(series(*cells))[1] == cells[1]

@@ -1,11 +1,10 @@
 """One row for each time, from a table that has a row for each time and depth."""
 
 import re
-import warnings
 
 import numpy as np
 
-from bmi_sediment.errors import InputError
+from bmi_sediment.errors import InputError, warn
 from bmi_sediment.io.tables.column import Column
 from bmi_sediment.io.tables.depths import IN_THE_WATER, middles, named_column
 from bmi_sediment.io.tables.table import Table
@@ -54,11 +53,10 @@ def bottom_rows(table: Table, seconds: np.ndarray, values: Column) -> np.ndarray
     used = np.nan_to_num(depths[rows], nan=np.inf)
     deepest = depths[depths > 0].max(initial=0.0)
     if used.min() < _SHALLOWEST_SHARE * deepest:
-        warnings.warn(
+        warn(
             f"{table.place(rows[used.argmin()])}: a row with {used.min():g} under '{depth}' is used, "
             f"although others reach {deepest:g}; choose depths with 'where', as in "
-            f"'where: {{{depth.heading.name}: {deepest:g}}}'",
-            stacklevel=2,
+            f"'where: {{{depth.heading.name}: {deepest:g}}}'"
         )
     return rows
 
@@ -74,4 +72,4 @@ def _require_one_series(table: Table, column: Column, time_of_row: np.ndarray) -
         pairs = {(time, text) for time, text in zip(time_of_row.tolist(), texts, strict=True) if text}
         if len(pairs) > len({time for time, _ in pairs}):
             raise InputError(message)
-        warnings.warn(message, stacklevel=3)
+        warn(message)

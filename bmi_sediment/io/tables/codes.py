@@ -30,11 +30,12 @@ def likely_codes(values: np.ndarray, signed: bool) -> np.ndarray:
 def doubtful_codes(values: np.ndarray, signed: bool) -> np.ndarray:
     """Which negative values could be true, but look like a code and jump away from their neighbours."""
     negative = values < 0
-    suspect = negative & np.isin(values, _POSSIBLE)
-    if not signed and np.unique(values[negative]).size == 1:
-        suspect |= negative & (values == values.round())  # such as -1, where nothing else is negative
-    rows = np.flatnonzero(~suspect & ~np.isnan(values))
+    possible = negative & np.isin(values, _POSSIBLE)
+    # Such as -1, where nothing else is negative.
+    lone = negative & (values == values.round()) & (not signed and np.unique(values[negative]).size == 1)
+    rows = np.flatnonzero(~possible & ~lone & ~np.isnan(values))
     if rows.size < 2:
-        return suspect & np.isin(values, _POSSIBLE)
-    expected = np.interp(np.arange(values.size), rows, values[rows])
-    return suspect & (np.abs(values - expected) > _FAR * np.median(np.abs(np.diff(values[rows]))))
+        return possible
+    jumps = np.abs(values - np.interp(np.arange(values.size), rows, values[rows]))
+    usual_step = np.median(np.abs(np.diff(values[rows])))
+    return (possible & (jumps > np.abs(values) / 2)) | (lone & (jumps > _FAR * usual_step))

@@ -1,12 +1,11 @@
 """Open a table with the options of a config, and parse it only once."""
 
 import hashlib
-import warnings
 from collections.abc import Mapping
 from functools import lru_cache
 from pathlib import Path
 
-from bmi_sediment.errors import InputError
+from bmi_sediment.errors import InputError, warn
 from bmi_sediment.io.tables.cells import read_rows
 from bmi_sediment.io.tables.layout import split_header
 from bmi_sediment.io.tables.table import Notation, Table
@@ -51,7 +50,7 @@ def read_table(
     codes = None if missing is None else _listed(missing, f"{path}: 'missing'")
     table = table.read_as(Notation(decimal, date_order, codes))
     for message in table.warnings:
-        warnings.warn(message, stacklevel=2)
+        warn(message)
     if rename:
         table = table.renamed(rename)
     for name, values in (where or {}).items():

@@ -1,13 +1,12 @@
 """The time of each row, from all that a table says about it. What is not used gets a warning."""
 
 import re
-import warnings
 from datetime import datetime, timedelta
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from bmi_sediment.errors import InputError
+from bmi_sediment.errors import InputError, warn
 from bmi_sediment.io.dates import Date, match_date, parse_dates, seconds_from_start
 from bmi_sediment.io.tables.column import Column
 from bmi_sediment.io.tables.layout import NO_HEADER
@@ -43,7 +42,7 @@ def read_times(
             table.known_times.clear()
         table.known_times[key] = times
     for message in times.warnings:
-        warnings.warn(message, stacklevel=3)
+        warn(message)
     return times._replace(seconds=times.seconds.copy())
 
 

@@ -1,11 +1,10 @@
 """A column's cells as numbers, with a word for each that is not taken as it is written."""
 
-import warnings
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from bmi_sediment.errors import InputError
+from bmi_sediment.errors import InputError, warn
 from bmi_sediment.io.tables.codes import certain_codes, doubtful_codes, likely_codes
 from bmi_sediment.io.tables.column import Column
 from bmi_sediment.io.tables.numbers import (
@@ -27,12 +26,13 @@ def measured_values(table: "Table", column: Column, signed: bool) -> np.ndarray:
     """Missing values and their codes are NaN, and a value below a limit is half of the limit."""
     written = column.cells()
 
-    def warn(rows: np.ndarray, reading: str) -> None:
+    def report(rows: np.ndarray, reading: str) -> None:
         if rows.any():
             first, count = int(rows.argmax()), int(rows.sum())
             more = f" (and {count - 1} more)" if count > 1 else ""
-            cell = f"'{as_text(written[first])}'{more} in the column '{column}'"
-            warnings.warn(f"{table.place(first)}: {cell} {reading}", stacklevel=4)
+            under = f" in the column '{column}'" if column.heading.text else ""
+            cell = f"'{as_text(written[first])}'{more}{under}"
+            warn(f"{table.place(first)}: {cell} {reading}")
 
     listed = {code.casefold() for code in table.notation.missing or ()}
     cells = ["" if as_text(cell).casefold() in listed else cell for cell in written] if listed else written
@@ -44,14 +44,16 @@ def measured_values(table: "Table", column: Column, signed: bool) -> np.ndarray:
     values = plain_values(table, column, cells)
     is_limit = np.array([limit is not None for limit in limits])
     values[is_limit] /= 2
-    warn(is_limit, "is below detection, and is read as half of its limit")
-    warn(undetected, "gives no detection limit, and is read as missing; write it like '<0.05' to use it")
+    report(is_limit, "is below detection, and is read as half of its limit")
+    report(undetected, "gives no detection limit, and is read as missing; write it like '<0.05' to use it")
     if table.notation.missing is None:
         settle = "list the file's codes, as in 'missing: [-99]', or give 'missing: []' if it has none"
         likely = likely_codes(values, signed)
         values[likely] = np.nan
-        warn(likely, f"is read as a code for a missing value; {settle}")
-        warn(doubtful_codes(values, signed), f"is read as a value, but may stand for a missing one; {settle}")
+        report(likely, f"is read as a code for a missing value; {settle}")
+        report(
+            doubtful_codes(values, signed), f"is read as a value, but may stand for a missing one; {settle}"
+        )
     return values
 
 
