@@ -83,7 +83,8 @@ def section(axes: Axes, results: Results, name: str) -> None:
     low, high = _limits(grid[2])
     colours = _COLOUR_MAPS.get(species_of(name), "Oranges" if is_solid(field) else "viridis")
     filled = axes.contourf(*grid, ticker.MaxNLocator(24).tick_values(low, high), cmap=colours)
-    filled.set_rasterized(True)
+    filled.set_zorder(-1)
+    axes.set_rasterization_zorder(0)  # older Matplotlib cannot rasterize contours on their own
     if name == "water_oxygen" and low < HYPOXIA * factor < high:
         line = axes.contour(*grid, [HYPOXIA * factor], colors=VERMILION, linewidths=0.8, linestyles="--")
         place: dict[str, Any] = {
