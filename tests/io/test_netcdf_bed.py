@@ -5,6 +5,7 @@ import pytest
 from netcdf_cases import CELSIUS, DAY, DOWN, MOLAR, NAN, at_start, days, field, frame_of, named, write
 
 from bmi_sediment.errors import InputError
+from bmi_sediment.io.quantities import resolve
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -175,3 +176,34 @@ def test_the_vertical_is_never_taken_for_the_columns(tmp_path):
     write_levels(tmp_path, v=layered(PADDED + 1))
     with pytest.raises(InputError, match="do not fit the grid of 3 x 2"):
         field(frame_of(tmp_path, [3, 2]))
+
+
+def test_zeros_among_fill_values_in_both_temperature_and_salinity(tmp_path):
+    mixed = [[18, 18], [12, 0], [NAN, 0]]
+    write_levels(tmp_path, temp=layered(mixed, CELSIUS), salt=layered(mixed, {}))
+    with pytest.raises(InputError, match="deepest level is 0 in column 1"):
+        field(frame_of(tmp_path, 2), "temp", target="degC")
+
+
+def test_a_mask_that_is_too_deep_in_one_cell(nemo):
+    write(nemo / "other.nc", tmask=("z x", [[1, 1], [1, 1], [0, 0]]))
+    with pytest.raises(InputError, match="column 1 has 0 or no value for 'toce' and 'soce'"):
+        field(frame_of(nemo, {"mask": named("tmask", "other.nc")}), "toce", target="degC")
+
+
+def test_water_at_freezing_point_keeps_its_zero(tmp_path):
+    salinity = layered([[33, 33], [35, 0], [0, 0]], {})
+    write_levels(tmp_path, temp=layered([[2, 2], [0, 0], [0, 0]], CELSIUS), salt=salinity, tmask=TMASK)
+    assert at_start(frame_of(tmp_path, 2), "temp", target="degC") == [0, 2]
+
+
+def test_a_flat_that_is_dry_at_first_gets_its_bed_later(tmp_path):
+    dry, wet = [[9, NAN], [8, NAN], [NAN, NAN]], [[9, 7], [8, NAN], [NAN, NAN]]
+    thickness = layered([[1, 1], [2, 2], [4, 4]], {"units": "m"})
+    write_levels(tmp_path, temp=("time deptht x", [dry, wet], CELSIUS), e3t=thickness)
+    frame = frame_of(tmp_path, 2)
+    series = resolve(named("e3t"), "m", "thickness", frame, dry_where_missing=True)
+    np.testing.assert_array_equal([series.at(0), series.at(DAY)], [[2, NAN], [2, 1]])
+    marked = resolve(named("temp") | {"bottom": named("temp")}, "degC", "t", frame, dry_where_missing=True)
+    with pytest.raises(InputError, match="values in column 1, which is marked as land"):
+        marked.at(DAY)

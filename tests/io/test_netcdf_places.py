@@ -194,11 +194,14 @@ def test_flats_and_anoxic_cells_are_water(tmp_path):
         tmp_path / "host.nc",
         wet=("time z node", [[[1, 0, 0], [1, 0, 0]], [[1, 0, 1], [1, 0, 0]]]),
         v=("time node", [[0, NAN, 9]] * 2, MOLAR),
+        unmasked=("node", [0, 8, 9], MOLAR),
         row=("t y x", [[[1, 0, 1]]]),
     )
     assert read_columns({"mask": named("wet")}, tmp_path).active.tolist() == [0, 2]
     with pytest.warns(UserWarning, match="1 cells of 0 are water"):
         assert read_columns({"mask": named("v")}, tmp_path).active.tolist() == [0, 2]
+    with pytest.warns(UserWarning, match="taken for land"):
+        assert read_columns({"mask": named("unmasked")}, tmp_path).active.tolist() == [1, 2]
     assert read_columns({"mask": named("row")}, tmp_path).shape == (1, 3)
 
 

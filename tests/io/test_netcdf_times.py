@@ -210,3 +210,13 @@ def test_sums_and_running_means_are_warned_about(tmp_path):
     means(tmp_path / "host.nc", [[0, 3], [1, 4], [2, 5]])
     with pytest.warns(UserWarning, match="overlap"):
         assert on_days(field(frame), 0) == [6]
+
+
+def test_bounds_with_a_unit_of_their_own_along_a_dimension_of_any_name(tmp_path):
+    write(
+        tmp_path / "host.nc",
+        time=("record", [12, 36], {"units": "hours since 2020-07-01"}),
+        time_bnds=("record two", [[1, 2], [2, 3]], {"units": "days since 2020-06-30"}),
+        v=("record", [4, 8], MEAN),
+    )
+    assert on_days(field(frame_of(tmp_path, 2)), 0, 0.9, 1, 2) == [4, 4, 8, 8]

@@ -70,7 +70,7 @@ def time_dimension(variable: Any) -> str | None:
         own = dataset.variables.get(name)
         if "time" in name.lower() or name.lower() == "t" or is_dated(own) or attribute(own, "axis") == "T":
             return str(name)
-    named = attribute(variable, "coordinates").split()
+    named = ["time", *attribute(variable, "coordinates").split()]
     for name in variable.dimensions:
         clocks = [
             each for each in dataset.variables.values() if each.dimensions == (name,) and is_dated(each)

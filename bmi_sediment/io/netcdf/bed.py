@@ -8,25 +8,23 @@ from typing import Any
 
 import numpy as np
 
-from bmi_sediment.errors import InputError, warn
+from bmi_sediment.errors import InputError
 from bmi_sediment.io.frame import Frame, Geography
 from bmi_sediment.io.netcdf.axes import follows_the_bed, is_bottom_first
 from bmi_sediment.io.netcdf.library import numeric_variable, open_dataset
 from bmi_sediment.io.netcdf.markers import Marked, is_level_number, known_markers, level_indices, read_marker
+from bmi_sediment.io.netcdf.padding import MARKER_KEY, check_marked, refuse_padding
 from bmi_sediment.io.netcdf.water import (
     at_levels,
     deepest,
-    has_fills_below_bed,
     is_length,
     is_nonzero,
-    is_physical,
     tracers_beside,
 )
 from bmi_sediment.io.netcdf.window import Window
 
 # The config's `bottom`: first or last, a level's number, or a file and its variable that marks the bed.
 Bottom = str | int | tuple[Path, str] | None
-_MARKER_KEY = "'bottom: {file: FILE, variable: NAME}'"
 
 
 @dataclass(frozen=True)
@@ -66,6 +64,33 @@ class Layered:
                 if marked.is_mask or is_level_number(marker):
                     yield marked
 
+    def marked_by_grid(self, values: np.ndarray, grid: Geography | None) -> Marked | None:
+        """The bed in the file of the run's grid. `values` are the first record."""
+        if grid is None or grid.file is None:
+            return None
+        with open_dataset(grid.file) as dataset:
+            found = self.marked_by([dataset[grid.variable], *known_markers(dataset)])
+            return next((each for each in found if each.is_mask or self._ends_at(values, each.levels)), None)
+
+    def guide(self, values: np.ndarray) -> str | None:
+        """A variable that has fill values where this one has padding."""
+        bottom_first = bool(self.bottom_first)
+        at_bed = at_levels(values, deepest(np.isfinite(values), bottom_first))
+        if is_length(self.variable) or (np.isfinite(at_bed) & ~is_nonzero(self.variable, at_bed)).any():
+            for other in tracers_beside(self.variable):
+                if self._ends_at(values, deepest(np.isfinite(self.window.read(other, 0)), bottom_first)):
+                    return str(other.name)
+        return None
+
+    def _ends_at(self, values: np.ndarray, levels: np.ndarray) -> bool:
+        """Whether the variable has padding below these levels: zeros, or thicknesses that are not masked."""
+        if self.bottom_first is None or np.isnan(at_levels(values, levels)[levels >= 0]).any():
+            return False
+        index = np.arange(len(values))[:, None]
+        below = values[(index < levels if self.bottom_first else index > levels) & (levels >= 0)]
+        is_padding = is_length(self.variable) or not is_nonzero(self.variable, below).any()
+        return is_padding and bool(np.isfinite(below).any())
+
 
 class Bed:
     """The bed in one file: at fixed levels if anything marks them, or else at the deepest value."""
@@ -73,27 +98,34 @@ class Bed:
     def __init__(self, layered: Layered, frame: Frame, origin: str, earlier: "Bed | None") -> None:
         """`earlier` is that of the first file of the series. Warnings begin with `origin`."""
         self._window, self._frame = layered.window, frame
+        self._bottom_first = bool(layered.bottom_first)
         variable, vertical = layered.variable, str(layered.window.axes.vertical)
         values = self._window.read(variable, 0)
-        self._known = np.full(values.shape[1], -1)  # the levels that have been compared
-        self._proven = self._known  # levels that have had a value other than 0
+        self._compared = np.full(values.shape[1], -1)  # levels known to be those of the other variables
+        self._proven = self._compared  # levels known to be water, though they may hold 0
+        self._guide: str | None = None  # the variable whose fill values give the bed, if it is another
+
+        may_be_padded = not follows_the_bed(variable, vertical)
         marked = layered.stated()
-        if marked and isinstance(layered.bottom, tuple) and not marked.is_mask:
-            self._check_marked(variable, values, marked, origin)
-        is_level = not follows_the_bed(variable, vertical)
-        if marked is None and is_level:
-            marked = _implied(layered, values, frame.geography)
+        if marked is None and may_be_padded:
+            marked = layered.marked_by_grid(values, frame.geography)
         self._fixed = marked.levels if marked else None
-        self._bottom_first = bool(layered.bottom_first)
         if marked:
+            if not isinstance(layered.bottom, int):
+                check_marked(variable, self._window, marked, frame, origin)
             return
         if layered.bottom_first is None:
             raise InputError(
                 f"cannot tell which end of the dimension '{vertical}' is the bed; "
                 "give 'bottom: first' or 'bottom: last'"
             )
-        if is_level:
-            self._refuse_padding(variable, values, earlier)
+        if may_be_padded:
+            self._guide = layered.guide(values)
+            if self._guide:
+                return
+            levels = deepest(np.isfinite(values), self._bottom_first)
+            proven = earlier._proven if earlier else self._proven
+            self._proven = refuse_padding(variable, self._window, values, levels, proven, frame)
         self._others = frame.seen.layered.setdefault(Path(variable.group().filepath()), [])
         if variable.name not in self._others:
             self._others.append(variable.name)
@@ -101,19 +133,34 @@ class Bed:
     def read(self, variable: Any, record: int) -> np.ndarray:
         """NaN for a cell with no water."""
         values = self._window.read(variable, record)
-        if self._fixed is None:
-            levels = deepest(np.isfinite(values), self._bottom_first)
-            if ((levels != self._known) & (levels >= 0)).any():
-                self._require_same_levels(variable, record, levels)
-                self._known = np.where(levels >= 0, levels, self._known)
-            return at_levels(values, levels)
-        at_bed = at_levels(values, self._fixed)
-        is_hole = np.isnan(at_bed) & (self._fixed >= 0) & np.isfinite(values).any(axis=0)
-        if is_hole.any():
-            position = int(is_hole.argmax())
+        if self._guide is not None:
+            return self._at_marked(
+                variable, record, values, self._levels_of(variable.group()[self._guide], record)
+            )
+        if self._fixed is not None:
+            return self._at_marked(variable, record, values, self._fixed)
+        levels = deepest(np.isfinite(values), self._bottom_first)
+        if ((levels != self._compared) & (levels >= 0)).any():
+            self._require_same_levels(variable, record, levels)
+            self._compared = np.where(levels >= 0, levels, self._compared)
+        return at_levels(values, levels)
+
+    def _levels_of(self, variable: Any, record: int) -> np.ndarray:
+        return deepest(np.isfinite(self._window.read(variable, record)), self._bottom_first)
+
+    def _at_marked(self, variable: Any, record: int, values: np.ndarray, levels: np.ndarray) -> np.ndarray:
+        at_bed = at_levels(values, levels)
+        missing = np.flatnonzero(np.isnan(at_bed))
+        has_values = is_nonzero(variable, values[:, missing]).any(axis=0)
+        if has_values.any() and is_length(variable):  # thicknesses are given on land too
+            has_values &= levels[missing] >= 0
+        if has_values.any():
+            position = int(missing[has_values.argmax()])
+            cell, level = self._frame.column_name(position), levels[position] + 1
+            fault = f"a fill value at the bed of {cell}, which is level {level}"
             raise InputError(
-                f"record {record} has a fill value at the bed of {self._frame.column_name(position)}, "
-                f"which is level {self._fixed[position] + 1}; mark another bed with {_MARKER_KEY}"
+                f"record {record} has {fault if level else f'values in {cell}, which is marked as land'}; "
+                f"mark another bed with {MARKER_KEY}"
             )
         return at_bed
 
@@ -122,88 +169,11 @@ class Bed:
             other = variable.group()[name]
             if name == variable.name or other.dimensions != variable.dimensions:
                 continue
-            theirs = deepest(np.isfinite(self._window.read(other, record)), self._bottom_first)
+            theirs = self._levels_of(other, record)
             if (differs := (theirs != levels) & (theirs >= 0) & (levels >= 0)).any():
                 position = int(differs.argmax())
                 raise InputError(
                     f"in record {record} and {self._frame.column_name(position)}, its deepest value is at "
                     f"level {levels[position] + 1}, but that of '{name}' is at level {theirs[position] + 1}; "
-                    f"give both {_MARKER_KEY} with a mask or the shallower of the two"
+                    f"give both {MARKER_KEY} with a mask or the shallower of the two"
                 )
-
-    def _refuse_padding(self, variable: Any, values: np.ndarray, earlier: "Bed | None") -> None:
-        """NEMO and FESOM write 0 below the bed. Anoxic water has 0 too, but not in everything or for ever."""
-        window = self._window
-        levels = deepest(np.isfinite(values), self._bottom_first)
-        is_zero = (levels >= 0) & ~is_nonzero(variable, at_levels(values, levels))
-        if earlier is not None:
-            is_zero &= earlier._proven != levels
-        has_more = is_nonzero(variable, values).any(axis=0)
-        count = variable.shape[variable.dimensions.index(window.axes.time)] if window.axes.time else 1
-        for record in {count // 2, count - 1} - {0}:
-            if is_zero.any():
-                nonzero = is_nonzero(variable, window.read(variable, record))
-                is_zero &= at_levels(nonzero, levels) != 1
-                has_more |= nonzero.any(axis=0)
-        for other in tracers_beside(variable):
-            if is_zero.any():
-                is_zero &= ~is_nonzero(other, at_levels(window.read(other, 0), levels))
-        self._proven = np.where(is_zero, -1, levels)
-        if (is_zero & has_more).any() and not has_fills_below_bed(variable, window.axes):
-            position = int((is_zero & has_more).argmax())
-            where = "everywhere" if is_zero[levels >= 0].all() else f"in {self._frame.column_name(position)}"
-            raise InputError(
-                f"its deepest level is 0 {where}, as NEMO and FESOM write below the bed; give {_MARKER_KEY} "
-                f"with the 3-D mask or the number of each cell's bottom level, or 'bottom: "
-                f"{levels[position] + 1}' if that level is water in every cell"
-            )
-
-    def _check_marked(self, variable: Any, values: np.ndarray, marked: Marked, origin: str) -> None:
-        """Level numbers are easily one off."""
-        witness = next(filter(is_physical, [variable, *tracers_beside(variable)]), variable)
-        if marked.bottom_first is None or is_length(witness) or (marked.levels < 0).all():
-            return
-        shown = values if witness is variable else self._window.read(witness, 0)
-        own = deepest(is_nonzero(witness, shown), marked.bottom_first)
-        is_wet = (marked.levels >= 0) & (own >= 0)
-        too_deep = (marked.levels - own)[is_wet] * (-1 if marked.bottom_first else 1)
-        if too_deep.size and (too_deep > 0).all() and is_physical(witness):
-            raise InputError(
-                f"'{witness.name}' is 0 or missing at every level that 'bottom' marks; it must count the "
-                "layers from 1, not their faces"
-            )
-        if too_deep.size and (too_deep == -1).all():
-            warn(
-                f"{origin}: every cell has one more level below the one that 'bottom' marks; it counts from 1"
-            )
-
-
-def _implied(layered: Layered, values: np.ndarray, grid: Geography | None) -> Marked | None:
-    """The bed that the grid's file, or the fill values of another variable, give."""
-    variable, window, bottom_first = layered.variable, layered.window, layered.bottom_first
-
-    def explains(levels: np.ndarray) -> bool:
-        """Whether all that the variable has below these levels is padding. Thicknesses are never masked."""
-        if bottom_first is None or np.isnan(at_levels(values, levels)[levels >= 0]).any():
-            return False
-        index = np.arange(len(values))[:, None]
-        below = values[(index < levels if bottom_first else index > levels) & (levels >= 0)]
-        is_padding = is_length(variable) or not is_nonzero(variable, below).any()
-        return is_padding and bool(np.isfinite(below).any())
-
-    if grid is not None and grid.file is not None:
-        with open_dataset(grid.file) as dataset:
-            markers = [dataset[grid.variable], *known_markers(dataset)]
-            for marked in layered.marked_by(markers):
-                if marked.is_mask or explains(marked.levels):
-                    return marked
-    if bottom_first is None:
-        return None
-    own = deepest(np.isfinite(values), bottom_first)
-    if is_length(variable) or ((own >= 0) & ~is_nonzero(variable, at_levels(values, own))).any():
-        tracers = tracers_beside(variable)
-        for other in list(filter(is_physical, tracers)) or tracers:
-            levels = deepest(np.isfinite(window.read(other, 0)), bottom_first)
-            if explains(levels):
-                return Marked(levels, bottom_first, is_mask=False)
-    return None

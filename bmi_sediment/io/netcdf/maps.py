@@ -12,12 +12,11 @@ from bmi_sediment.errors import InputError, warn
 from bmi_sediment.io.frame import Geography, Map
 from bmi_sediment.io.netcdf.axes import Axes, find_axes, geography_of, is_vertical
 from bmi_sediment.io.netcdf.coordinates import kind_of, metres_per_unit, spanned
-from bmi_sediment.io.netcdf.library import NETCDF, attribute, holds_numbers, numeric_variable, open_dataset
-from bmi_sediment.io.netcdf.water import are_flags, is_length, is_nonzero
+from bmi_sediment.io.netcdf.library import NETCDF, holds_numbers, numeric_variable, open_dataset
+from bmi_sediment.io.netcdf.water import are_flags, is_length, is_nonzero, is_physical, is_quantity
 from bmi_sediment.io.netcdf.window import read_box
 
 _VALUES_PER_READ = 4_000_000
-_NO_UNITS = ("", "1", "-", "none", "nondimensional", "dimensionless")
 
 
 def read_coordinate(path: Path, name: str) -> Map:
@@ -41,7 +40,12 @@ def water_in_file(path: Path, dimensions: tuple[str, ...]) -> np.ndarray | None:
     with NETCDF, open_dataset(path) as dataset:
         found = []
         for each in dataset.variables.values():
-            if set(dimensions) <= set(each.dimensions) and holds_numbers(each) and not kind_of(each):
+            if (
+                set(dimensions) <= set(each.dimensions)
+                and each.size
+                and holds_numbers(each)
+                and not kind_of(each)
+            ):
                 axes = _map_axes(each)
                 if set(axes.horizontal) == set(dimensions):
                     found.append((each, axes))
@@ -85,14 +89,17 @@ def _map_axes(variable: Any) -> Axes:
 
 def _water(variable: Any, axes: Axes) -> np.ndarray:
     has_value, has_nonzero = _ever(variable, axes)
-    is_quantity = attribute(variable, "units").lower() not in _NO_UNITS and not is_length(variable)
-    is_zero = has_value & ~has_nonzero
+    zeros = int((has_value & ~has_nonzero).sum())
     # Oxygen may be 0 at the bed, though hardly all the way up.
-    if axes.vertical or not is_quantity or has_value.all() or not is_zero.any():
+    may_be_zero = is_quantity(variable) and not (
+        axes.vertical or is_length(variable) or is_physical(variable)
+    )
+    if not zeros or not may_be_zero or are_flags(read_box(variable, axes, 0)):
         return has_nonzero
-    if are_flags(read_box(variable, axes, 0)):
+    if has_value.all():
+        warn(f"columns: the {zeros} cells where '{variable.name}' is always 0 are taken for land")
         return has_nonzero
-    warn(f"columns: '{variable.name}' has fill values for land, so its {is_zero.sum()} cells of 0 are water")
+    warn(f"columns: '{variable.name}' has fill values for land, so its {zeros} cells of 0 are water")
     return has_value
 
 

@@ -10,7 +10,7 @@ from bmi_sediment.io.frame import Geography
 from bmi_sediment.io.netcdf.axes import find_axes, geography_of, is_bottom_first
 from bmi_sediment.io.netcdf.cells import Matching
 from bmi_sediment.io.netcdf.library import attribute, holds_numbers
-from bmi_sediment.io.netcdf.water import are_flags, deepest, has_fills_below_bed, is_nonzero
+from bmi_sediment.io.netcdf.water import are_flags, deepest, has_fills_below_bed, is_nonzero, is_quantity
 from bmi_sediment.io.netcdf.window import Window, read_box
 
 _MASKS = ("tmask", "mask", "sea_binary_mask")
@@ -59,7 +59,7 @@ def read_marker(marker: Any, window: Window, data: Geography, bottom_first: bool
     if axes.levels != levels:
         raise InputError(f"'{marker.name}' has {axes.levels} levels, not {levels}")
 
-    is_mask, is_water = are_flags(values), is_nonzero(marker, values)
+    is_mask, is_water = are_flags(values) and not is_quantity(marker), is_nonzero(marker, values)
     if not is_mask and (values == 0).any() and has_fills_below_bed(marker, axes):
         is_water = np.isfinite(values)
     own_order = is_bottom_first(marker, axes.vertical)

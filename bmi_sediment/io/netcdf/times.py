@@ -64,6 +64,8 @@ def read_times(variable: Any, frame: Frame, unit: object, is_one_of_several: boo
         if (method or attribute(clock, "bounds")) and not times.is_cyclic:
             times.notes.append("it has no time bounds, so its means are read as values at their times")
         return times
+    if unit is None and is_dated(bounds) and bounds.units != attribute(clock, "units"):
+        scale = _Scale(clock, frame, bounds.units)  # xarray may give them a unit of their own
     starts, ends = np.sort(scale.seconds(bounds).reshape(-1, 2), axis=1).T
     if (starts[1:] < ends[:-1] - TIME_SLACK).any() and (np.diff(times.starts) > 0).all():
         times.notes.append("the intervals of its means overlap, so they are read as values at their times")

@@ -11,6 +11,7 @@ from bmi_sediment.io.netcdf.coordinates import metres_per_unit, spanned
 from bmi_sediment.io.netcdf.library import attribute, holds_numbers
 from bmi_sediment.io.netcdf.window import Window, read_box
 
+_NO_UNITS = ("", "1", "-", "none", "nondimensional", "dimensionless")
 _LAND_MASKS = ("mask", "mask_rho", "tmaskutil")
 _PHYSICAL_NAME = re.compile(
     r"temp|temperature|salt|salinity|thetao|so|toce|soce|votemper|vosaline|bottomt|sb[ts]|[ts]ob|mesh2d_(sa|tem)1",
@@ -32,20 +33,29 @@ def is_length(variable: Any) -> bool:
     return metres_per_unit(variable) is not None
 
 
+def is_quantity(variable: Any) -> bool:
+    """Whether it has a unit, as a mask has not."""
+    return attribute(variable, "units").lower() not in _NO_UNITS
+
+
 def tracers_beside(variable: Any) -> list[Any]:
-    """The file's other temperatures, salinities and concentrations with the same dimensions."""
+    """The file's other temperatures and salinities with the same dimensions, or else its concentrations."""
     alike = [
         each
         for each in variable.group().variables.values()
         if each.dimensions == variable.dimensions and each.name != variable.name and holds_numbers(each)
     ]
-    concentrations = [
+    return list(filter(is_physical, alike)) or [
         each
         for each in alike
         if _CONCENTRATION_UNIT.search(attribute(each, "units"))
         and "density" not in f"{attribute(each, 'standard_name')} {attribute(each, 'long_name')}".lower()
     ]
-    return [each for each in alike if is_physical(each)] + concentrations
+
+
+def physical_tracers(variable: Any) -> list[Any]:
+    """Among the variable and those beside it."""
+    return list(filter(is_physical, [variable, *tracers_beside(variable)]))
 
 
 def is_nonzero(variable: Any, values: np.ndarray) -> np.ndarray:
@@ -62,7 +72,7 @@ def are_flags(values: np.ndarray) -> bool:
 def holds_water(variable: Any, window: Window) -> np.ndarray:
     """For each cell, in the first record. Only temperature and salinity show that zeros are land."""
     is_wet = np.isfinite(window.read(variable, 0)).any(axis=0)
-    if physical := list(filter(is_physical, [variable, *tracers_beside(variable)])):
+    if physical := physical_tracers(variable):
         is_wet &= np.any([is_nonzero(each, window.read(each, 0)).any(axis=0) for each in physical], axis=0)
     for name in _LAND_MASKS:
         mask = variable.group().variables.get(name)

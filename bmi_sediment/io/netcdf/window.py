@@ -42,7 +42,7 @@ class Window:
             return read_box(variable, self.axes, record)
         if len(self._boxes) == 1:
             box, _, inside = self._boxes[0]
-            return read_box(variable, self.axes, record, box)[:, inside]
+            return read_box(variable, self.axes, record, box).take(inside, axis=1)
         values = np.empty((self.axes.levels, self.cells.size))
         for box, positions, inside in self._boxes:
             values[:, positions] = read_box(variable, self.axes, record, box)[:, inside]
@@ -53,7 +53,7 @@ class Window:
         indices = np.array(np.unravel_index(self.cells[positions], self.axes.shape))
         corner = indices.min(axis=1)
         sides = indices.max(axis=1) - corner + 1
-        wanted = np.unique(self.cells[positions]).size
+        wanted = 1 + np.count_nonzero(np.diff(np.sort(self.cells[positions])))
         if math.prod(sides) <= _MOST_WASTE * wanted + _VALUES_PER_CALL // self.axes.levels:
             box = tuple(slice(low, low + side) for low, side in zip(corner, sides, strict=True))
             yield box, positions, np.ravel_multi_index(tuple(indices - corner[:, None]), sides)
