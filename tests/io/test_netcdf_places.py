@@ -221,3 +221,11 @@ def test_axes_of_equal_length_are_no_points(tmp_path):
 def test_a_mask_is_turned_to_fit_the_axes(tmp_path, layout):
     product(tmp_path / "host.nc", **layout)
     assert read_columns(GRID | {"mask": named("v")}, tmp_path).active.tolist() == [1, 2, 3, 4, 5]
+
+
+def test_a_file_of_one_place_should_be_near(tmp_path):
+    product(tmp_path / "host.nc", lon=[10], lat=[54], values=[[7]])
+    assert at_start(frame_of(tmp_path, site(10.1, 54.1))) == [7]
+    with pytest.warns(UserWarning, match="111 km from the nearest column"):
+        assert at_start(frame_of(tmp_path, site(10, 55))) == [7]
+    assert at_start(frame_of(tmp_path, site(10, 55)), cell="same") == [7]

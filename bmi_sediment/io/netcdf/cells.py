@@ -7,12 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from bmi_sediment.errors import InputError, warn
-from bmi_sediment.io.frame import FilesSeen, Geography, name_column
+from bmi_sediment.io.frame import FilesSeen, Geography, Places, name_column
 from bmi_sediment.io.netcdf.distances import Locator, coordinates_at
 
 _ALONG_X = re.compile(r"n?x|i|(x|xi)_\w+|lon\w*", re.IGNORECASE)
 _ALONG_Y = re.compile(r"n?y|j|(y|eta)_\w+|lat\w*", re.IGNORECASE)
 _FARTHEST_SITE = 2.0  # cell widths from a wet cell
+_FARTHEST_STATION = 30e3  # m; a cell of a global ocean model
 
 IsWet = Callable[[np.ndarray], np.ndarray]
 
@@ -174,6 +175,20 @@ class Matching:
         return ", ".join(
             f"{name} = {n}" for name, n in zip(self.file.dimensions, self.file.shape, strict=True)
         )
+
+
+def warn_if_far(station: tuple[Places, ...], grid: Geography, origin: str) -> None:
+    """A file of one place applies to every cell, but should be from near one of them."""
+    for theirs in station:
+        for ours in grid.places:
+            if ours.in_degrees and theirs.in_degrees:
+                point = np.array([[theirs.x.item(), theirs.y.item()]])
+                distance = Locator(ours, grid.shape, point, in_degrees=True).least_distance()
+                if _FARTHEST_STATION < distance < np.inf:
+                    warn(
+                        f"{origin}: it is from x = {point[0, 0]:g}, y = {point[0, 1]:g}, which is "
+                        f"{distance / 1000:.0f} km from the nearest column; 'cell: same' accepts that"
+                    )
 
 
 def _are_swapped(ours: tuple[str, ...], theirs: tuple[str, ...]) -> bool:

@@ -56,6 +56,11 @@ class Locator:
         widths = distances / np.maximum(spacing[:, 1], self._rounding or 1.0)
         return cells, distances, np.where(is_dry | (widths > 0.75), widths, 0.0)
 
+    def least_distance(self) -> float:
+        """From the only point to any cell; inf if it has no coordinates."""
+        distances = self._distances(self._around(everywhere=True))
+        return float(np.fmin.reduce(distances, initial=np.inf))
+
     def _distances(self, cells: np.ndarray) -> np.ndarray:
         return np.linalg.norm(self._cells_in_space(cells) - self._wanted, axis=1)
 
