@@ -2,7 +2,6 @@
 
 import math
 import re
-import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
@@ -12,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from bmi_sediment.bmi.components import build_model
-from bmi_sediment.errors import ImplausibleValueWarning, InputError, SolverError
+from bmi_sediment.errors import ImplausibleValueWarning, InputError, SolverError, collected_warnings
 from bmi_sediment.io.units import scale_and_offset
 from bmi_sediment.io.yaml_files import validated
 from bmi_sediment.model.columns import read_columns
@@ -56,8 +55,7 @@ def run_ensemble(source: Source, members: Members, probes: pd.DataFrame) -> Outc
     """
     run = _Run(source, members, probes)
     size = max(1, MOST_COLUMNS // run.cells.size)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ImplausibleValueWarning)  # members are far out on purpose
+    with collected_warnings(ImplausibleValueWarning):  # members are far out on purpose
         if run.grid_size > 1:
             run.require_sound_config()
         for first in range(0, len(members), size):

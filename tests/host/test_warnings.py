@@ -3,13 +3,19 @@
 import threading
 import warnings
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
+import numpy as np
+import pandas as pd
 import pytest
 from support import sediment
 
-from bmi_sediment import ImplausibleValueWarning, InputError
+from bmi_sediment import ImplausibleValueWarning, InputError, __version__
+from bmi_sediment.analysis.ensemble import Members, run_ensemble
 from bmi_sediment.errors import collected_warnings, doubt, warn
+from bmi_sediment.model.config import read_source
 from bmi_sediment.network.laws import Term, parse_law
+from bmi_sediment.running.cluster import _on_worker
 from bmi_sediment.solver.expression import ONE
 
 
@@ -46,3 +52,11 @@ def test_pythons_parser_gives_no_warning_about_a_law(law, recwarn):
 
 def test_a_name_may_end_like_a_keyword():
     assert parse_law("no3in * k_1or * co2_in * 2", lambda _: Term(ONE)).value.value == 2
+
+
+def test_far_out_members_give_no_warning_on_a_worker():
+    members = Members(["bottom_water.temperature"], ["degC"], np.array([[50.0]]))
+    probe = {"variable": "oxygen_flux", "unit": "mmol m-2 d-1", "column": 0, "time": 0.0, "depth": np.nan}
+    task = partial(run_ensemble, read_source({}), members, pd.DataFrame([probe]))
+    outcome, warned = _on_worker(task, __version__)
+    assert outcome.values[0, 0] < 0 and not warned
