@@ -9,12 +9,13 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from field_profiles import save_small
+from field_figures import save_small
 from scipy.stats import qmc
 
 import bmi_sediment
 from bmi_sediment.analysis.ensemble import Members, run_ensemble
-from bmi_sediment.model.config import Source, read_source
+from bmi_sediment.bmi.reading import read_case
+from bmi_sediment.model.case import Case
 from bmi_sediment.plots.analysis import ranking_figure
 
 EXAMPLES = Path(bmi_sediment.__file__).parent / "examples"
@@ -56,23 +57,23 @@ def probes(days: float, *outputs: tuple[str, str]) -> pd.DataFrame:
     ).reset_index(drop=True)
 
 
-def run_base(source: Source, where: pd.DataFrame) -> np.ndarray:
-    return run_ensemble(source, Members((), (), np.empty((1, 0))), where).values[0]
+def run_base(case: Case, where: pd.DataFrame) -> np.ndarray:
+    return run_ensemble(case, Members((), (), np.empty((1, 0))), where).values[0]
 
 
-def rank(source: Source, days: float) -> pd.DataFrame:
+def rank(case: Case, days: float) -> pd.DataFrame:
     """The base run's breakthrough curve stands in for the paper's measurements."""
     where = probes(days, ("outlet_nitrate", "mg/L"))
-    curve = pd.DataFrame({"time (s)": where["time"], "outlet_nitrate (mg/L)": run_base(source, where)})
-    result = bmi_sediment.sensitivity(source, curve, list(SYMBOLS))
+    curve = pd.DataFrame({"time (s)": where["time"], "outlet_nitrate (mg/L)": run_base(case, where)})
+    result = bmi_sediment.sensitivity(case, curve, list(SYMBOLS))
     for note in result.warnings:
         print("warning:", note)
     return result.table
 
 
-def loss(source: Source, days: float) -> float:
+def loss(case: Case, days: float) -> float:
     """The share of the nitrate that entered and was denitrified or taken up."""
-    whole = replace(source, data=source.data | {"time": {"step": f"{days} d", "duration": f"{days} d"}})
+    whole = replace(case, step=days * 86400.0, duration=days * 86400.0)
     names = ("nitrate_infiltration", "denitrification_rate", "nitrate_uptake_rate")
     entered, *lost = run_base(
         whole,
@@ -81,7 +82,7 @@ def loss(source: Source, days: float) -> float:
     return sum(lost) / entered
 
 
-def changes_by_set_up(source: Source, days: float, ranking: pd.DataFrame) -> pd.DataFrame:
+def changes_by_set_up(case: Case, days: float, ranking: pd.DataFrame) -> pd.DataFrame:
     """The change in RMS (mg/L) by set-up and parameter; all of them are one ensemble."""
     units, low, high = zip(*UNKNOWNS.values(), strict=True)
     set_ups = np.exp(
@@ -94,7 +95,7 @@ def changes_by_set_up(source: Source, days: float, ranking: pd.DataFrame) -> pd.
         (*units, *ranking["unit"]),
         np.hstack([np.repeat(set_ups, len(varied), axis=0), np.tile(varied, (SET_UPS, 1))]),
     )
-    outcome = run_ensemble(source, members, probes(days, ("outlet_nitrate", "mg/L")))
+    outcome = run_ensemble(case, members, probes(days, ("outlet_nitrate", "mg/L")))
     for member, cause in outcome.failures.items():
         print(f"warning: member {member} failed: {cause}")
     curves = outcome.values.reshape(SET_UPS, len(varied), -1)
@@ -127,13 +128,13 @@ def main() -> None:
     figure = parser.parse_args().figure
     rankings, examples, sampled = {}, {}, {}
     for run, days in RUNS.items():
-        source = read_source(EXAMPLES / f"soil-{run}.yaml")
-        rankings[run] = ranking = rank(source, days)
+        case = read_case(EXAMPLES / f"soil-{run}.yaml")
+        rankings[run] = ranking = rank(case, days)
         examples[run] = pd.DataFrame(
             [ranking["change"].to_numpy()], columns=ranking["parameter"].map(SYMBOLS)
         )
-        sampled[run] = changes_by_set_up(source, days, ranking)
-        print(f"The {run} run loses {loss(source, days):.2%} of its nitrate.")
+        sampled[run] = changes_by_set_up(case, days, ranking)
+        print(f"The {run} run loses {loss(case, days):.2%} of its nitrate.")
     print("\n| parameter | symbol | slow: change (mg/L) | fast: change (mg/L) | fast: rank |")
     print("|---|---|---|---|---|")
     for name in rankings["slow"]["parameter"]:
@@ -148,7 +149,7 @@ def main() -> None:
     for finding in verdicts[0][0]:
         cells = (f"{'yes' if one[finding][0] else 'no'} | {many[finding].sum()}" for one, many in verdicts)
         print(f"| {finding} | {' | '.join(cells)} |")
-    anoxic = replace(source, data=source.data | {"inflow": source.data["inflow"] | {"oxygen": 0}})
+    anoxic = replace(case, data=case.data | {"inflow": case.data["inflow"] | {"oxygen": 0}})
     order = rank(anoxic, days)["parameter"].map(SYMBOLS)
     print(f"\nWith anoxic inflow, the slow run ranks: {', '.join(order)}")
     if figure:

@@ -19,7 +19,7 @@ import numpy as np
 import peers
 
 from bmi_sediment import SedimentBmi
-from bmi_sediment.model.config import read_source
+from bmi_sediment.bmi.reading import read_case
 from bmi_sediment.sediment.model import SedimentModel
 from bmi_sediment.solver.compiler import host_target, lane_count
 
@@ -50,7 +50,7 @@ class Sea:
         if start is None:
             self.bmi.initialize(config)
         else:  # repeats of another sea's columns, to save solving them all
-            model = self.bmi._model = SedimentModel(read_source(config))
+            model = self.bmi._model = SedimentModel(read_case(config))
             for copy in np.split(model.batch.state.data, columns // start.columns):
                 copy[...] = start.bmi.model.batch.state.data
 

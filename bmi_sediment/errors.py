@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import Self
 
 
 class InputError(ValueError):
@@ -17,6 +18,52 @@ class SolverError(RuntimeError):
 
 class ImplausibleValueWarning(UserWarning):
     """A value that is possible but more likely a wrong unit."""
+
+
+class _SeveralMistakes(InputError):
+    each: list[str]
+
+
+class Mistakes:
+    """Gathers the InputErrors of a `with` block, and raises them as one at its end."""
+
+    MOST_SHOWN = 20
+
+    def __init__(self) -> None:
+        self._found: list[str] = []
+
+    def __bool__(self) -> bool:
+        return bool(self._found)
+
+    def add(self, error: InputError, prefix: str = "") -> None:
+        causes = error.each if isinstance(error, _SeveralMistakes) else [str(error)]
+        self._found += [prefix + cause for cause in causes]
+
+    @contextmanager
+    def noted(self, prefix: str = "") -> Iterator[None]:
+        """Go on after this block, even if it finds a mistake."""
+        try:
+            yield
+        except InputError as error:
+            self.add(error, prefix)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> None:
+        if not self._found or not isinstance(error, InputError | None):
+            return
+        if error is not None:
+            self.add(error)
+        found = list(dict.fromkeys(self._found))
+        if len(found) == 1:
+            raise InputError(found[0]) from None
+        lines = [each.replace("\n", "\n  ") for each in found[: self.MOST_SHOWN]]
+        if len(found) > len(lines):
+            lines.append(f"and {len(found) - len(lines)} more")
+        together = _SeveralMistakes("\n  ".join([f"{len(found)} mistakes:", *lines]))
+        together.each = found
+        raise together from None
 
 
 # `warnings.catch_warnings` swaps the filters of the whole process, and threads can leave the wrong ones.

@@ -35,7 +35,8 @@ def flow(stock, before, after):
 
 
 sediment = SedimentBmi()
-sediment.initialize({"columns": {"mask": mask.astype(int).tolist()}, "time": {"step": f"{STEP} s"}})
+site = {"model": "mud", "parameters": {"water_depth": {"values": np.maximum(-bed, 0), "unit": "m"}}}
+sediment.initialize(site | {"columns": {"mask": mask.astype(int).tolist()}, "time": {"step": f"{STEP} s"}})
 
 
 def give(name, values):

@@ -8,7 +8,8 @@ THICKNESS, STEP = 2.0, 3600.0  # m, s
 water = {"oxygen": 250.0, "nitrate": 10.0, "ammonium": 1.0, "phosphate": 0.5, "sulfide": 0.0}  # mmol m-3
 
 sediment = SedimentBmi()
-sediment.initialize({"deposition": {"organic_carbon": "30 mmol m-2 d-1"}})  # starts in steady state
+site = {"parameters": {"water_depth": "15 m"}, "deposition": {"organic_carbon": "30 mmol m-2 d-1"}}
+sediment.initialize({"model": "mud", **site})  # starts in steady state
 sediment.set_value("sea_bottom_water__thickness", np.array([THICKNESS]))  # so it cannot empty the box
 flux = np.empty(1)
 

@@ -16,11 +16,11 @@ TEMPERATURE, SALINITY, THICKNESS = (
 
 # Moles in a mole. Electrons count from CO2, NO3-, SO4-2, Fe(III) and Mn(IV); alkalinity is less the charge.
 CONTENT = {
-    "carbon": {"carbon~inorganic": 1, "methane": 1, "carbon~organic": 1},
+    "carbon": {"carbon~inorganic": 1, "methane": 1, "methane~bubbles": 1, "carbon~organic": 1},
     "nitrogen": {"nitrate": 1, "ammonium": 1, "dinitrogen": 2, "nitrogen~organic": 1},
     "phosphorus": {"phosphate": 1, "phosphorus~organic": 1},
     "sulfur": {"sulfate": 1, "sulfide": 1, "iron-sulfide": 1, "pyrite": 2, "sulfur~elemental": 1},
-    "iron": {"iron": 1, "iron-hydroxide": 1, "iron-sulfide": 1, "pyrite": 1},
+    "iron": {"iron": 1, "iron-hydroxide": 1, "iron~crystalline": 1, "iron-sulfide": 1, "pyrite": 1},
     "manganese": {"manganese": 1, "manganese-oxide": 1},
     "alkalinity": {
         "alkalinity": 1,
@@ -43,6 +43,7 @@ CONTENT = {
         },
         **{"dihydrogen": 2, "carbon~organic": 4, "nitrogen~organic": 8, "iron-sulfide": 9, "pyrite": 15},
         "sulfur~elemental": 6,
+        "methane~bubbles": 8,
     },
 }
 
@@ -109,7 +110,7 @@ def assert_physical(bmi):
 
 
 class Ledger:
-    """Budgets of the full network, summed from BMI's fluxes with the stoichiometry above."""
+    """Budgets of `full` or `mud`, summed from BMI's fluxes with the stoichiometry above."""
 
     def __init__(self, bmi):
         self.bmi, self.time = bmi, bmi.get_current_time()
@@ -125,6 +126,8 @@ class Ledger:
             gains = [-get(bmi, f"sea_bottom_sediment_{element}~total__burial_mole_flux")]
             for name, moles in content.items():
                 settles = rain(name) in solids
+                if not settles and flux(name) not in bmi.get_output_var_names():  # only `mud` has it
+                    continue
                 gains.append(
                     moles
                     * (np.maximum(get(bmi, rain(name)), 0) * is_wet if settles else -get(bmi, flux(name)))

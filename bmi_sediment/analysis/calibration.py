@@ -1,23 +1,21 @@
 """Fit parameters to observations."""
 
 import os
-import warnings
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import numpy as np
 import pandas as pd
-import yaml
 from pydantic import Field, StrictInt
 from scipy.stats import qmc
 
-from bmi_sediment.analysis.ensemble import Model, set_key
+from bmi_sediment.analysis.ensemble import Model
 from bmi_sediment.analysis.factors import Chosen, read_factors, require_bounds, values_at
 from bmi_sediment.analysis.observations import Tables, positions_of, read_observations
 from bmi_sediment.analysis.search import descend_together
 from bmi_sediment.analysis.study import (
-    Config,
     Progress,
     Settings,
     Study,
@@ -27,11 +25,12 @@ from bmi_sediment.analysis.study import (
     write_files,
 )
 from bmi_sediment.analysis.uncertainty import intervals
-from bmi_sediment.errors import ImplausibleValueWarning, InputError, SolverError
-from bmi_sediment.io.paths import config_path
-from bmi_sediment.io.quantities import absolute_paths
-from bmi_sediment.io.yaml_files import plain
+from bmi_sediment.bmi.reading import Config
+from bmi_sediment.errors import ImplausibleValueWarning, InputError, SolverError, collected_warnings
+from bmi_sediment.model.source import Source
 from bmi_sediment.running.cluster import open_cluster
+from bmi_sediment.sediment.model import SedimentModel
+from bmi_sediment.soil.config import SoilConfig
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -66,19 +65,19 @@ class Calibration:
         from bmi_sediment.plots.analysis import fit_figure
 
         probes = _curve_probes(self.fit, self._model)
-        study = Study(self._model.source, self._study.factors, probes)
+        study = Study(self._model.case, self._study.factors, probes)
         initial, fitted = study.run(self.parameters[["initial", "value"]].to_numpy(float).T)
         return fit_figure(self.fit, probes.assign(initial=initial, fitted=fitted))
 
     def save(self, path: str | os.PathLike, *, overwrite: bool = False) -> list[Path]:
         """Write the config, and beside it the tables and the figure. Returns the files."""
         paths = calibration_files(Path(path))
-        source, config = self._model.source, self.config
-        if paths[0].absolute().parent.resolve() == source.folder.resolve():  # relative paths still hold
-            config = _with_values(source.data, self._study, self.parameters["value"])
+        source = _with_values(self._study, self.parameters["value"])
+        if paths[0].absolute().parent.resolve() != source.folder.resolve():  # relative paths would not hold
+            source = replace(source, data=self.config)
         text = f"# Calibrated from {Path(source.origin).name}; the weighted RMS is {self.rms:.4g}.\n"
         text += "".join(f"# Warning: {' '.join(each.split())}\n" for each in self.warnings)
-        text += yaml.safe_dump(plain(config), sort_keys=False, allow_unicode=True)
+        text += source.as_yaml()
         fit = self.fit.rename(columns={"time": "time (s)", "depth": "depth (m)"})
         contents = [text, self.parameters.reset_index(), fit, self.failures, self.figure()]
         return write_files(dict(zip(paths, contents, strict=True)), overwrite)
@@ -112,13 +111,13 @@ def calibrate(
     if not settings.parameters:
         raise InputError("name the parameters to fit, as an argument or under calibration.parameters")
     data = read_observations(
-        settings.observation_files(model.source.folder) if observations is None else observations, model
+        settings.observation_files(model.case.folder) if observations is None else observations, model
     )
     positions = positions_of(model, data.table["column"].unique())
     factors = read_factors(model, settings.parameters, positions, DEFAULT_SPREAD)
     require_bounds(factors)
     with open_cluster(workers, scheduler) as cluster:
-        study = Study(model.source, factors, data.table, progress, cluster)
+        study = Study(model.case, factors, data.table, progress, cluster)
 
         # The config's own values are one start. The others are the best of a Latin hypercube.
         sampler = qmc.LatinHypercube(len(factors), seed=settings.seed)
@@ -158,10 +157,10 @@ def calibrate(
         },
         index=pd.Index([each.name for each in factors], name="parameter"),
     )
-    fitted = _portable(_with_values(model.source.data, study, table["value"]), model.source.folder)
+    fitted = _with_values(study, table["value"]).portable()
     return Calibration(
         table,
-        fitted,
+        fitted.as_mapping(),
         float(np.sqrt(np.mean(best.fun**2))),
         float(data.rms(initial)),
         data.unit,
@@ -174,33 +173,28 @@ def calibrate(
     )
 
 
-def _doubts(config: dict[str, Any]) -> list[str]:
+def _doubts(fitted: Source) -> list[str]:
     """What the model says of the fitted values, such as a dispersivity too small for the grid."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", ImplausibleValueWarning)
-        open_base(config)
-    return [f"after the fit, {each.message}" for each in caught if each.category is ImplausibleValueWarning]
+    with collected_warnings() as caught:
+        model = open_base(fitted.as_mapping())
+        if isinstance(model, SedimentModel):  # its solids may outweigh it
+            with suppress(SolverError):
+                model.start()
+    return [f"after the fit, {each}" for each in caught if isinstance(each, ImplausibleValueWarning)]
 
 
-def _with_values(data: dict[str, Any], study: Study, values: pd.Series) -> dict[str, Any]:
-    data = dict(data)
+def _with_values(study: Study, values: pd.Series) -> Source:
+    """The config as it was written, with the fitted values in it."""
+    sections: dict[str, Any] = {}
     for each in study.factors:
         value = float(f"{values[each.name]:.8g}")
-        set_key(data, each.key, value if each.unit == "1" else f"{value:.8g} {each.unit}")
-    return data
-
-
-def _portable(data: dict[str, Any], folder: Path) -> dict[str, Any]:
-    """With the paths of its inputs absolute."""
-    data = {key: value if key == "output" else absolute_paths(value, folder) for key, value in data.items()}
-    for key in ("model", "network"):
-        if (path := config_path(data.get(key), folder)).suffix and path.is_file():
-            data[key] = str(path)
-    for key in ("calibration", "sensitivity"):
-        if names := (data.get(key) or {}).get("observations"):
-            files = Settings(observations=names).observation_files(folder)
-            data[key] = data[key] | {"observations": files}
-    return data
+        section, name = each.key.split(".", 1)
+        sections.setdefault(section, {})[name] = value if each.unit == "1" else f"{value:.8g} {each.unit}"
+    if "soil" in sections:
+        constants = {f"soil.{name}": value for name, value in sections["soil"].items()}
+        layers = cast(SoilConfig, study.case.config).soil_with(constants)
+        sections["soil"] = [layer.model_dump(exclude_none=True) for layer in layers]
+    return study.case.source.with_sections(sections)
 
 
 def _curve_probes(fit: pd.DataFrame, model: Model) -> pd.DataFrame:

@@ -2,20 +2,19 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, cast
+from typing import cast
 
 import numpy as np
 import pandas as pd
 
 from bmi_sediment.bmi.components import build_model
-from bmi_sediment.errors import ImplausibleValueWarning, InputError, SolverError, collected_warnings
+from bmi_sediment.errors import InputError, SolverError, collected_warnings
 from bmi_sediment.io.units import scale_and_offset
-from bmi_sediment.io.yaml_files import validated
-from bmi_sediment.model.columns import read_columns
-from bmi_sediment.model.config import Source
+from bmi_sediment.model.case import Case
+from bmi_sediment.network.parameters import Varied
 from bmi_sediment.running.cluster import Cluster
 from bmi_sediment.sediment.model import SedimentModel
 from bmi_sediment.sediment.modules import require_layers
@@ -24,15 +23,14 @@ from bmi_sediment.soil.model import SoilModel
 
 Model = SedimentModel | SoilModel
 MOST_COLUMNS = 2048  # in one solve; more would cost memory and gain no speed
-_NOT_BY_COLUMN = ("columns", "time", "output", "calibration", "sensitivity")
-_PLACE = re.compile(r" (?:in|for|of) column \d+")
+_PLACE = re.compile(r" (?:in|for|of) column \d+(?: \[[\d, ]+\])?")
 
 
 @dataclass(frozen=True)
 class Members:
     keys: tuple[str, ...]  # "section.name" in the config
     units: tuple[str, ...]
-    values: np.ndarray  # [member, key]
+    values: np.ndarray  # [member, key]; NaN leaves the config's value, or lets a default follow its law
 
     def __len__(self) -> int:
         return len(self.values)
@@ -47,28 +45,26 @@ class Outcome:
     failures: dict[int, str]  # the cause, by member
 
 
-def run_ensemble(source: Source, members: Members, probes: pd.DataFrame) -> Outcome:
+def run_ensemble(case: Case, members: Members, probes: pd.DataFrame) -> Outcome:
     """What each member gives at each probe. A member's result does not depend on the others.
 
     A probe is a row of `variable` (its short name), `unit`, `column` (a flat index in the config's grid),
     `time` (s) and `depth` (m; NaN unless the variable has layers).
     """
-    run = _Run(source, members, probes)
+    run = _Run(case, members, probes)
     size = max(1, MOST_COLUMNS // run.cells.size)
-    with collected_warnings(ImplausibleValueWarning):  # members are far out on purpose
-        if run.grid_size > 1:
-            run.require_sound_config()
+    with collected_warnings():  # the config has had its warnings, and members are far out on purpose
         for first in range(0, len(members), size):
             run.solve(np.arange(first, min(first + size, len(members))))
     return Outcome(run.values, dict(sorted(run.failures.items())))
 
 
-def share_ensemble(source: Source, members: Members, probes: pd.DataFrame, cluster: Cluster) -> Outcome:
+def share_ensemble(case: Case, members: Members, probes: pd.DataFrame, cluster: Cluster) -> Outcome:
     """`run_ensemble` in chunks of members, as many for each worker."""
     workers, columns = cluster.workers, len(members) * probes["column"].nunique()
     count = min(len(members), workers * math.ceil(columns / (workers * MOST_COLUMNS)))
     chunks = np.array_split(np.arange(len(members)), max(count, 1))
-    tasks = (partial(run_ensemble, source, members.take(rows), probes) for rows in chunks)
+    tasks = (partial(run_ensemble, case, members.take(rows), probes) for rows in chunks)
     whole = Outcome(np.empty((len(members), len(probes))), {})
     for rows, part in zip(chunks, cluster.results(tasks), strict=True):
         whole.values[rows] = part.values
@@ -76,25 +72,25 @@ def share_ensemble(source: Source, members: Members, probes: pd.DataFrame, clust
     return whole
 
 
-def build_layered(source: Source) -> Model:
+def build_layered(case: Case) -> Model:
     """The model of a config, not yet started."""
-    require_layers(source, "an analysis")
-    return cast(Model, build_model(source))
+    require_layers(case, "an analysis")
+    return cast(Model, build_model(case))
 
 
 class _Run:
     """The model's columns are the probed cells of the first member, then those of the second, and so on."""
 
-    def __init__(self, source: Source, members: Members, probes: pd.DataFrame) -> None:
-        self.source, self.members, self.probes = source, members, probes
+    def __init__(self, case: Case, members: Members, probes: pd.DataFrame) -> None:
+        self.case, self.members, self.probes = case, members, probes
         self.cells, self.slots = np.unique(probes["column"].to_numpy(int), return_inverse=True)
-        self.grid_size = read_columns(source.data.get("columns", 1), source.folder).size
         self.values = np.full((len(members), len(probes)), np.nan)
         self.failures: dict[int, str] = {}
 
     def solve(self, rows: np.ndarray) -> None:
         # The columns of a model share their soil, so each soil needs a solve of its own.
         soils = self.members.values[rows][:, [is_soil_key(key) for key in self.members.keys]]
+        soils = np.nan_to_num(soils, nan=np.inf)
         if (soils != soils[0]).any():
             kinds = np.unique(soils, axis=0, return_inverse=True)[1].reshape(-1)
             self._solve_each(*(rows[kinds == kind] for kind in range(kinds.max() + 1)))
@@ -102,7 +98,7 @@ class _Run:
         try:
             model = self._build(rows)
         except (InputError, SolverError):
-            self.require_sound_config()
+            build_layered(self.case)  # a fault that no member has caused is the config's
             rows = np.array(list(self._accepted(rows)), int)
             if not rows.size:
                 return
@@ -131,36 +127,22 @@ class _Run:
     def _by_member(self, flags: np.ndarray) -> np.ndarray:
         return np.asarray(flags.reshape(-1, self.cells.size).any(axis=1))
 
-    def _copies(self, count: int) -> dict[str, Any]:
-        cells = np.tile(self.cells, count)
-        return {
-            section: {name: _picked(spec, cells, self.grid_size) for name, spec in entries.items()}
-            if isinstance(entries, Mapping) and section not in _NOT_BY_COLUMN
-            else entries
-            for section, entries in self.source.data.items()
-        } | {"columns": cells.size}
-
     def _build(self, rows: np.ndarray) -> Model:
-        data, members = self._copies(len(rows)), self.members
+        members, cells = self.members, self.cells
+        varied, soil = {}, {}
         for key, unit, values in zip(members.keys, members.units, members.values[rows].T, strict=True):
-            by_column = {"values": np.repeat(values, self.cells.size), "unit": unit}
-            set_key(data, key, f"{values[0]:.17g} {unit}" if is_soil_key(key) else by_column)
-        model = build_layered(replace(self.source, data=data))
+            if not is_soil_key(key):
+                varied[key] = Varied(np.repeat(values, cells.size), unit)
+            elif not np.isnan(values[0]):
+                soil[key] = f"{values[0]:.17g} {unit}"
+        case = self.case.members(np.tile(cells, len(rows)), varied)
+        if soil:
+            case = case.with_config(soil=cast(SoilConfig, case.config).soil_with(soil))
+        model = build_layered(case)
         model.inputs.during(0.0, 0.0)  # checks their ranges
         if isinstance(model, SoilModel):
             model.start()
         return model
-
-    def require_sound_config(self) -> None:
-        """A fault that no member has caused is the config's."""
-        count = 3 if 2 * self.cells.size == self.grid_size else 2  # so that a map cannot fit by chance
-        try:
-            build_layered(replace(self.source, data=self._copies(count)))
-        except InputError as error:
-            raise InputError(
-                f"this config cannot be run as an ensemble ({error}); write values that differ between "
-                "columns as lists, not as NetCDF maps"
-            ) from None
 
     def _accepted(self, rows: np.ndarray) -> Iterator[int]:
         """The members that the model takes, found by halving."""
@@ -218,31 +200,3 @@ class _Run:
 def is_soil_key(key: str) -> bool:
     """Whether it is a constant of a soil layer, such as soil.1.ks."""
     return key.startswith("soil.")
-
-
-def set_key(data: dict[str, Any], key: str, spec: object) -> None:
-    """Set "section.name" in a config, without touching the section that it shares with the original."""
-    section, name = key.split(".", 1)
-    if is_soil_key(key):
-        number, name = name.split(".")
-        layers = [
-            each.model_dump(exclude_none=True)
-            for each in validated(SoilConfig, {"soil": data["soil"]} if "soil" in data else {}, "soil").soil
-        ]
-        layers[int(number) - 1][name] = spec
-        data[section] = layers
-    else:
-        data[section] = {**(data.get(section) or {}), name: spec}
-
-
-def _picked(spec: Any, cells: np.ndarray, grid_size: int) -> Any:
-    """A quantity for these cells of the config's grid, in their order."""
-    if isinstance(spec, Mapping) and "file" not in spec:  # a file's lists are not by cell
-        if "times" in spec:
-            return {**spec, "values": [_picked(each, cells, grid_size) for each in spec["values"]]}
-        return {key: _picked(part, cells, grid_size) for key, part in spec.items()}
-    if isinstance(spec, list | tuple | np.ndarray):
-        flat = np.array(spec, dtype=object).reshape(-1)
-        if flat.size == grid_size and not isinstance(flat[0], Mapping):
-            return flat[cells].tolist()
-    return spec

@@ -10,10 +10,9 @@ import numpy as np
 
 from bmi_sediment.analysis.ensemble import Members, Model
 from bmi_sediment.errors import InputError
-from bmi_sediment.io.quantities import resolve
 from bmi_sediment.io.units import Substance, convert, quantity, split_quantity
 from bmi_sediment.io.yaml_files import unknown_name
-from bmi_sediment.network.parameters import GRAIN_DENSITY
+from bmi_sediment.network.parameters import in_own_unit, parameter_substance
 from bmi_sediment.soil.model import SoilModel
 
 # Names, or names with [low, high]; None leaves the bounds to the analysis.
@@ -71,12 +70,14 @@ def values_at(factors: Sequence[Factor], shares: np.ndarray) -> np.ndarray:
     return np.column_stack([each.at(column) for each, column in zip(factors, shares.T, strict=True)])
 
 
-def parameter_names(model: Model) -> list[str]:
-    """Of the network, without a dispersivity that every soil layer overrides."""
-    is_overridden = isinstance(model, SoilModel) and all(
-        each.dispersivity is not None for each in model.config.soil
+def parameter_names(model: Model, with_followers: bool) -> list[str]:
+    """Of the network. A follower has a law for its default; to vary it too would hide its leaders."""
+    left_out = (
+        set() if with_followers else model.network.parameter_laws.keys() - model.given_parameters.keys()
     )
-    return [name for name in model.network.spec.parameters if not (is_overridden and name == "dispersivity")]
+    if isinstance(model, SoilModel) and all(each.dispersivity is not None for each in model.config.soil):
+        left_out.add("dispersivity")
+    return [name for name in model.network.spec.parameters if name not in left_out]
 
 
 def read_factors(model: Model, chosen: Chosen, positions: np.ndarray, spread: float) -> list[Factor]:
@@ -135,12 +136,10 @@ def _look_up(model: Model, name: str) -> tuple[np.ndarray, str, tuple[float, flo
     """The values in each column, their unit, the limits and what they count."""
     specs, inputs = model.network.spec.parameters, {each.key: each for each in model.inputs.declared}
     if name in specs:
-        spec, network, config = specs[name], model.network, model.config
-        named = network.spec.parameter_sets[config.parameter_set].values if config.parameter_set else {}
-        given = {**named, **config.parameters}.get(name, {"values": spec.value, "unit": spec.unit})
-        density = model.parameters.get(GRAIN_DENSITY)
-        substance = network.species[spec.of].substance(density) if spec.of else None
-        values = resolve(given, spec.unit, name, model.frame, substance).at(0.0)
+        spec, network = specs[name], model.network
+        substance = parameter_substance(network, name, model.parameters)
+        # Rounded, because the way through base units leaves 30 as 29.999999999999996.
+        values = np.array([float(f"{each:.14g}") for each in in_own_unit(network, name, model.parameters)])
         return values, spec.unit, (spec.min, math.inf if spec.max is None else spec.max), substance
     layers = model.config.soil if isinstance(model, SoilModel) else []
     constants = {
@@ -162,8 +161,10 @@ def _look_up(model: Model, name: str) -> tuple[np.ndarray, str, tuple[float, flo
     variable, (section, entry) = each.variable, name.split(".", 1)
     if model.inputs.rows[variable.name] in model.inputs.series:
         raise InputError(f"{name} changes with time in the config; only a constant can be varied")
-    given, unit = (model.source.data.get(section) or {}).get(entry, each.default), variable.unit
-    if isinstance(given, str):  # report it as the user would type it
+    given, unit = model.config.input_sections[section].get(entry), variable.unit
+    if given is None and each.computed is not None:
+        unit = unit.replace("s-1", "d-1")
+    elif isinstance(given := each.default if given is None else given, str):  # as the user would type it
         unit = split_quantity(given, unit, name)[1]
     values = model.inputs.get(variable.name)[model.columns.active]
     low, high = convert(np.array(each.valid, float), variable.unit, unit, variable.substance)

@@ -19,7 +19,6 @@ from bmi_sediment.analysis.observations import (
     read_observations,
 )
 from bmi_sediment.analysis.study import (
-    Config,
     Progress,
     Settings,
     Study,
@@ -28,6 +27,7 @@ from bmi_sediment.analysis.study import (
     sibling,
     write_files,
 )
+from bmi_sediment.bmi.reading import Config
 from bmi_sediment.errors import InputError, SolverError
 from bmi_sediment.running.cluster import open_cluster
 from bmi_sediment.sediment.model import SedimentModel
@@ -101,14 +101,15 @@ def sensitivity(
     given = {"parameters": parameters, "method": method, "outputs": outputs, "samples": samples, "seed": seed}
     settings = read_settings(_Settings, model, "sensitivity", **given)
     if observations is None and not outputs:
-        observations = settings.observation_files(model.source.folder) or None
+        observations = settings.observation_files(model.case.folder) or None
     if observations is not None and outputs:
         raise InputError("give observations or outputs, not both: observations name their own variables")
     data = None if observations is None else read_observations(observations, model)
     probes = _output_probes(model, settings) if data is None else data.table
     positions = positions_of(model, probes["column"].unique())
-    factors = read_factors(model, settings.parameters or parameter_names(model), positions, DEFAULT_SPREAD)
     is_tenfold = settings.method == "tenfold"
+    chosen = settings.parameters or parameter_names(model, with_followers=is_tenfold)
+    factors = read_factors(model, chosen, positions, DEFAULT_SPREAD)
     fixed = [each for each in factors if (each.base == 0 if is_tenfold else each.low == each.high)]
     if settings.parameters and not is_tenfold:
         require_bounds(factors)
@@ -118,9 +119,7 @@ def sensitivity(
     if len(fixed) == len(factors):
         raise InputError("every chosen parameter is 0, so multiplying it changes nothing")
     with open_cluster(workers, scheduler) as cluster:
-        study = Study(
-            model.source, [each for each in factors if each not in fixed], probes, progress, cluster
-        )
+        study = Study(model.case, [each for each in factors if each not in fixed], probes, progress, cluster)
         table = _tenfold(study, data, notes) if is_tenfold else _sampled(study, data, settings, model, notes)
     return Sensitivity(settings.method, table, notes + study.failure_notes(), study.failures, study.runs)
 
@@ -148,9 +147,9 @@ def _output_probes(model: Model, settings: _Settings) -> pd.DataFrame:
 def _tenfold(study: Study, data: Observations | None, notes: list[str]) -> pd.DataFrame:
     """Each parameter times 0.1 and times 10, the others as they are."""
     bases = np.array([each.base for each in study.factors])
-    results = study.run(
-        np.vstack([bases, *(bases * np.where(np.eye(len(bases)), by, 1) for by in (0.1, 10))])
-    )
+    # The others are not given, so that those which follow the changed one go with it.
+    changed = [bases * np.where(np.eye(len(bases)), by, np.nan) for by in (0.1, 10)]
+    results = study.run(np.vstack([np.full(len(bases), np.nan), *changed]))
     if np.isnan(results[0]).any():
         raise SolverError(f"the base run failed: {study.failures['cause'][0]}")
     if data is None:

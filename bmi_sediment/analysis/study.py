@@ -1,6 +1,5 @@
 """What calibration and sensitivity share: the base model, ensembles that log their failures, and files."""
 
-import os
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
@@ -11,24 +10,25 @@ from pydantic import Field, StrictInt
 
 from bmi_sediment.analysis.ensemble import Model, build_layered, run_ensemble, share_ensemble
 from bmi_sediment.analysis.factors import Factor, members_of
+from bmi_sediment.bmi.reading import Config, read_case
 from bmi_sediment.errors import InputError
 from bmi_sediment.io.atomic import whole_file
-from bmi_sediment.io.paths import config_path, require_writable
-from bmi_sediment.io.quantities import absolute_paths
+from bmi_sediment.io.paths import require_writable
 from bmi_sediment.io.yaml_files import validated
-from bmi_sediment.model.config import Section, Source, read_source
+from bmi_sediment.model.case import Case
+from bmi_sediment.model.config import Section
+from bmi_sediment.model.source import absolute_tables
 from bmi_sediment.running.cluster import Cluster
 
-Config = Source | Mapping[str, Any] | str | os.PathLike
 Progress = Callable[[int], None]  # told the number of runs so far
 Kind = TypeVar("Kind", bound="Settings")
 
 
 def open_base(config: Config) -> Model:
-    model = build_layered(read_source(config))
+    model = build_layered(read_case(config))
     if model.config.water_column is not None:
         raise InputError("water_column: an analysis runs the bed alone; give its bottom_water instead")
-    if not isinstance(model.config.initial, dict) and model.config.initial != "steady":
+    if model.case.restart_file:
         raise InputError("initial: a restart file holds the state of other parameters; use 'initial: steady'")
     return model
 
@@ -41,12 +41,7 @@ class Settings(Section):
     seed: Annotated[StrictInt, Field(ge=0)] = 0
 
     def observation_files(self, folder: Path) -> list[str | dict[str, Any]]:
-        """Each table's absolute path, alone or as `file` among the keys that say how to read it."""
-        tables = self.observations if isinstance(self.observations, list) else [self.observations]
-        return [
-            str(config_path(each, folder)) if isinstance(each, str) else absolute_paths(each, folder)
-            for each in tables
-        ]
+        return absolute_tables(self.observations, folder)
 
 
 def read_settings(kind: type[Kind], model: Model, section: str, **arguments: object) -> Kind:
@@ -60,13 +55,13 @@ class Study:
 
     def __init__(
         self,
-        source: Source,
+        case: Case,
         factors: Sequence[Factor],
         probes: pd.DataFrame,
         progress: Progress | None = None,
         cluster: Cluster | None = None,
     ) -> None:
-        self.source, self.factors, self.probes, self._progress = source, factors, probes, progress
+        self.case, self.factors, self.probes, self._progress = case, factors, probes, progress
         self.runs, self._cluster = 0, cluster
         self._failures: list[list[Any]] = []
 
@@ -80,11 +75,12 @@ class Study:
             for row in np.flatnonzero((column < low) | (column > high)).tolist():
                 causes[row] = f"{each.name} is {column[row]:g}, outside its limits of {low:g} to {high:g}"
         rows = np.setdiff1d(np.arange(len(values)), list(causes))
-        ensemble = self.source, members_of(self.factors, values[rows]), self.probes
+        ensemble = self.case, members_of(self.factors, values[rows]), self.probes
         outcome = share_ensemble(*ensemble, self._cluster) if self._cluster else run_ensemble(*ensemble)
         results[rows] = outcome.values
         causes |= {rows[member]: cause for member, cause in outcome.failures.items()}
-        self._failures += [[self.runs + row, causes[row], *values[row]] for row in sorted(causes)]
+        used = np.where(np.isnan(values), [each.base for each in self.factors], values)
+        self._failures += [[self.runs + row, causes[row], *used[row]] for row in sorted(causes)]
         self.runs += len(values)
         if self._progress:
             self._progress(self.runs)

@@ -21,7 +21,7 @@ from bmi_sediment.errors import InputError
 
 if TYPE_CHECKING:
     from bmi_sediment.model.base import Model
-    from bmi_sediment.model.config import Source
+    from bmi_sediment.model.case import Case
     from bmi_sediment.model.variables import Variable
 
 
@@ -29,13 +29,14 @@ class ModelBmi(Bmi):
     """Arrays are flat float64. Outputs are 0 on land."""
 
     _name: str
+    _is_soil = False
 
     def __init__(self) -> None:
         self._model: Model | None = None
         self._shared: dict[str, np.ndarray] = {}  # outputs that a host holds pointers to
 
     @abstractmethod
-    def _build(self, source: Source) -> Model:
+    def _build(self, case: Case) -> Model:
         """The model, not yet started."""
 
     @property
@@ -45,12 +46,11 @@ class ModelBmi(Bmi):
             raise RuntimeError(f"{self._name} is not initialized; call initialize first")
         return self._model
 
-    def initialize(self, config_file: str | os.PathLike | Mapping[str, Any] | Source | None = None) -> None:
+    def initialize(self, config_file: str | os.PathLike | Mapping[str, Any] | Case | None = None) -> None:
         """From a YAML file, from a mapping with the same keys, or with every default."""
-        from bmi_sediment.model.config import read_source
+        from bmi_sediment.bmi.reading import read_case
 
-        # Some frameworks must pass a file, even for the defaults.
-        model = self._build(read_source(config_file, may_be_empty=True))
+        model = self._build(read_case(config_file, is_soil=self._is_soil))
         model.start()
         self._model, self._shared = model, {}
 
@@ -193,8 +193,8 @@ class ModelBmi(Bmi):
         indices, size = np.asarray(inds).reshape(-1), self._size(name)
         if indices.size and indices.dtype.kind not in "iu":
             raise InputError(f"{name}: indices must be integers, not {indices.dtype}")
-        for index in indices[(indices < 0) | (indices >= size)][:1]:
-            raise InputError(f"{name} has no index {index}; it has {size} values")
+        if (outside := indices[(indices < 0) | (indices >= size)]).size:
+            raise InputError(f"{name} has no index {outside[0]}; it has {size} values")
         return indices.astype(np.intp)
 
     def _grid(self, grid: int) -> Grid:

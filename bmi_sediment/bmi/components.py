@@ -1,18 +1,14 @@
-"""Choose the model that a config asks for, as the commands do in place of a host."""
+"""Choose the model that a case asks for, as the commands do in place of a host."""
 
 from bmi_sediment.model.base import Model
-from bmi_sediment.model.config import Source
+from bmi_sediment.model.case import Case
 from bmi_sediment.sediment.modules import build_module
 
 
-def is_soil(source: Source) -> bool:
-    return source.data.get("model") == "soil"
-
-
-def build_model(source: Source) -> Model:
+def build_model(case: Case) -> Model:
     """Not yet started."""
-    if not is_soil(source):
-        return build_module(source)
+    if not case.is_soil:
+        return build_module(case)
     from bmi_sediment.soil.model import SoilModel  # slow to import
 
-    return SoilModel(source)
+    return SoilModel(case)

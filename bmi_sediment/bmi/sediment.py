@@ -8,7 +8,7 @@ from bmi_sediment.bmi.base import ModelBmi
 
 if TYPE_CHECKING:
     from bmi_sediment.model.base import Model
-    from bmi_sediment.model.config import Source
+    from bmi_sediment.model.case import Case
 
 
 class SedimentBmi(ModelBmi):
@@ -19,7 +19,7 @@ class SedimentBmi(ModelBmi):
 
     _name = "bmi-sediment"
 
-    def _build(self, source: Source) -> Model:
+    def _build(self, case: Case) -> Model:
         from bmi_sediment.sediment.modules import build_module
 
-        return build_module(source)
+        return build_module(case)

@@ -9,7 +9,11 @@ import typer
 from bmi_sediment.cli.app import app, console, new_table
 
 if TYPE_CHECKING:
-    from bmi_sediment.network.schema import NetworkSpec
+    import numpy as np
+
+    from bmi_sediment.model.config import ModelConfig
+    from bmi_sediment.model.variables import Input
+    from bmi_sediment.network.network import Network
     from bmi_sediment.running.simulation import Simulation
 
 Rows = list[tuple[str, ...]]  # the first is the header
@@ -23,7 +27,7 @@ def describe(
     targets: Annotated[
         list[str] | None,
         typer.Argument(
-            help="full (the default), omexdia, instant, soil, water_column, or a file.", metavar="WHAT"
+            help="mud, full (the default), omexdia, instant, soil, water_column, or a file.", metavar="WHAT"
         ),
     ] = None,
     markdown: Annotated[bool, typer.Option("--markdown", help="Print the tables as Markdown.")] = False,
@@ -42,19 +46,18 @@ def describe(
 
 
 def _opened(target: str) -> "Simulation":
-    from bmi_sediment.model.config import Source, read_source
+    from bmi_sediment.bmi.reading import read_case
+    from bmi_sediment.io.yaml_files import load_yaml
     from bmi_sediment.running.simulation import MAIN, Simulation, open_simulation
     from bmi_sediment.sediment.equations import NETWORKS
     from bmi_sediment.sediment.model import SedimentModel
 
-    source = Source({_WATER: {}} if target == _WATER else {"model": target}, Path.cwd(), target)
-    is_network = target in NETWORKS.shipped
-    if not is_network and (Path(target).suffix or Path(target).is_file()):
-        file = read_source(target)
-        is_network = bool(_NETWORK_KEYS & file.data.keys())
-        source = source if is_network else file
-    # A network may have no steady state under its defaults, so it is not started.
-    return Simulation({MAIN: SedimentModel(source)}) if is_network else open_simulation(source)
+    is_file = target not in NETWORKS.shipped and bool(Path(target).suffix or Path(target).is_file())
+    if target in NETWORKS.shipped or (is_file and _NETWORK_KEYS & load_yaml(target).keys()):
+        # A network may have no steady state under its defaults, so it is not started.
+        return Simulation({MAIN: SedimentModel(read_case({"model": target}))})
+    named: dict[str, Any] = {_WATER: {}} if target == _WATER else {"model": target}
+    return open_simulation(read_case(target if is_file else named))
 
 
 def _tables(simulation: "Simulation", only_water: bool) -> Iterator[tuple[str, Rows]]:
@@ -71,9 +74,7 @@ def _tables(simulation: "Simulation", only_water: bool) -> Iterator[tuple[str, R
             name = names[variable.name]
             if each := declared.get(variable.name):
                 key = f"{_WATER}.{each.key}" if part else each.key
-                default = (
-                    f"follows {each.follows[0].split('.')[-1]}" if each.follows else _typed(each.default)
-                )
+                default = _default(each)
                 if part and each.key.startswith("bed."):  # only the sediment or a host sets these
                     key = ""
                 inputs.append((name, key, default, variable.unit, variable.meaning, variable.name))
@@ -82,9 +83,9 @@ def _tables(simulation: "Simulation", only_water: bool) -> Iterator[tuple[str, R
                 outputs.append((name, variable.unit, kind, variable.meaning, variable.name))
         tables = {"inputs": inputs, "outputs": outputs}
         if network := getattr(model, "network", None):
-            tables |= _parameters(network.spec, model.config.parameter_set, model.config.parameters)
-        elif part and "fabm" not in (water := model.config.water_column or {}):
-            tables |= _parameters(plankton_network().spec, None, water.get("parameters") or {})
+            tables |= _parameters(network, model.given_parameters, model.parameters, model.config)  # type: ignore[attr-defined]
+        elif part and model.case.water.fabm is None:
+            tables |= _parameters(plankton_network(), model.case.water.parameters, {}, None)
         for title, rows in tables.items():
             if len(rows) > 1:
                 yield (f"water column {title}" if part and not only_water else title).capitalize(), rows
@@ -95,15 +96,42 @@ def _typed(value: object) -> str:
     return str(value).replace("'", "")
 
 
-def _parameters(spec: "NetworkSpec", chosen: str | None, overrides: dict[str, Any]) -> dict[str, Rows]:
-    sets = spec.parameter_sets
-    given = {name: (value, chosen) for name, value in sets[chosen].values.items()} if chosen else {}
-    given |= {name: (value, "the config") for name, value in overrides.items()}
+def _span(values: "np.ndarray", unit: str) -> str:
+    """The value of all columns, or their range."""
+    ends = dict.fromkeys(f"{each:.4g}" for each in (values.min(), values.max()))
+    return f"{' to '.join(ends)} {unit}".removesuffix(" 1")
+
+
+def _default(each: "Input") -> str:
+    from bmi_sediment.io.quantities.fields import DAY
+
+    if each.follows:
+        return f"follows {each.follows[0].split('.')[-1]}"
+    if each.computed is None:
+        return _typed(each.default)
+    unit = each.variable.unit
+    per_day = (each.computed * DAY, unit.replace("s-1", "d-1")) if "s-1" in unit else (each.computed, unit)
+    return f"{_span(*per_day)}, by its law"
+
+
+def _parameters(
+    network: "Network", given: dict[str, Any], used: dict[str, "np.ndarray"], config: "ModelConfig | None"
+) -> dict[str, Rows]:
+    """`used` are the values in the columns, which only a parameter that has a law needs."""
+    from bmi_sediment.network.parameters import in_own_unit, leaders, named_set
+
+    sets, chosen = network.spec.parameter_sets, config.parameter_set if config else None
+    from_set = named_set(network, chosen).keys() - (config.parameters if config else {}).keys()
     rows: Rows = [("name", "value", "meaning", "source")]
-    for name, parameter in spec.parameters.items():
-        unit = "" if parameter.unit == "1" else f" {parameter.unit}"
-        value, source = given.get(name, (f"{parameter.value:g}{unit}", parameter.source))
-        rows.append((name, _typed(value)[:60], parameter.meaning, source))
+    for name, parameter in network.spec.parameters.items():
+        if name in given:
+            value, source = _typed(given[name])[:60], str(chosen) if name in from_set else "the config"
+        elif name in network.parameter_laws:
+            value = _span(in_own_unit(network, name, used), parameter.unit)
+            source = f"follows {', '.join(leaders(network, name))}; {parameter.source}"
+        else:
+            value, source = f"{parameter.value:g} {parameter.unit}".removesuffix(" 1"), parameter.source
+        rows.append((name, value, parameter.meaning, source))
     return {
         "parameters": rows,
         "parameter sets": [("name", "source"), *((name, each.source.strip()) for name, each in sets.items())],

@@ -64,11 +64,11 @@ def demo(
     overwrite: Overwrite = False,
 ) -> None:
     """Run a seasonally hypoxic bay, and write its output, figure and budgets."""
-    from bmi_sediment.model.config import read_source
+    from bmi_sediment.bmi.reading import read_case
 
     output, figure = out / "bay.nc", out / "bay.png"
     refuse_existing([output, figure], overwrite)
     config = write_example("bay", out, overwrite)[0]
-    run_and_report(read_source(config), output, resume=False, overwrite=True)
+    run_and_report(read_case(config, to_run=True), output, resume=False, overwrite=True)
     console.print(f"Wrote {shown(config)}\nWrote {shown(output)}")
     plot(output, figure, overwrite=True)

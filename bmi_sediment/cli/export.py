@@ -21,11 +21,11 @@ def export(
     overwrite: Overwrite = False,
 ) -> None:
     """Write a C library that needs no Python, and a FABM module."""
-    from bmi_sediment.model.config import read_source
+    from bmi_sediment.bmi.reading import read_case
     from bmi_sediment.native import export as native
 
     notes = native.export(
-        read_source(config), out, cell=column, mapping=mapping, this_cpu=this_cpu, overwrite=overwrite
+        read_case(config), out, cell=column, mapping=mapping, this_cpu=this_cpu, overwrite=overwrite
     )
     for note in notes:
         console.print(note)

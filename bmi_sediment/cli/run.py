@@ -20,10 +20,12 @@ from bmi_sediment.cli.app import (
 )
 
 if TYPE_CHECKING:
-    from bmi_sediment.model.config import Source
+    from bmi_sediment.model.case import Case
     from bmi_sediment.running.loop import Outcome
     from bmi_sediment.running.plan import Plan
     from bmi_sediment.running.recorder import Balance, Recording
+
+_NO_MODEL = "No model is named, so this runs 'full'. 'model: mud' is closer to measured sediment."
 
 
 @app.command()
@@ -36,26 +38,27 @@ def run(
     scheduler: Scheduler = None,
 ) -> None:
     """Run a config, write NetCDF and print the budgets."""
-    from bmi_sediment.model.config import read_source
+    from bmi_sediment.bmi.reading import read_case
 
-    outcome = run_and_report(read_source(config), out, resume, overwrite, workers, scheduler)
+    case = read_case(config, to_run=True)
+    outcome = run_and_report(case, out, resume, overwrite, workers, scheduler)
     console.print(f"Wrote {shown(outcome.file)}. Draw it with: bmi-sediment plot {shown(outcome.file)}")
 
 
 def run_and_report(
-    source: "Source",
+    case: "Case",
     out: Path | None,
     resume: bool,
     overwrite: bool,
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> "Outcome":
-    from bmi_sediment.running.loop import run_source
+    from bmi_sediment.running.loop import run_case
 
     watcher = _Watcher()
     try:
         with watcher.bar:
-            outcome = run_source(source, out, resume, overwrite, watcher, workers, scheduler)
+            outcome = run_case(case, out, resume, overwrite, watcher, workers, scheduler)
     except (KeyboardInterrupt, OSError):
         if watcher.recorder is not None:
             messages.print("Stopped. The output so far is readable, and 'run --resume' goes on.")
@@ -86,6 +89,8 @@ class _Watcher:
         percent = 100 * recorder.steps_taken // max(plan.steps, 1)
         if self.recorder is None:
             self.recorder = recorder
+            if not recorder.simulation.model.case.names_its_model:
+                messages.print(_NO_MODEL)
             messages.print(_summary(plan, recorder))
             self.bar.reset(self._task, total=100, completed=percent, description="Running")
         elif percent > self._percent:

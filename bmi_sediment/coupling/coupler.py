@@ -1,18 +1,17 @@
 """The exchange between a water column and the sediment, through BMI alone."""
 
-import os
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from bmipy import Bmi
 
+from bmi_sediment.bmi.reading import Config, read_case
 from bmi_sediment.bmi.sediment import SedimentBmi
 from bmi_sediment.coupling.budgets import SystemBudget, system_budgets
 from bmi_sediment.coupling.water_bmi import WaterColumnBmi
-from bmi_sediment.errors import InputError
+from bmi_sediment.errors import InputError, Mistakes
 from bmi_sediment.model.clock import steps_between
-from bmi_sediment.model.config import Source, read_source
 
 
 class _Links:
@@ -101,9 +100,15 @@ def _shared(giver: Bmi, taker: Bmi) -> dict[str, str]:
     return {name: name for name in giver.get_output_var_names() if name in wanted}
 
 
-def open_coupled(source: Source | Mapping[str, Any] | str | os.PathLike | None = None) -> Coupler:
+def open_coupled(source: Config = None) -> Coupler:
     """The water column and the sediment of one config, initialized and linked."""
-    source, water, sediment = read_source(source), WaterColumnBmi(), SedimentBmi()
-    water.initialize(source)
-    sediment.initialize(source)
+    case, water, sediment = read_case(source), WaterColumnBmi(), SedimentBmi()
+    if case.is_soil:
+        raise InputError(f"{case.origin}: a water column needs a sediment beneath it, not a soil")
+    if not case.has_water:
+        case = case.with_config(water_column={})
+    with Mistakes() as mistakes:
+        with mistakes.noted():
+            water.initialize(case)
+        sediment.initialize(case)
     return Coupler(water, sediment, system_budgets(water, sediment))

@@ -10,7 +10,7 @@ import numpy as np
 from bmi_sediment.coupling import physics
 from bmi_sediment.coupling.mapping import HostMapping
 from bmi_sediment.coupling.pelagic import Pelagic, Profile, Surroundings, Water, bmi_word
-from bmi_sediment.errors import InputError, SolverError
+from bmi_sediment.errors import Mistakes, SolverError
 from bmi_sediment.io.frame import Frame
 from bmi_sediment.io.units import Substance, quantity
 from bmi_sediment.model.variables import Variable
@@ -57,10 +57,8 @@ class Plankton(Pelagic):
         self, overrides: Mapping[str, Any], frame: Frame, layers: int, thickness: float, salinity: float
     ) -> None:
         network, self._thickness = plankton_network(), thickness
-        try:
-            self._parameters = parameter_values(network, overrides, None, frame)
-        except InputError as error:
-            raise InputError(f"water_column: {error}") from None
+        with Mistakes() as of_water, of_water.noted(prefix="water_column: "), Mistakes() as mistakes:
+            self._parameters = parameter_values(network, overrides, frame, mistakes)
         held = {name: species for name, species in network.species.items() if species.stays}
         self.profiles = {
             name: Profile(profile_variable(name), species.formula.atoms["C"] if name in _PLANKTON else 1.0)

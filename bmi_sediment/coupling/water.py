@@ -10,18 +10,18 @@ from bmi_sediment.coupling import physics
 from bmi_sediment.coupling.bed_face import BedFace
 from bmi_sediment.coupling.pelagic import Pelagic, Surroundings, Water, bmi_word
 from bmi_sediment.coupling.plankton import Plankton
-from bmi_sediment.coupling.water_config import WEATHER, WaterConfig
-from bmi_sediment.errors import InputError
+from bmi_sediment.coupling.weather import WEATHER
+from bmi_sediment.errors import InputError, Mistakes
 from bmi_sediment.io.paths import config_path
 from bmi_sediment.io.quantities import resolve
 from bmi_sediment.io.units import quantity
-from bmi_sediment.io.yaml_files import unknown_name, validated
+from bmi_sediment.io.yaml_files import unknown_name
 from bmi_sediment.model.base import Model
-from bmi_sediment.model.config import Source
+from bmi_sediment.model.case import Case
+from bmi_sediment.model.config import WaterConfig
 from bmi_sediment.model.variables import FLUX, LARGEST, Budget, Input, Variable, inventory_variable
 from bmi_sediment.network.network import CONCENTRATION
 from bmi_sediment.sediment.inputs import PHYSICAL_INPUTS
-from bmi_sediment.sediment.model import SedimentConfig
 
 # The ways in which a total changes: the end of its BMI name, and its meaning.
 GAINS = {
@@ -44,10 +44,9 @@ class WaterColumn(Model):
 
     optional_sections = ("load",)
 
-    def __init__(self, source: Source) -> None:
-        whole = validated(SedimentConfig, source.data, source.origin)
-        config = validated(WaterConfig, whole.water_column or {}, f"{source.origin}: water_column")
-        super().__init__(whole, source)
+    def __init__(self, case: Case) -> None:
+        super().__init__(case)
+        config = case.water
         if self.columns.size != 1:
             raise InputError("columns: a water column has one column of sediment beneath it; remove the key")
         depth = config.amount("depth", "m")
@@ -61,13 +60,11 @@ class WaterColumn(Model):
         self.pelagic = pelagic = self._open_pelagic(config)
         self._content, self._bed = pelagic.content, BedFace(pelagic, self._thickness, self.step)
         loads, self._loaded = self._loads(config.load)
-        try:
-            self.declare_inputs(
-                [*WEATHER, *loads, *self._bed.inputs()], {"weather": config.weather, "load": config.load}
-            )
-        except InputError as error:
-            raise InputError(f"water_column.{error}") from None
-        self._open_sea = self._concentrations(config.open_sea, "open_sea", pelagic.open_sea)
+        with Mistakes() as mistakes:
+            with mistakes.noted(prefix="water_column."):
+                sections = {"weather": config.weather, "load": config.load}
+                self.declare_inputs([*WEATHER, *loads, *self._bed.inputs()], sections)
+            self._open_sea = self._concentrations(config.open_sea, "open_sea", pelagic.open_sea)
         self._kinds = ["bed", "load", "flushing", *pelagic.gains]
         self._means, self._sums = np.zeros((2, len(self._kinds), len(self._content)))
         self._draft: tuple[Water, np.ndarray] | None = None
@@ -78,7 +75,7 @@ class WaterColumn(Model):
         if config.fabm is not None:
             from bmi_sediment.coupling.fabm import FabmPelagic
 
-            return FabmPelagic(config, self.source.folder, self.layer_depths, self._thickness)
+            return FabmPelagic(config, self.case.folder, self.layer_depths, self._thickness)
         if config.mapping is not None or config.dependencies:
             raise InputError("water_column: 'mapping' and 'dependencies' go with 'fabm', which is not given")
         salinity = config.weather.get("salinity", WEATHER[2].default)
@@ -134,7 +131,7 @@ class WaterColumn(Model):
         self._show(self.pelagic.describe(np.tile(values[:, None], layers), surroundings), weather.copy())
         if isinstance(initial, str):
             try:
-                self.load(config_path(initial, self.source.folder))
+                self.load(config_path(initial, self.case.folder))
             except InputError as error:
                 raise InputError(f"water_column: {error}") from None
 

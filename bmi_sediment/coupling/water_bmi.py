@@ -8,7 +8,7 @@ from bmi_sediment.bmi.base import ModelBmi
 
 if TYPE_CHECKING:
     from bmi_sediment.model.base import Model
-    from bmi_sediment.model.config import Source
+    from bmi_sediment.model.case import Case
 
 
 class WaterColumnBmi(ModelBmi):
@@ -16,7 +16,7 @@ class WaterColumnBmi(ModelBmi):
 
     _name = "bmi-sediment water column"
 
-    def _build(self, source: Source) -> Model:
+    def _build(self, case: Case) -> Model:
         from bmi_sediment.coupling.water import WaterColumn
 
-        return WaterColumn(source)
+        return WaterColumn(case)

@@ -1,13 +1,13 @@
 # A seasonally hypoxic bay: a stratified water column and its sediment, coupled both ways.
 
-model: full                  # the sediment: full, omexdia, instant, or a network file of your own
+model: mud                   # the sediment: mud, full, omexdia, instant, or a network file of your own
 time: {step: 1 h, duration: 365 d, start: 2001-01-01, calendar: noleap}
 
 water_column:
-  depth: 20 m
+  depth: 20 m                      # the bed's burial, mixing and irrigation follow it
   layers: 20
   pycnocline_depth: 11 m
-  background_mixing: 5e-6 m2 s-1   # what crosses the summer pycnocline
+  background_mixing: 4e-6 m2 s-1   # what crosses the summer pycnocline
   flushing_rate: 0.02 d-1          # of the water above the pycnocline, by the open sea
 
   # The bay is stratified while the surface is warmer than the deep water.
@@ -20,32 +20,32 @@ water_column:
 
   # From rivers, per area of the bay.
   load:
-    nitrate: 3.5 mmol m-2 d-1
-    phosphate: 0.16 mmol m-2 d-1
-    iron_hydroxide: 0.9 mmol m-2 d-1
+    nitrate: 6.5 mmol m-2 d-1
+    phosphate: 0.37 mmol m-2 d-1
+    iron_hydroxide: 0.15 mmol m-2 d-1
     manganese_oxide: 0.03 mmol m-2 d-1
 
   open_sea: {oxygen: 260 uM, nitrate: 8 uM, phosphate: 0.6 uM}
 
   # The water of 1 January. The path of a restart file also works.
   initial:
-    oxygen: 270 uM
-    nitrate: 17.5 uM
-    ammonium: 2.4 uM
-    phosphate: 1.4 uM
+    oxygen: 275 uM
+    nitrate: 20.2 uM
+    ammonium: 1.2 uM
+    phosphate: 1.8 uM
     phytoplankton: 13 mmol C m-3
     zooplankton: 3 mmol C m-3
-    organic_carbon: 7.8 uM
-    organic_nitrogen: 1.18 uM
-    organic_phosphorus: 0.074 uM
-    iron_hydroxide: 0.3 uM
-    manganese_oxide: 0.12 uM
-    manganese: 0.12 uM
+    organic_carbon: 8.4 uM
+    organic_nitrogen: 1.26 uM
+    organic_phosphorus: 0.079 uM
+    iron_hydroxide: 0.05 uM
+    manganese_oxide: 0.08 uM
+    manganese: 0.06 uM
 
 # The sediment starts in steady state under these. From then on the water column sets them.
 initial: steady
-bottom_water: {temperature: 14 degC, salinity: 32, oxygen: 150 uM, nitrate: 10 uM}
+bottom_water: {temperature: 14 degC, salinity: 32, oxygen: 130 uM, nitrate: 10 uM}
 deposition:                  # more metal than the rivers bring, since the bed's own settles back
-  organic_carbon: 45 mmol m-2 d-1
-  iron_hydroxide: 3.5 mmol m-2 d-1
-  manganese_oxide: 0.6 mmol m-2 d-1
+  organic_carbon: 52 mmol m-2 d-1
+  iron_hydroxide: 0.7 mmol m-2 d-1
+  manganese_oxide: 0.35 mmol m-2 d-1

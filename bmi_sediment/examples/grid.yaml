@@ -3,6 +3,8 @@
 # Any map may come from NetCDF instead, as in `mask: {file: host.nc, variable: mask}`.
 # For unstructured points, leave out the mask and give one x and one y per point.
 
+model: mud
+
 columns:
   mask:                    # 1 is water; land costs nothing
     - [0, 0, 1, 1, 1, 1]
@@ -35,12 +37,12 @@ deposition:
       - [null, 40, 30, 20, 15, 10]
 
 parameters:
-  burial_velocity:
-    unit: cm/yr
+  water_depth:             # burial, mixing and irrigation follow it in each cell
+    unit: m
     values:
-      - [null, null, 0.4, 0.3, 0.2, 0.1]
-      - [0.8, 0.6, 0.4, 0.3, 0.2, 0.1]
-      - [0.8, 0.6, 0.4, null, 0.2, 0.1]
-      - [null, 0.5, 0.4, 0.3, 0.2, 0.1]
+      - [null, null, 8, 20, 50, 90]
+      - [4, 8, 15, 30, 60, 100]
+      - [4, 8, 15, null, 60, 100]
+      - [null, 5, 10, 25, 50, 90]
 
 output: {interval: 5 d}

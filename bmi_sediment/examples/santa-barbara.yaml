@@ -1,9 +1,10 @@
 # Santa Barbara Basin at steady state: a near-anoxic site, 585 m deep, with published conditions.
 #
-# Nothing is tuned: all that is not given here has the model's default. The values are those compiled for the
+# Nothing is tuned here: all that is not given has the model's default. The values are those compiled for the
 # Santa Barbara Basin example of SedTrace.jl (Jianghui Du and contributors), from the sources named below.
 # Temperature and bioturbation are those of the OMEN-SED paper (Hülse et al. 2018).
 
+model: mud
 depth: 5 m                 # measured gradients do not vanish at 50 cm, and the model's must at its foot
 layers: 100
 time: {duration: 0 d}      # the steady state alone
@@ -23,6 +24,7 @@ deposition:
   pyrite: 0.02 mol m-2 yr-1
 
 parameters:
+  water_depth: 585 m
   nitrogen_to_carbon: 0.15              # Thunell 1998
   phosphorus_to_carbon: 0.01            # Sekula-Wood 2013
   pH: 7.6                               # of the bottom water

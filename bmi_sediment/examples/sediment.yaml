@@ -6,7 +6,7 @@
 #   oxygen: {file: station.csv, column: O2}
 #   oxygen: {file: host.nc, variable: oxy}
 
-model: full                # or omexdia, or the path of your own network
+model: mud                 # or full, omexdia, or the path of your own network
 columns: 1                 # a count, a masked grid or points: see `bmi-sediment init grid`
 layers: 30                 # thin at the surface, thicker below
 depth: 30 cm
@@ -39,18 +39,21 @@ bottom_water:
 
 deposition:
   organic_carbon: {mean: 30 mmol m-2 d-1, amplitude: 12 mmol m-2 d-1, period: 365 d, peak: 150 d}
-  # organic_nitrogen: 4.5 mmol m-2 d-1      # these two follow carbon unless given
-  # organic_phosphorus: 0.28 mmol m-2 d-1
-  manganese_oxide: 0.03 mmol m-2 d-1
-  iron_hydroxide: 0.5 mmol m-2 d-1
+  # organic_nitrogen: 3.7 mmol m-2 d-1      # these two follow carbon unless given
+  # organic_phosphorus: 0.32 mmol m-2 d-1
+  # manganese_oxide: 0.1 mmol m-2 d-1       # these three follow burial unless given
+  # iron_hydroxide: 0.3 mmol m-2 d-1
+  # crystalline_iron: 1.2 mmol m-2 d-1
   iron_sulfide: 0
   pyrite: 0
   elemental_sulfur: 0
 
 parameter_set: null        # a named set of values, if the network has any
 parameters:                # these override the network's values
-  burial_velocity: 0.2 cm/yr
-  bioturbation: 5 cm2/yr
+  water_depth: 20 m
+  # burial_velocity: 0.26 cm/yr             # these three follow the water depth unless given
+  # bioturbation: 14 cm2/yr
+  # irrigation: 350 yr-1
 
 output:
   file: sediment.nc        # by default the config's name

@@ -11,7 +11,7 @@ from typing import Any, ClassVar, TypeVar, get_args
 import pydantic
 import yaml
 
-from bmi_sediment.errors import InputError
+from bmi_sediment.errors import InputError, Mistakes
 
 MAX_TEXT_BYTES = 256 * 2**20
 MAX_YAML_CHARACTERS = 16 * 2**20  # also with aliases expanded
@@ -234,6 +234,25 @@ def validated(model_class: type[Model], data: object, origin: str) -> Model:
         faults[10:] = [f"and {len(faults) - 10} more"]
     separator = " " if len(faults) == 1 else "\n  "
     raise InputError(f"{origin}:{separator}{separator.join(faults)}")
+
+
+def valid_part(model_class: type[Model], data: dict[str, Any], origin: str, mistakes: Mistakes) -> Model:
+    """The data as a pydantic model. A key that is faulty is noted, and takes its default."""
+    try:
+        return model_class.model_validate(data)
+    except pydantic.ValidationError as error:
+        faults = error.errors()
+    for fault in faults[:1000]:
+        mistakes.add(InputError(f"{origin}: {_describe(fault, model_class, data)}"))
+    rest = dict(data)
+    for fault in faults:
+        key: Any
+        key, *inner = fault["loc"]
+        if inner and isinstance(rest.get(key), dict) and inner[0] in rest[key]:  # its siblings are sound
+            rest[key] = {name: value for name, value in rest[key].items() if name != inner[0]}
+        else:
+            rest.pop(key, None)
+    return validated(model_class, rest, origin)
 
 
 def _describe(fault: Any, model_class: type[pydantic.BaseModel], data: Any) -> str:

@@ -10,12 +10,10 @@ import numpy as np
 
 from bmi_sediment.errors import InputError, doubt
 from bmi_sediment.io.dates import seconds_since
-from bmi_sediment.io.frame import Frame
-from bmi_sediment.io.netcdf.restart import INVENTORY, read_restart, write_restart
-from bmi_sediment.io.paths import config_path
-from bmi_sediment.model.clock import read_clock, start_label, steps_between
-from bmi_sediment.model.columns import read_columns
-from bmi_sediment.model.config import ModelConfig, Source
+from bmi_sediment.io.netcdf.restart import INVENTORY, Restart, read_restart, write_restart
+from bmi_sediment.io.units import convert
+from bmi_sediment.model.case import Case
+from bmi_sediment.model.clock import start_label, steps_between
 from bmi_sediment.model.inputs import Inputs
 from bmi_sediment.model.variables import Budget, Input, Variable
 
@@ -29,23 +27,13 @@ class Model(ABC):
     layer_faces: np.ndarray  # m, downwards
     optional_sections: tuple[str, ...] = ()  # their inputs need not be those of a restart file
 
-    def __init__(self, config: ModelConfig, source: Source) -> None:
-        self.config, self.source = config, source
-        self.columns = read_columns(config.columns, source.folder)
-        self.time = 0.0  # s
-        self.step, self.duration = read_clock(config.time)
+    def __init__(self, case: Case) -> None:
+        self.case, self.config = case, case.config
+        self.columns, self.frame = case.columns, case.new_frame()
+        self.time, self.step, self.duration = 0.0, case.step, case.duration  # s
         self.date_unit = None  # "seconds since DATE", if the config gives one
-        if config.time.start is not None:
-            self.date_unit = seconds_since(config.time.start, config.time.calendar)
-        self.frame = Frame(
-            self.columns.shape,
-            self.columns.active,
-            source.folder,
-            config.time.start,
-            config.time.calendar,
-            self.duration,
-            self.columns.geography,
-        )
+        if self.config.time.start is not None:
+            self.date_unit = seconds_since(self.config.time.start, self.config.time.calendar)
         self.variables: dict[str, Variable] = {}
         self.outputs: dict[str, Callable[[], np.ndarray]] = {}
         self.budgets: dict[str, Budget] = {}
@@ -54,6 +42,12 @@ class Model(ABC):
         for each in declared:
             self._declare(each.variable)
         self.inputs = Inputs(declared, sections, self.columns, self.frame)
+        for each in declared:
+            if each.key in self.case.varied:  # held, as if a host had set it
+                (values, unit), variable = self.case.varied[each.key], each.variable
+                cells = np.flatnonzero(~np.isnan(values))
+                values = convert(values, unit, variable.unit, variable.substance)
+                self.inputs.set(variable.name, values[cells], cells)
 
     def declare_output(self, variable: Variable, read: Callable[[], np.ndarray]) -> str:
         self._declare(variable)
@@ -92,14 +86,6 @@ class Model(ABC):
         if steps > 1 and self.inputs.series:
             self.inputs.show(began, until)
 
-    @property
-    def restart_file(self) -> Path | None:
-        """The file that `initial` names, if it names one."""
-        initial = self.config.initial
-        if isinstance(initial, dict) or initial == "steady":
-            return None
-        return config_path(initial, self.source.folder)
-
     def close(self) -> None:
         for field in self.inputs.series.values():
             field.close()
@@ -108,12 +94,13 @@ class Model(ABC):
         write_restart(path, self.identity(), self.time, self.snapshot())
 
     def load(self, path: Path) -> None:
-        time, arrays = self.read(path, self.snapshot())
-        self.resume(arrays, None if self.config.time.from_zero else time)
+        restart = self.read(path)
+        arrays = restart.shaped_like(self.snapshot(), self.identity()["inputs"])
+        self.resume(arrays, None if self.config.time.from_zero else restart.time)
 
-    def read(self, path: Path, like: Mapping[str, np.ndarray]) -> tuple[float, dict[str, np.ndarray]]:
-        """The time (s) and the arrays of a restart file, which must be shaped like these."""
-        return read_restart(path, self.identity(), like, self.optional_sections, self.config.time.from_zero)
+    def read(self, path: Path) -> Restart:
+        """A restart file, which must be from a model like this one."""
+        return read_restart(path, self.identity(), self.optional_sections, self.config.time.from_zero)
 
     def snapshot(self) -> dict[str, np.ndarray]:
         """The arrays of a restart file."""

@@ -29,6 +29,8 @@ def read_clock(config: TimeConfig) -> tuple[float, float]:
         raise InputError(f"time.duration: {config.duration!s:.60} is beyond the limit of 1e9 yr")
     if _calendar(config) not in _CALENDARS:
         raise InputError(f"time.calendar: {unknown_name('calendar', config.calendar, _CALENDARS)}")
+    if config.start is not None:
+        seconds_since(config.start, config.calendar)
     if config.dated and config.start is None:
         raise InputError("time.dated needs time.start, the date of time 0")
     return step, duration

@@ -119,7 +119,8 @@ def _read_map(spec: object, folder: Path, is_mask: bool = False) -> Map | None:
 def _implied_shape(mask: Map | None, x: Map | None, y: Map | None) -> tuple[int, ...]:
     if x is not None and y is not None and x.values.ndim == y.values.ndim == 1:
         names = x.geography.dimensions, y.geography.dimensions
-        are_axes = x.values.size != y.values.size or (all(names) and names[0] != names[1])
+        # Typed lists of unequal length with no mask are more likely points of which one is missing.
+        are_axes = names[0] != names[1] if all(names) else mask is not None and x.values.size != y.values.size
         if are_axes and (mask is None or mask.values.ndim == 2):
             return y.values.size, x.values.size
     return next((each.values.shape for each in (mask, x) if each is not None), ())

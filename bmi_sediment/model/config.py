@@ -1,21 +1,20 @@
-"""The config keys that every model has. Quantities stay as typed until a model resolves them."""
+"""The keys of a config, with their types and defaults. A model resolves the quantities."""
 
-import os
-from collections.abc import Mapping
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StrictInt
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StrictFloat, StrictInt
 
-from bmi_sediment.io.yaml_files import load_yaml
+from bmi_sediment.errors import InputError
+from bmi_sediment.io.units import quantity
 
 MAX_LAYERS = 5000
 MAX_COLUMNS = 20_000_000
 
 # A key with nothing after it reads as null, and means the defaults.
 _EMPTY_IS_DEFAULT = BeforeValidator(lambda value: {} if value is None else value)
+_ONE_IS_A_LIST = BeforeValidator(lambda value: [value] if isinstance(value, str) else value)
 Entries = Annotated[dict[str, Any], _EMPTY_IS_DEFAULT]
 Count = Annotated[
     StrictInt, BeforeValidator(lambda value: int(value) if isinstance(value, np.integer) else value)
@@ -44,30 +43,56 @@ class ModelConfig(Section):
     parameter_set: str | None = None
     parameters: Entries = {}
     initial: str | Path | dict[str, Any] = "steady"
-    # The commands read these; a component ignores them.
+    # A component ignores these, so they get their types only where they are used.
     output: Entries = {}
     water_column: Entries | None = None
     calibration: Entries = {}
     sensitivity: Entries = {}
 
-
-@dataclass(frozen=True)
-class Source:
-    """A config as the user wrote it."""
-
-    data: dict[str, Any]
-    folder: Path  # relative paths start here
-    origin: str  # its name in messages
+    @property
+    def input_sections(self) -> dict[str, dict[str, Any]]:
+        """The entries that give the model's inputs, by section."""
+        return {}
 
 
-def read_source(
-    config: Source | Mapping[str, Any] | str | os.PathLike | None, may_be_empty: bool = False
-) -> Source:
-    """A YAML file, a mapping with the same keys, or nothing for the defaults."""
-    if isinstance(config, Source):
-        return config
-    if isinstance(config, Mapping):
-        return Source(dict(config), Path.cwd(), "config")
-    if not config:
-        return read_source({})
-    return Source(load_yaml(Path(config), may_be_empty), Path(config).absolute().parent, os.fspath(config))
+class SedimentConfig(ModelConfig):
+    depth: Any = "30 cm"
+    bottom_water: Entries = {}
+    deposition: Entries = {}
+
+    @property
+    def input_sections(self) -> dict[str, dict[str, Any]]:
+        return {"bottom_water": self.bottom_water, "deposition": self.deposition}
+
+
+class OutputConfig(Section):
+    file: Annotated[str, Field(min_length=1)] | None = None
+    interval: Any = None
+    variables: Annotated[list[str] | None, _ONE_IS_A_LIST, Field(min_length=1)] = None
+    checkpoint: Any = None
+
+
+class WaterConfig(Section):
+    depth: Any = "20 m"
+    layers: Layers = 20
+    pycnocline_depth: Any = None  # half the depth
+    pycnocline_thickness: Any = "3 m"
+    mixing: Any = "5e-3 m2 s-1"
+    background_mixing: Any = "5e-6 m2 s-1"
+    attenuation: Any = "0.2 m-1"
+    flushing_rate: Any = 0
+    weather: Entries = {}
+    load: Entries = {}
+    open_sea: Entries = {}
+    initial: Any = None  # concentrations, or a restart file
+    parameters: Entries = {}
+    fabm: str | None = None
+    mapping: str | None = None
+    dependencies: dict[str, StrictFloat] = {}
+
+    def amount(self, key: str, unit: str, may_be_zero: bool = False) -> float:
+        value = quantity(getattr(self, key), unit, f"water_column.{key}")
+        if value < 0 or (value == 0 and not may_be_zero):
+            bound = "at least" if may_be_zero else "above"
+            raise InputError(f"water_column.{key}: must be {bound} 0, not {getattr(self, key)}")
+        return value

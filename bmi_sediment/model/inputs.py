@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from bmi_sediment.errors import InputError, doubt
+from bmi_sediment.errors import InputError, Mistakes, doubt
 from bmi_sediment.io.frame import Frame, name_column
 from bmi_sediment.io.quantities import resolve
 from bmi_sediment.io.quantities.fields import Field
@@ -101,30 +101,36 @@ class Inputs:
             for section, entries in sections.items()
             for name, spec in entries.items()
         }
-        for key in given:
-            if key not in keys:
-                section, name = key.split(".", 1)
-                known = [each.split(".")[1] for each in keys if each.startswith(f"{section}.")]
-                raise InputError(f"{section}: {unknown_name('key', name, known)}")
         can_dry = self._gate is not None and keys[self._gate] in given
-        for row, each in enumerate(self.declared):
-            if each.follows and each.key not in given:
-                self._followers[row] = keys.index(each.follows[0]), each.follows[1]
-                continue
-            field = resolve(
-                given.get(each.key, each.default),
-                each.variable.unit,
-                each.key,
-                frame,
-                each.variable.substance,
-                warn_outside=each.plausible,
-                dry_where_missing=can_dry,
-            )
-            self._columns.spread(
-                np.nan_to_num(field.at(0.0)) if each.marks_dry else field.at(0.0), self.whole[row]
-            )
-            if not field.constant:
-                self.series[row] = field
+        with Mistakes() as mistakes:
+            for section, name in (key.split(".", 1) for key in given if key not in keys):
+                known = [each.split(".")[1] for each in keys if each.startswith(f"{section}.")]
+                mistakes.add(InputError(f"{section}: {unknown_name('key', name, known)}"))
+            for row, each in enumerate(self.declared):
+                if each.follows and each.key not in given:
+                    self._followers[row] = keys.index(each.follows[0]), each.follows[1]
+                elif each.computed is not None and each.key not in given:
+                    self._columns.spread(each.computed, self.whole[row])
+                else:
+                    with mistakes.noted():
+                        self._read(row, given.get(each.key, each.default), frame, can_dry)
+
+    def _read(self, row: int, spec: object, frame: Frame, can_dry: bool) -> None:
+        each = self.declared[row]
+        field = resolve(
+            spec,
+            each.variable.unit,
+            each.key,
+            frame,
+            each.variable.substance,
+            warn_outside=each.plausible,
+            dry_where_missing=can_dry,
+        )
+        self._columns.spread(
+            np.nan_to_num(field.at(0.0)) if each.marks_dry else field.at(0.0), self.whole[row]
+        )
+        if not field.constant:
+            self.series[row] = field
 
     def _active(self) -> np.ndarray:
         return self.whole.take(self._columns.active, axis=1) if self._columns.has_land else self.whole

@@ -1,16 +1,19 @@
 """What the sediment and the soil share: a reaction network, solved in layered columns."""
 
-from collections.abc import Mapping
+from abc import abstractmethod
+from collections.abc import Callable, Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from bmi_sediment.errors import InputError
+from bmi_sediment.errors import InputError, Mistakes
 from bmi_sediment.model.base import Model
 from bmi_sediment.network.network import Network
+from bmi_sediment.network.parameters import named_set, parameter_values
 from bmi_sediment.solver.batch import Batch
 from bmi_sediment.solver.expression import Expr, total
-from bmi_sediment.solver.problem import concentration
+from bmi_sediment.solver.problem import Problem, concentration
 
 
 class ReactiveModel(Model):
@@ -18,23 +21,51 @@ class ReactiveModel(Model):
 
     network: Network
     parameters: dict[str, np.ndarray]  # in mmol, kg, m and s
-    batch: Batch
+    problem: Problem
+
+    def read_parameters(self, mistakes: Mistakes, suggested: Mapping[str, str] | None = None) -> None:
+        """`suggested` quantities replace the network's defaults, but not the config's values."""
+        given = dict(suggested or {})
+        with mistakes.noted():
+            given |= named_set(self.network, self.config.parameter_set)
+        self.given_parameters = given | self.config.parameters
+        varied = self.case.varied_in("parameters")
+        self.parameters = parameter_values(self.network, self.given_parameters, self.frame, mistakes, varied)
+
+    @cached_property
+    def batch(self) -> Batch:
+        """The solver and its state. They are built on first use, so a model that only declares has none."""
+        batch = Batch(self.problem, self.config.layers, self.columns.active.size)
+        self._fill_constants(batch)
+        return batch
+
+    @abstractmethod
+    def _fill_constants(self, batch: Batch) -> None:
+        """Give a new solver the parameters and profiles of every column."""
 
     def amount(self, content: Mapping[str, float]) -> Expr:
         """What a layer holds of a quantity, in mmol m-2, given the moles of it in a mole of each species."""
-        volumes = {each.name: each.volume for each in self.batch.problem.unknowns}
+        volumes = {each.name: each.volume for each in self.problem.unknowns}
         return total(
             moles * volumes[name] * concentration(name) for name, moles in content.items() if name in volumes
         )
 
     def turnover(self, process: str) -> Expr:
         """The rate of a process in a layer, in mmol m-2 s-1."""
-        pairs = zip(self.network.reactions, self.batch.problem.rates, strict=True)
+        pairs = zip(self.network.reactions, self.problem.rates, strict=True)
         return total(rate.value for reaction, rate in pairs if reaction.process == process)
+
+    def layers_of(self, value: Expr) -> Callable[[], np.ndarray]:
+        """Reads an expression in each layer, at the state of the moment."""
+        return lambda: self.batch.evaluate(value)
+
+    def sum_of(self, value: Expr) -> Callable[[], np.ndarray]:
+        """Reads an expression summed over the layers, at the state of the moment."""
+        return lambda: self.batch.integrate(value)
 
     def identity(self) -> dict[str, Any]:
         return super().identity() | {
-            "species": self.batch.problem.names("concentration"),
+            "species": self.problem.names("concentration"),
             "reactions": sorted(self.network.spec.reactions),
         }
 
@@ -43,7 +74,7 @@ class ReactiveModel(Model):
         counted = {name for quantity in self.budgets for name in contents.get(quantity, ())}
         return super()._inventories() | {
             name: self.batch.integrate(self.amount({name: 1.0}))
-            for name in self.batch.problem.names("concentration")
+            for name in self.problem.names("concentration")
             if name not in counted
         }
 
@@ -52,7 +83,7 @@ class ReactiveModel(Model):
         return {f"concentration_{name}": layers.get(name) for name in layers.names}
 
     def _restore(self, arrays: Mapping[str, np.ndarray]) -> None:
-        for unknown in self.batch.problem.unknowns:
+        for unknown in self.problem.unknowns:
             values = arrays[f"concentration_{unknown.name}"]
             if not unknown.signed and (values < 0).any():
                 raise InputError(f"initial: the restart file holds negative {unknown.name}")

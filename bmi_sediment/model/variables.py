@@ -28,6 +28,7 @@ class Input:
     variable: Variable
     key: str  # "section.name" in the config
     default: object = 0  # a quantity as a config would give it
+    computed: np.ndarray | None = None  # in place of the default: one value, or one per active column
     follows: tuple[str, np.ndarray] | None = None  # another input's key and a ratio, in place of the default
     valid: tuple[float, float] = (-LARGEST, LARGEST)  # outside is an error
     plausible: tuple[float, float] | None = None  # outside is a warning

@@ -30,7 +30,7 @@ class Column:
     """`position` counts the model's active columns."""
 
     def __init__(self, model: SedimentModel, position: int) -> None:
-        self.model, self.problem = model, model.batch.problem
+        self.model, self.problem = model, model.problem
         self._position = position
         self._by_short_name = {each.short: each for each in model.variables.values()}
         diagnostics = [*self.inventories, *self.rates]
@@ -96,7 +96,7 @@ class Column:
         fallbacks = []
         for each, value, held in zip(inputs.declared, values, self._own(inputs.held), strict=True):
             section, name = each.key.split(".")
-            if each.follows and not held and name not in getattr(config, section):
+            if each.follows and not held and name not in config.input_sections[section]:
                 fallbacks.append((float(self._own(each.follows[1])), keys.index(each.follows[0])))
             else:
                 fallbacks.append((float(value), -1))

@@ -4,9 +4,8 @@ import os
 import tempfile
 from pathlib import Path
 
-from bmi_sediment.bmi.components import is_soil
 from bmi_sediment.errors import InputError
-from bmi_sediment.model.config import Source
+from bmi_sediment.model.case import Case
 from bmi_sediment.native import c_source, fabm
 from bmi_sediment.native.column import Column, position_of
 from bmi_sediment.native.library import LIBRARY, find_compiler, link
@@ -19,7 +18,7 @@ _HEADER, _LISTING, FABM_BLOCK = "bmi_sediment.h", "variables.txt", "fabm_sedimen
 
 
 def export(
-    source: Source,
+    case: Case,
     folder: Path,
     *,
     cell: int | None = None,
@@ -29,11 +28,11 @@ def export(
 ) -> list[str]:
     """Returns what the user should know of the result. Nothing is written unless all of it can be made."""
     _check_free(folder, overwrite)
-    if is_soil(source):
-        raise InputError(f"{source.origin} is a soil model, and only sediment models can be exported")
-    require_layers(source, "export")
+    if case.is_soil:
+        raise InputError(f"{case.origin} is a soil model, and only sediment models can be exported")
+    require_layers(case, "export")
     compiler = find_compiler()
-    model = SedimentModel(source)
+    model = SedimentModel(case)
     position = position_of(model, cell)
     model.start()
     column = Column(model, position)

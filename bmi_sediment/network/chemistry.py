@@ -25,6 +25,7 @@ _FORMULA = re.compile(
     r"((?:[A-Z][a-z]?\d{0,4}|\((?:[A-Z][a-z]?\d{0,4})+\)\d{0,4})+)(?:([+-])(\d?))?", re.ASCII
 )
 _TERM = re.compile(r"(?:(\d{1,6}(?:\.\d{1,17})?)(?:/([1-9]\d{0,5}))?\s+)?(\S+)", re.ASCII)
+_POTASSIUM = 39.098  # g mol-1; units leave it out, since there K is the kelvin
 ELECTRONS, ALKALINITY = "electrons", "alkalinity"
 
 
@@ -36,6 +37,11 @@ class Formula:
     @property
     def electrons(self) -> float:
         return sum(_OXIDISED_STATE.get(element, 0) * n for element, n in self.atoms.items()) - self.charge
+
+    @property
+    def molar_mass(self) -> float:
+        """In g mol-1."""
+        return sum(ATOMIC_MASS.get(element, _POTASSIUM) * n for element, n in self.atoms.items())
 
     @cached_property
     def core(self) -> tuple:

@@ -15,6 +15,7 @@ from bmi_sediment.network.schema import (
     MAX_REACTIONS,
     MAX_SPECIES,
     MAX_TERMS,
+    ByLaw,
     NetworkSpec,
     ReactionSpec,
     SpeciesSpec,
@@ -26,7 +27,7 @@ from bmi_sediment.solver.expression import Expr, symbols_in, walk
 from bmi_sediment.solver.problem import concentration, parameter
 
 CONCENTRATION, RATE = "mmol m-3", "mmol m-3 s-1"
-MAX_OPERATIONS = 20_000  # in all rate laws together
+MAX_OPERATIONS = 20_000  # in all rate laws together, and again in all other laws together
 _MAX_TERM_DEPTH = 12
 _WATER = Formula().core
 
@@ -77,9 +78,15 @@ class Network:
         self.species: dict[str, Species] = {}
         self._names: dict[str, Term | str] = dict(surroundings)  # a term's law is read when first used
         self._reading: list[str] = []
+        self._outside_rates: set[Expr] = set()
         self._declare_species()
         self.solutes = {key: each for key, each in self.species.items() if each.spec.phase == "solute"}
         self._declare_parameters_and_terms()
+        self.parameter_laws = {
+            name: self._parameter_law(name, each.value)
+            for name, each in spec.parameters.items()
+            if isinstance(each.value, ByLaw)
+        }
         self.reactions: list[Reaction] = []
         for process, reaction in spec.reactions.items():
             with self.blame(f"reaction {process}"):
@@ -98,7 +105,10 @@ class Network:
 
     def law(self, text: str, unit: str, what: str) -> Expr:
         """An expression of the network's names, which must have the unit's dimension."""
-        return parse_law(text, self._look_up).require(unit, what)
+        law = parse_law(text, self._look_up).require(unit, what)
+        self._outside_rates.update(walk([law], self._outside_rates))
+        _limit(len(self._outside_rates), MAX_OPERATIONS, "operations in laws other than rates")
+        return law
 
     def find_species(self, name: str) -> Species:
         if name not in self.species:
@@ -152,6 +162,11 @@ class Network:
             for name in terms:
                 self._look_up(name)
 
+    def _parameter_law(self, name: str, default: ByLaw) -> Expr:
+        spec = self.spec.parameters[name]
+        with self.blame(f"parameter {name}"):
+            return column_law(self, default.law, CONCENTRATION if spec.of else spec.unit, "the law")
+
     def _look_up(self, name: str) -> Term:
         if name not in self._names:
             raise unknown_name("name", name, self._names)
@@ -187,7 +202,7 @@ class Network:
                 coefficients[ALKALINITY] = gain
         if not any(coefficients.values()):
             raise InputError("the equation changes nothing; where species share a formula, use their names")
-        rate = self.law(spec.rate.replace("{each}", member), RATE, "the rate")
+        rate = parse_law(spec.rate.replace("{each}", member), self._look_up).require(RATE, "the rate")
         return Reaction(process, coefficients, rate, spec.per, "<->" in spec.equation)
 
     def _identify(self, word: str) -> tuple[Formula, str | None]:

@@ -1,11 +1,12 @@
 """The values of a network's parameters in each column."""
 
 from collections.abc import Mapping
-from typing import Any
+from graphlib import CycleError, TopologicalSorter
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from bmi_sediment.errors import InputError
+from bmi_sediment.errors import InputError, Mistakes
 from bmi_sediment.io.frame import Frame
 from bmi_sediment.io.quantities import resolve
 from bmi_sediment.io.units import Substance, convert
@@ -13,49 +14,124 @@ from bmi_sediment.io.yaml_files import unknown_name
 from bmi_sediment.network.laws import base_units
 from bmi_sediment.network.network import CONCENTRATION, Network
 from bmi_sediment.network.schema import ParameterSpec
+from bmi_sediment.solver.expression import Expr, evaluate, symbols_in
 
 GRAIN_DENSITY = "grain_density"
 
 
+class Varied(NamedTuple):
+    """A value for each column of an ensemble, which replaces the config's. NaN leaves that as it is."""
+
+    values: np.ndarray
+    unit: str
+
+
 def parameter_values(
-    network: Network, overrides: Mapping[str, Any], parameter_set: str | None, frame: Frame
+    network: Network,
+    given: Mapping[str, Any],
+    frame: Frame,
+    mistakes: Mistakes,
+    varied: Mapping[str, Varied] | None = None,
 ) -> dict[str, np.ndarray]:
-    """Every parameter in mmol, kg, m and s, as one value or one per active column."""
-    declared, sets = network.spec.parameters, network.spec.parameter_sets
-    if parameter_set is not None and parameter_set not in sets:
-        raise unknown_name("parameter_set", parameter_set, sets)
-    given = {**(sets[parameter_set].values if parameter_set is not None else {}), **overrides}
-    for name in given.keys() - declared.keys():
-        raise unknown_name("parameter", name, declared)
+    """Every parameter in mmol, kg, m and s, as one value or one per active column.
+
+    What is given wrongly is noted among the mistakes, and the default stands in for it.
+    """
+    declared, varied = network.spec.parameters, varied or {}
     values: dict[str, np.ndarray] = {}
-    # The grain density comes first, because it converts amounts per dry mass.
-    for name in sorted(declared, key=lambda name: name != GRAIN_DENSITY):
-        spec = declared[name]
-        substance = network.species[spec.of].substance(values.get(GRAIN_DENSITY)) if spec.of else None
-        value = np.array([spec.value])
+    for name in [*given, *varied]:
+        if name not in declared:
+            mistakes.add(unknown_name("parameter", name, declared))
+    for name in _in_order(network):
+        spec, size = declared[name], unit_size(network, name, values)
+        substance, law = parameter_substance(network, name, values), network.parameter_laws.get(name)
+        value = np.array([spec.value]) if law is None else column_values(law, values) / size
+        origin = "" if law is None else f", by its law of {' and '.join(leaders(network, name)) or 'numbers'}"
         if name in given:
-            field = resolve(given[name], spec.unit, f"parameters.{name}", frame, substance)
-            if not field.constant:
-                raise InputError(f"parameters.{name}: a parameter may vary in space, but not in time")
-            value = field.at(0.0)
-        _check_range(name, spec, value, frame)
-        with network.blame(f"parameter {name}"):
-            values[name] = _in_base_units(value, spec.unit, substance)
+            with mistakes.noted():
+                value, origin = _given_value(name, spec, given[name], frame, substance), ""
+        if name in varied:
+            other = convert(varied[name].values, varied[name].unit, spec.unit, substance)
+            value, origin = np.where(np.isnan(other), value, other), ""
+        _check_range(name, spec, value, frame, origin)
+        values[name] = value * size
     return values
 
 
-def _in_base_units(value: np.ndarray, unit: str, substance: Substance | None) -> np.ndarray:
-    return convert(value, unit, CONCENTRATION, substance) if substance else value * base_units(unit)[0]
+def default_values(network: Network, frame: Frame) -> dict[str, np.ndarray]:
+    return parameter_values(network, {}, frame, Mistakes())
 
 
-def _check_range(name: str, spec: ParameterSpec, value: np.ndarray, frame: Frame) -> None:
+def named_set(network: Network, name: str | None) -> dict[str, str]:
+    """The quantities of a parameter set, or none."""
+    sets = network.spec.parameter_sets
+    if name is not None and name not in sets:
+        raise unknown_name("parameter_set", name, sets)
+    return {} if name is None else dict(sets[name].values)
+
+
+def column_values(law: Expr, values: Mapping[str, np.ndarray]) -> np.ndarray:
+    """A law of parameters, as one value or one per active column."""
+    return np.atleast_1d(evaluate([law], lambda _, name: values[name])[0])
+
+
+def leaders(network: Network, name: str) -> list[str]:
+    """The parameters that this one's default is a law of."""
+    laws = [network.parameter_laws[name]] if name in network.parameter_laws else []
+    return [node.value[1] for node in symbols_in(laws)]
+
+
+def parameter_substance(network: Network, name: str, values: Mapping[str, np.ndarray]) -> Substance | None:
+    species = network.spec.parameters[name].of
+    return network.species[species].substance(values.get(GRAIN_DENSITY)) if species else None
+
+
+def unit_size(network: Network, name: str, values: Mapping[str, np.ndarray]) -> float | np.ndarray:
+    """One of a parameter's own unit, in mmol, kg, m and s."""
+    unit, substance = network.spec.parameters[name].unit, parameter_substance(network, name, values)
+    with network.blame(f"parameter {name}"):
+        return convert(1.0, unit, CONCENTRATION, substance) if substance else base_units(unit)[0]
+
+
+def _given_value(
+    name: str, spec: ParameterSpec, given: object, frame: Frame, substance: Substance | None
+) -> np.ndarray:
+    field = resolve(given, spec.unit, f"parameters.{name}", frame, substance)
+    if not field.constant:
+        raise InputError(f"parameters.{name}: a parameter may vary in space, but not in time")
+    _check_range(name, spec, field.at(0.0), frame)
+    return field.at(0.0)
+
+
+def in_own_unit(network: Network, name: str, values: Mapping[str, np.ndarray]) -> np.ndarray:
+    """A parameter in the unit that the network file gives it."""
+    return values[name] / unit_size(network, name, values)
+
+
+def _in_order(network: Network) -> list[str]:
+    """Each parameter comes after those that it needs."""
+    needs = {name: leaders(network, name) for name in network.spec.parameters}
+    for name, spec in network.spec.parameters.items():
+        if spec.of and GRAIN_DENSITY in needs and name != GRAIN_DENSITY:
+            needs[name].append(GRAIN_DENSITY)  # it converts amounts per dry mass
+    try:
+        return list(TopologicalSorter(needs).static_order())
+    except CycleError as error:
+        circle = " -> ".join(reversed(error.args[1]))
+        raise InputError(f"network {network.name}: the laws of parameters go in a circle: {circle}") from None
+
+
+def _check_range(name: str, spec: ParameterSpec, value: np.ndarray, frame: Frame, origin: str = "") -> None:
     highest = np.inf if spec.max is None else spec.max
     allowed = (
         (value > spec.min) & (value < highest) if spec.strict else (value >= spec.min) & (value <= highest)
     )
-    for position in np.flatnonzero(~allowed)[:1]:
-        lower, upper = ("above", "below") if spec.strict else ("at least", "at most")
-        bounds = f"{lower} {spec.min:g}" + ("" if spec.max is None else f" and {upper} {spec.max:g}")
-        unit = "" if spec.unit == "1" else f" {spec.unit}"
-        place = f" in {frame.column_name(position)}" if value.size > 1 else ""
-        raise InputError(f"parameters.{name}: must be {bounds}{unit}, but is {value[position]:g}{place}")
+    allowed &= np.isfinite(value)
+    if allowed.all():
+        return
+    position = int(allowed.argmin())
+    lower, upper = ("above", "below") if spec.strict else ("at least", "at most")
+    bounds = f"{lower} {spec.min:g}" + ("" if spec.max is None else f" and {upper} {spec.max:g}")
+    unit = "" if spec.unit == "1" else f" {spec.unit}"
+    place = f" in {frame.column_name(position)}" if value.size > 1 else ""
+    raise InputError(f"parameters.{name}: must be {bounds}{unit}, but is {value[position]:g}{place}{origin}")

@@ -41,6 +41,12 @@ class Follows(Strict):
     ratio: Law
 
 
+class ByLaw(Strict):
+    """A default that is worked out from parameters in each column, until a value is given."""
+
+    law: Law
+
+
 class SpeciesSpec(Strict):
     phase: Literal["solute", "solid", "gas", "buried"]  # the last two leave the sediment as they form
     formula: str | None = None
@@ -49,13 +55,14 @@ class SpeciesSpec(Strict):
     each: Members | None = None
     diffusivity: Law | None = None  # in free water
     retardation: Law = "1"  # (dissolved + instantly sorbed) / dissolved
-    bottom_water: Law | Follows = "0"
+    irrigation: Law = "1"  # the share of the bed's irrigation that acts on this solute
+    bottom_water: Law | Follows | ByLaw = "0"
     standard_name: str | None = None  # CF, of the concentration in the water
     debt: dict[Name, float] = {}  # what a negative bottom-water value stands for, per mole
 
 
 class ParameterSpec(Strict):
-    value: float
+    value: float | ByLaw
     unit: Law
     source: str
     meaning: str = ""
@@ -80,7 +87,7 @@ class ReactionSpec(Strict):
 
 class DepositionSpec(Strict):
     into: Annotated[dict[Name, Law], Field(min_length=1)]  # species, and the share of each
-    default: Law | Follows = "0"
+    default: Law | Follows | ByLaw = "0"
     bmi_name: BmiName | None = None
 
 
@@ -91,6 +98,7 @@ class ParameterSet(Strict):
 
 class NetworkSpec(Strict):
     description: str = ""
+    even_layers: Annotated[float, Field(ge=0, le=1)] = 0.0  # the share that is spread evenly over the depth
     species: Annotated[dict[str, SpeciesSpec], Field(min_length=1, max_length=MAX_SPECIES)]
     parameters: Annotated[dict[Name, ParameterSpec], Field(max_length=MAX_PARAMETERS)] = {}
     terms: Annotated[dict[str, Law | TermSpec], Field(max_length=MAX_TERMS)] = {}
@@ -122,5 +130,9 @@ def _overlay(under: dict[str, Any], over: dict[str, Any]) -> dict[str, Any]:
     merged = dict(under)
     for key, value in over.items():
         both = isinstance(value, dict) and isinstance(under.get(key), dict)
-        merged[key] = _overlay(under[key], value) if both else value
+        # A default is either a law or follows an input, so the one replaces the other whole.
+        changes_kind = (
+            both and key in ("default", "bottom_water") and ("law" in value) != ("law" in under[key])
+        )
+        merged[key] = _overlay(under[key], value) if both and not changes_kind else value
     return {key: value for key, value in merged.items() if value is not None}

@@ -19,8 +19,7 @@ from bmi_sediment.errors import InputError, warn
 from bmi_sediment.io.atomic import explain_failure, whole_file
 from bmi_sediment.io.netcdf.output import OutputFile
 from bmi_sediment.io.paths import config_path, matching_files
-from bmi_sediment.io.yaml_files import plain
-from bmi_sediment.model.config import Source
+from bmi_sediment.model.source import Source
 from bmi_sediment.running.plan import Plan
 from bmi_sediment.running.recorder import Recording
 from bmi_sediment.version import __version__
@@ -43,7 +42,7 @@ class Checkpoint:
     def __init__(self, output: Path, source: Source) -> None:
         self.folder = output.with_suffix(".checkpoint")
         self._progress = self.folder / "progress.npz"
-        settings = dict(_flattened(plain(source.data)))
+        settings = source.settings()
         self._settings = {key: value for key, value in settings.items() if not key.startswith(_FREE_KEYS)}
         self.inputs = _input_files(self._settings, source.folder)
         self._contents = {name: _fingerprint(path) for name, path in self.inputs.items()}
@@ -129,16 +128,6 @@ class Checkpoint:
             for name, was in contents.items()
             if self._contents.get(name) != was
         ]
-
-
-def _flattened(data: Any, key: str = "") -> Iterator[tuple[str, Any]]:
-    if isinstance(data, dict) and data:
-        for name, value in data.items():
-            yield from _flattened(value, f"{key}.{name}" if key else name)
-    elif isinstance(data, list) and any(isinstance(item, dict) for item in data):
-        yield from _flattened({str(index): item for index, item in enumerate(data)}, key)
-    elif key == "water_column" or data not in (None, {}):
-        yield key, data
 
 
 def _input_files(settings: Mapping[str, Any], folder: Path) -> dict[str, Path]:

@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
-import yaml
 
 from bmi_sediment.io.netcdf.output import Layout, Stored
-from bmi_sediment.io.yaml_files import plain
-from bmi_sediment.model.config import Source
+from bmi_sediment.io.units import udunits
+from bmi_sediment.model.reactive import ReactiveModel
+from bmi_sediment.network.parameters import in_own_unit, leaders
 from bmi_sediment.running.simulation import Probe, Simulation
 
 
-def file_layout(simulation: Simulation, names: Sequence[str], source: Source) -> Layout:
+def file_layout(simulation: Simulation, names: Sequence[str]) -> Layout:
     model, columns = simulation.model, simulation.model.columns
     variables = [_stored(name, simulation.probes[name]) for name in names]
     verticals: dict[str, tuple[np.ndarray, str]] = {
@@ -20,7 +20,6 @@ def file_layout(simulation: Simulation, names: Sequence[str], source: Source) ->
         for part, each in simulation.parts.items()
         if any(variable.vertical == f"{part}depth" for variable in variables)
     }
-    config = yaml.safe_dump(plain(source.data), sort_keys=False, default_flow_style=None, allow_unicode=True)
     return Layout(
         variables,
         verticals,
@@ -31,8 +30,25 @@ def file_layout(simulation: Simulation, names: Sequence[str], source: Source) ->
         columns.unit == "degrees",
         model.date_unit,
         model.config.time.calendar.lower(),
-        {"title": Path(source.origin).stem, "config": config},
+        {"title": Path(model.case.origin).stem, "config": model.case.source.as_yaml(compact=True)},
+        _parameters_of_laws(model) if isinstance(model, ReactiveModel) else (),
     )
+
+
+def _parameters_of_laws(model: ReactiveModel) -> list[tuple[Stored, np.ndarray]]:
+    """The values used of the parameters that have a law or enter one. The config does not show them."""
+    network = model.network
+    involved = {each for name in network.parameter_laws for each in (name, *leaders(network, name))}
+    return [
+        (
+            Stored(
+                f"parameter_{name}", {"long_name": spec.meaning or name, "units": udunits(spec.unit)}, None
+            ),
+            in_own_unit(network, name, model.parameters),
+        )
+        for name, spec in network.spec.parameters.items()
+        if name in involved
+    ]
 
 
 def _stored(name: str, probe: Probe) -> Stored:

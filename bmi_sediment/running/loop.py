@@ -8,16 +8,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from bmi_sediment.bmi.reading import read_case
 from bmi_sediment.errors import InputError
 from bmi_sediment.io.netcdf.output import OutputFile
 from bmi_sediment.io.paths import config_path
-from bmi_sediment.model.config import Source, read_source
+from bmi_sediment.model.case import Case
 from bmi_sediment.running.checkpoints import Checkpoint
 from bmi_sediment.running.cluster import open_cluster
 from bmi_sediment.running.layout import file_layout
-from bmi_sediment.running.plan import Plan, make_plan, output_config, output_path, whole_steps
+from bmi_sediment.running.plan import Plan, make_plan, output_path, whole_steps
 from bmi_sediment.running.recorder import Balance, Recorder, Recording
-from bmi_sediment.running.simulation import open_simulation
+from bmi_sediment.running.simulation import MAIN, WATER, open_simulation
 from bmi_sediment.running.split import SplitRecorder, SplitSimulation
 
 _CHECKPOINT_SECONDS = 30.0  # of the wall clock, by default
@@ -43,11 +44,12 @@ def run(
 
     The columns are shared among `workers` new processes, or those of the Dask `scheduler` at an address.
     """
-    return run_source(read_source(config), out, resume, overwrite, lambda *_: None, workers, scheduler)
+    case = read_case(config, to_run=True)
+    return run_case(case, out, resume, overwrite, lambda *_: None, workers, scheduler)
 
 
-def run_source(
-    source: Source,
+def run_case(
+    case: Case,
     out: str | os.PathLike | None,
     resume: bool,
     overwrite: bool,
@@ -56,21 +58,20 @@ def run_source(
     scheduler: str | None = None,
 ) -> Outcome:
     """`watch` is called before the first step, and after each step or span of steps."""
-    config, path = output_config(source), Path(out or output_path(source))
+    config, path = case.output, Path(out or output_path(case))
     if path.is_dir() or path.suffix == ".checkpoint":
         raise InputError(f"the output must be a file such as {path / 'output.nc'}, not a folder")
-    checkpoint = Checkpoint(path, source)
+    checkpoint = Checkpoint(path, case.source)
     with ExitStack() as held:
         # A config that turns out to be faulty must leave nothing behind, so a new folder comes later.
         if is_locked := checkpoint.folder.is_dir():
             held.enter_context(checkpoint.locked())
-        _protect(path, checkpoint, source, resume, overwrite)
+        _protect(path, checkpoint, case, resume, overwrite)
         progress = checkpoint.load() if resume and checkpoint.exists() else None
-        restarts = progress.restarts if progress else None
+        if progress:
+            case = case.resumed(progress.restarts[MAIN], progress.restarts.get(WATER))
         cluster = held.enter_context(open_cluster(workers, scheduler))
-        simulation = (
-            SplitSimulation(source, restarts, cluster) if cluster else open_simulation(source, restarts)
-        )
+        simulation = SplitSimulation(case, cluster) if cluster else open_simulation(case)
         held.callback(simulation.close)
         plan = progress.plan if progress else make_plan(config, simulation)
         every = None
@@ -81,7 +82,7 @@ def run_source(
             if isinstance(simulation, SplitSimulation)
             else Recorder(simulation, plan.names, plan.interval, plan.steps)
         )
-        output = OutputFile(path, file_layout(simulation, plan.names, source))
+        output = OutputFile(path, file_layout(simulation, plan.names))
         if not is_locked:
             held.enter_context(checkpoint.locked())
         if progress and progress.count:
@@ -96,13 +97,15 @@ def run_source(
         return Outcome(path, recorder.balances())
 
 
-def _protect(path: Path, checkpoint: Checkpoint, source: Source, resume: bool, overwrite: bool) -> None:
+def _protect(path: Path, checkpoint: Checkpoint, case: Case, resume: bool, overwrite: bool) -> None:
     if resume and overwrite:
         raise InputError("give either --resume or --overwrite, not both")
-    read = [*checkpoint.inputs.values(), source.folder / Path(source.origin).name]
-    for section in (source.data, source.data.get("water_column")):
-        if isinstance(section, dict) and isinstance(section.get("initial"), str | Path):
-            read.append(config_path(section["initial"], source.folder))
+    starts = [each for each in (case.config.initial, case.water.initial) if isinstance(each, str | Path)]
+    read = [
+        *checkpoint.inputs.values(),
+        case.source.file,
+        *(config_path(each, case.folder) for each in starts),
+    ]
     if path.exists() and any(each.is_file() and each.samefile(path) for each in read):
         raise InputError(f"{path} is an input of this run; give the output another name with output.file")
     if resume and path.exists() and not checkpoint.exists():

@@ -4,31 +4,21 @@ import math
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from pathlib import Path
-from typing import Annotated, Any
-
-from pydantic import BeforeValidator, Field
 
 from bmi_sediment.errors import InputError
 from bmi_sediment.io.paths import config_path
 from bmi_sediment.io.quantities.fields import DAY
 from bmi_sediment.io.units import quantity
-from bmi_sediment.io.yaml_files import unknown_name, validated
+from bmi_sediment.io.yaml_files import unknown_name
+from bmi_sediment.model.case import Case
 from bmi_sediment.model.clock import SLACK
-from bmi_sediment.model.config import Section, Source
+from bmi_sediment.model.config import OutputConfig
 from bmi_sediment.running.recorder import count_steps
 from bmi_sediment.running.simulation import Simulation
 
 DEFAULT_BYTES = 2e9  # the defaults thin a file that would be larger
 _DEFAULT_INTERVALS = (DAY, 5 * DAY, 30 * DAY, 365 * DAY)
 _SHORT_RUN = 30 * DAY  # daily records would show too little of a shorter one
-_ONE_IS_A_LIST = BeforeValidator(lambda value: [value] if isinstance(value, str) else value)
-
-
-class OutputConfig(Section):
-    file: Annotated[str, Field(min_length=1)] | None = None
-    interval: Any = None
-    variables: Annotated[list[str] | None, _ONE_IS_A_LIST, Field(min_length=1)] = None
-    checkpoint: Any = None
 
 
 @dataclass(frozen=True)
@@ -40,14 +30,9 @@ class Plan:
     interval: int
 
 
-def output_config(source: Source) -> OutputConfig:
-    return validated(OutputConfig, source.data.get("output") or {}, f"{source.origin}: output")
-
-
-def output_path(source: Source) -> Path:
+def output_path(case: Case) -> Path:
     """By default beside the config, under its name."""
-    name = output_config(source).file or f"{Path(source.origin).stem}.nc"
-    return config_path(name, source.folder)
+    return config_path(case.output.file or f"{Path(case.origin).stem}.nc", case.folder)
 
 
 def make_plan(config: OutputConfig, simulation: Simulation) -> Plan:

@@ -1,17 +1,17 @@
 """What a config runs: one component, or a sediment and the water above it."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from bmi_sediment.bmi.components import build_model
 from bmi_sediment.errors import InputError
 from bmi_sediment.model.base import Model
-from bmi_sediment.model.config import Source
+from bmi_sediment.model.case import Case
 from bmi_sediment.model.variables import Variable
 
 if TYPE_CHECKING:
@@ -94,24 +94,13 @@ class Simulation:
             model.close()
 
 
-def open_simulation(source: Source, restarts: Mapping[str, Path] | None = None) -> Simulation:
-    """In its initial state, or going on from a restart file for each part."""
-    source = starting_from(source, restarts)
-    if "water_column" not in source.data:
-        model = build_model(source)
+def open_simulation(case: Case) -> Simulation:
+    """In its initial state."""
+    if not case.has_water:
+        model = build_model(case)
         model.start()
         return Simulation({MAIN: model})
     from bmi_sediment.coupling.coupler import open_coupled
 
-    coupler = open_coupled(source)
+    coupler = open_coupled(case)
     return Simulation({MAIN: coupler.sediment.model, WATER: coupler.water.model}, coupler)
-
-
-def starting_from(source: Source, restarts: Mapping[str, Path] | None) -> Source:
-    if not restarts:
-        return source
-    clock = (source.data.get("time") or {}) | {"from_zero": False}
-    data: dict[str, Any] = source.data | {"initial": str(restarts[MAIN]), "time": clock}
-    if WATER in restarts:
-        data["water_column"] = (data["water_column"] or {}) | {"initial": str(restarts[WATER])}
-    return replace(source, data=data)

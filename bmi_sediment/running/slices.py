@@ -1,14 +1,16 @@
-"""Some columns of a grid over some steps, as a pure function. A slice is the config with a smaller mask."""
+"""Some columns of a grid over some steps, as a pure function."""
 
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
 from bmi_sediment.bmi.components import build_model
 from bmi_sediment.io.netcdf.output import Record
+from bmi_sediment.io.netcdf.restart import Restart
 from bmi_sediment.model.base import Model
-from bmi_sediment.model.config import Source
+from bmi_sediment.model.case import Case
 from bmi_sediment.running.plan import Plan
 from bmi_sediment.running.recorder import Balance, Recorder
 from bmi_sediment.running.simulation import MAIN, Simulation
@@ -23,6 +25,7 @@ class State:
     time: float = 0.0  # s
     model: Arrays | None = None  # None: as the config starts it
     recorder: Arrays | None = None  # None: the run begins
+    file: Path | None = None  # the restart file that the model's arrays come straight from
 
 
 @dataclass(frozen=True)
@@ -34,18 +37,8 @@ class Span:
     balances: dict[str, Balance]
 
 
-def open_slice(source: Source, shape: tuple[int, ...], cells: np.ndarray) -> Simulation:
-    """With no state yet. `cells` are flat indices, which messages go on using."""
-    mask = np.zeros(shape, bool)
-    mask.flat[cells] = True
-    model = build_model(replace(source, data=source.data | {"columns": {"mask": mask}}))
-    return Simulation({MAIN: model})
-
-
-def run_slice(
-    source: Source, shape: tuple[int, ...], cells: np.ndarray, plan: Plan, state: State, steps: int
-) -> Span:
-    with closing(open_slice(source, shape, cells)) as simulation:
+def run_slice(case: Case, plan: Plan, state: State, steps: int) -> Span:
+    with closing(Simulation({MAIN: build_model(case)})) as simulation:
         return _advanced(simulation, plan, state, steps)
 
 
@@ -56,6 +49,9 @@ def _advanced(simulation: Simulation, plan: Plan, state: State, steps: int) -> S
     else:
         # Copies, because a task that is repeated must find its arguments as they were.
         arrays = {name: array.copy() for name, array in turned(state.model).items()}
+        if state.file:  # only a model that computes knows what the arrays must look like
+            inputs = model.identity()["inputs"]
+            arrays = Restart(state.file, state.time, arrays, inputs).shaped_like(model.snapshot(), inputs)
         from_zero = state.recorder is None and model.config.time.from_zero
         model.resume(arrays, None if from_zero else state.time)
     recorder, records = Recorder(simulation, plan.names, plan.interval, plan.steps), []

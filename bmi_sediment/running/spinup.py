@@ -1,19 +1,19 @@
 """Bring the sediment to the cycle that its forcing repeats, and save it as a restart file."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
+from bmi_sediment.bmi.reading import Config, read_case
 from bmi_sediment.errors import InputError, SolverError
 from bmi_sediment.io.paths import require_writable
 from bmi_sediment.io.quantities.fields import DAY
 from bmi_sediment.io.units import quantity
-from bmi_sediment.model.config import Source, read_source
+from bmi_sediment.model.clock import SHORTEST_STEP
 from bmi_sediment.running.simulation import MAIN, WATER, Simulation, open_simulation
 from bmi_sediment.sediment.model import SedimentModel
 from bmi_sediment.solver.periodic import Accelerator
@@ -30,7 +30,7 @@ class SpinUp:
 
 
 def spin_up(
-    config: Source | Mapping[str, Any] | str | os.PathLike,
+    config: Config,
     out: str | os.PathLike,
     *,
     period: str = "365 d",
@@ -44,13 +44,13 @@ def spin_up(
     `progress` is given the number and the distance of each cycle.
     """
     seconds = quantity(period, "s", "period")
-    if not (seconds > 0 and tolerance > 0 and max_cycles > 0):
+    if not (seconds >= SHORTEST_STEP and tolerance > 0 and max_cycles > 0):
         raise InputError("the period, the tolerance and the number of cycles must be above 0")
-    source, out = read_source(config), Path(out)
-    parts = (MAIN, WATER) if "water_column" in source.data else (MAIN,)
+    case, out = read_case(config), Path(out)
+    parts = (MAIN, WATER) if case.has_water else (MAIN,)
     files = [out.with_name(part + out.name) for part in parts]
     require_writable(files, overwrite)
-    with closing(open_simulation(source)) as simulation:
+    with closing(open_simulation(case)) as simulation:
         cycles, distances = _repeat(simulation, seconds, tolerance, max_cycles, progress)
         for path, part in zip(files, parts, strict=True):
             simulation.save(part, path)
@@ -74,7 +74,7 @@ def _repeat(
     model = simulation.model
     if not isinstance(model, SedimentModel):
         raise InputError("only a layered sediment can be spun up")
-    if not model.restart_file:
+    if not model.case.restart_file:
         model.start(model.inputs.during(0.0, seconds))
     true_step, accelerator = model.step, Accelerator(model.batch, seconds)
     if len(simulation.parts) == 1:  # a water column needs its own step throughout
@@ -90,6 +90,7 @@ def _repeat(
         if model.step != true_step and (distances.max() < tolerance or cycle >= max_cycles * 2 // 3):
             model.step = true_step
             accelerator.forget()
+    model.weigh_solids()
     _rewind(simulation)
     return cycle, distances
 

@@ -5,7 +5,6 @@ Between spans of steps its state is here and nowhere else, so workers may come a
 
 import math
 import time
-import warnings
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass, replace
 from functools import partial
@@ -15,16 +14,16 @@ from typing import Any
 
 import numpy as np
 
-from bmi_sediment.errors import InputError
+from bmi_sediment.bmi.components import build_model
+from bmi_sediment.errors import InputError, collected_warnings
 from bmi_sediment.io.netcdf.output import Record
 from bmi_sediment.io.netcdf.restart import write_restart
-from bmi_sediment.model.columns import read_columns
-from bmi_sediment.model.config import Source
+from bmi_sediment.model.case import Case
 from bmi_sediment.running.cluster import Cluster
 from bmi_sediment.running.plan import Plan
 from bmi_sediment.running.recorder import Balance
-from bmi_sediment.running.simulation import MAIN, Simulation, starting_from
-from bmi_sediment.running.slices import Arrays, Span, State, model_arrays, open_slice, run_slice, turned
+from bmi_sediment.running.simulation import MAIN, Simulation
+from bmi_sediment.running.slices import Arrays, Span, State, run_slice, turned
 
 _MOST_COLUMNS = 4096  # in a slice; it bounds a worker's memory
 _SPAN_BYTES = 2**27  # of the records that one span brings back, unless a single one is larger
@@ -33,27 +32,20 @@ _FIRST_SPAN = 24  # steps
 
 
 class SplitSimulation(Simulation):
-    """Its `model` describes the whole grid, and never computes: it was built for two columns."""
+    """Its `model` declares the variables of the whole grid, and is never started: the slices compute."""
 
-    def __init__(self, source: Source, restarts: Mapping[str, Path] | None, cluster: Cluster) -> None:
-        if "water_column" in source.data:
+    def __init__(self, case: Case, cluster: Cluster) -> None:
+        if case.has_water:
             raise InputError("a run with a water_column has one column, and cannot be split over workers")
-        if isinstance(source.data.get("model"), dict):
+        if isinstance(case.config.model, dict):
             raise InputError("an outside BMI class cannot hand over its state, so it cannot run on workers")
-        source = starting_from(source, restarts)
-        columns = read_columns(source.data.get("columns", 1), source.folder)
-        self.source, self.cluster = replace(source, data=source.data | {"columns": None}), cluster
-        with warnings.catch_warnings(action="ignore"):  # the workers will give them
-            sample = open_slice(self.source, columns.shape, columns.active[:2])
-        super().__init__(sample.parts)
-        model, self.state = self.model, State()
-        outline = model_arrays(model)
-        model.columns = columns
-        if model.restart_file:
-            whole = turned(_widened(outline, columns.active.size))
-            start, arrays = model.read(model.restart_file, whole)
-            model.time = 0.0 if model.config.time.from_zero else start
-            self.state = State(model.time, turned(arrays))
+        with collected_warnings():  # the workers will give them
+            super().__init__({MAIN: build_model(case)})
+        self.cluster, self.state = cluster, State()
+        if case.restart_file:
+            restart = self.model.read(case.restart_file)
+            self.model.time = 0.0 if case.config.time.from_zero else restart.time
+            self.state = State(self.model.time, turned(restart.arrays), file=restart.path)
 
     def save(self, part: str, path: Path) -> None:
         assert part == MAIN and self.state.model is not None
@@ -97,8 +89,11 @@ class SplitRecorder:
     def _run(self, steps: int) -> list[Record]:
         simulation, columns = self.simulation, self.simulation.model.columns
         slices = _slices(columns.active.size, simulation.cluster.workers)
-        run, state = partial(run_slice, simulation.source, columns.shape), simulation.state
-        tasks = (partial(run, columns.active[each], self._plan, _cut(state, each), steps) for each in slices)
+        case, state = simulation.model.case, simulation.state
+        tasks = (
+            partial(run_slice, case.slice(columns.active[each]), self._plan, _cut(state, each), steps)
+            for each in slices
+        )
         whole: Any = None
         for each, span in zip(slices, simulation.cluster.results(tasks), strict=True):
             if whole is None:

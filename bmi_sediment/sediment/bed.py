@@ -9,9 +9,19 @@ from bmi_sediment.solver.batch import sum_layers
 SURFACE_SCALE = 1e-4  # m; layers are even above about this depth, and thicken in proportion below it
 
 
-def layer_faces(depth: float, layers: int) -> np.ndarray:
-    """Depths (m) of the faces. More layers refine the same grid everywhere."""
-    faces = SURFACE_SCALE * np.expm1(np.log1p(depth / SURFACE_SCALE) * np.arange(layers + 1) / layers)
+def layer_faces(depth: float, layers: int, even_share: float = 0.0) -> np.ndarray:
+    """Depths (m) of the faces. More layers refine the same grid everywhere.
+
+    `even_share` of the layers are spread evenly over the depth, which makes the deep ones thinner.
+    """
+    span = np.log1p(depth / SURFACE_SCALE)
+    logs = span * np.arange(layers + 1) / layers  # of 1 + z / SURFACE_SCALE
+    if even_share:
+        fine = np.linspace(0, span, 100_001)
+        logs = np.interp(
+            logs, (1 - even_share) * fine + even_share * span * np.expm1(fine) / np.expm1(span), fine
+        )
+    faces = SURFACE_SCALE * np.expm1(logs)
     faces[-1] = depth
     return faces
 

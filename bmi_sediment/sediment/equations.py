@@ -131,15 +131,16 @@ def _solute(network: Network, species: Species, fauna: Expr) -> Unknown:
     )
     retardation = column_law(network, species.spec.retardation, "1", "the retardation")
     flow, top = retardation * parameter(".water_flow"), diffusivity * parameter(".top_diffusion")
+    irrigated = fauna * column_law(network, species.spec.irrigation, "1", "the irrigation factor")
     # The host's cell is drawn down implicitly: first by burial and irrigation, then by diffusion from
     # what they leave. So the three together cannot empty it.
-    left = 1 / (1 + (flow + fauna * parameter(".total_irrigation")) * (STEP / _CELL))
+    left = 1 / (1 + (flow + irrigated * parameter(".total_irrigation")) * (STEP / _CELL))
     return Unknown(
         species.name,
         volume=retardation * VOLUMES["pore_water"],
         mixing=_mixing(diffusivity * profile(".diffusion"), flow),
         flow=flow,
-        exchange=left * fauna * profile(".irrigation"),
+        exchange=left * irrigated * profile(".irrigation"),
         top_mixing=top / (1 + top * (STEP / _CELL) / left),
         top_flow=left * flow,
         outside=_in_cell(network, species.name),

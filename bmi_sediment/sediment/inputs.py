@@ -9,8 +9,8 @@ from bmi_sediment.io.units import Substance
 from bmi_sediment.io.yaml_files import unknown_name
 from bmi_sediment.model.variables import FLUX, LARGEST, Input, Variable
 from bmi_sediment.network.network import CONCENTRATION, Network, bmi_spelling, column_law
-from bmi_sediment.network.schema import DepositionSpec, Follows
-from bmi_sediment.solver.expression import evaluate
+from bmi_sediment.network.parameters import column_values
+from bmi_sediment.network.schema import ByLaw, DepositionSpec, Follows
 
 ENDLESS_RESERVOIR = 1e30  # m
 _UNDERSHOOT = -100.0  # mmol m-3; a host's advection may go a little below zero, but this far is a fault
@@ -63,11 +63,18 @@ PHYSICAL_INPUTS = (
 
 
 def declared_inputs(network: Network, values: Mapping[str, np.ndarray]) -> list[Input]:
-    """`values` are the parameters, which give the ratios of inputs that follow others."""
+    """`values` are the parameters, which the laws of defaults and ratios need."""
     units = {each.key: each.variable.unit for each in PHYSICAL_INPUTS} | {"bottom_water.salinity": "1"}
 
-    def default(spec: str | Follows, key: str, unit: str) -> dict:
+    def by_column(text: str, unit: str, what: str) -> np.ndarray:
+        return column_values(column_law(network, text, unit, what), values)
+
+    def default(spec: str | Follows | ByLaw, key: str, unit: str) -> dict:
         units[key] = unit
+        if isinstance(spec, ByLaw):
+            computed = by_column(spec.law, unit, "the default")
+            _require_not_negative(computed, "the default")
+            return {"default": spec.law, "computed": computed}
         if not isinstance(spec, Follows):
             return {"default": spec}
         section = key.split(".")[0]
@@ -75,8 +82,9 @@ def declared_inputs(network: Network, values: Mapping[str, np.ndarray]) -> list[
             raise unknown_name(
                 "earlier input", spec.follows, [each.split(".")[1] for each in units if each != key]
             )
-        ratio = column_law(network, spec.ratio, "1" if units[leader] == unit else unit, "the ratio")
-        return {"follows": (leader, np.asarray(evaluate([ratio], lambda _, name: values[name])[0]))}
+        return {
+            "follows": (leader, by_column(spec.ratio, "1" if units[leader] == unit else unit, "the ratio"))
+        }
 
     inputs = list(PHYSICAL_INPUTS)
     for name, species in network.solutes.items():
@@ -93,6 +101,8 @@ def declared_inputs(network: Network, values: Mapping[str, np.ndarray]) -> list[
         plausible = (max(lowest, _DEEPEST_DEBT), 1500 if name == "oxygen" else 1e6)
         with network.blame(f"species {name}"):
             start = default(species.spec.bottom_water, key, CONCENTRATION)
+            factor = "the irrigation factor"
+            _require_not_negative(by_column(species.spec.irrigation, "1", factor), factor)
         inputs.append(Input(variable, key, valid=(lowest, LARGEST), plausible=plausible, **start))
     for name, spec in network.spec.deposition.items():
         variable = Variable(
@@ -105,8 +115,7 @@ def declared_inputs(network: Network, values: Mapping[str, np.ndarray]) -> list[
         )
         key = f"deposition.{name}"
         with network.blame(f"deposition {name}"):
-            laws = [column_law(network, share, "1", "a share") for share in spec.into.values()]
-            _check_shares(spec, evaluate(laws, lambda _, name: values[name]))
+            _check_shares(spec, [by_column(share, "1", "a share") for share in spec.into.values()])
             # 1 mmol m-2 s-1 is far beyond any bloom, and is most likely a flux per day.
             inputs.append(Input(variable, key, plausible=(-1, 1), **default(spec.default, key, FLUX)))
     return inputs
@@ -122,9 +131,17 @@ def deposit_substance(
     return network.species[next(iter(spec.into))].substance(grain_density)
 
 
+def _require_not_negative(values: np.ndarray, what: str) -> None:
+    faulty = values[~(np.isfinite(values) & (values >= 0))]
+    if faulty.size:
+        raise InputError(f"{what} must be a number that is not negative, but works out as {faulty[0]:g}")
+
+
 def _check_shares(spec: DepositionSpec, shares: list[np.ndarray]) -> None:
     table = np.array(np.broadcast_arrays(*shares, [0.0]))[:-1]
-    for column in np.flatnonzero(~((table.min(axis=0) > -1e-14) & (abs(table.sum(axis=0) - 1) < 1e-14)))[:1]:
+    is_sound = (table.min(axis=0) > -1e-14) & (abs(table.sum(axis=0) - 1) < 1e-14)
+    if not is_sound.all():
+        column = is_sound.argmin()
         found = ", ".join(
             f"{law} = {share:g}" for law, share in zip(spec.into.values(), table[:, column], strict=True)
         )

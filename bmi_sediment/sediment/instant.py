@@ -5,10 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-from bmi_sediment.model.config import Source
+from bmi_sediment.errors import Mistakes
+from bmi_sediment.model.case import Case
 from bmi_sediment.model.variables import Budget
 from bmi_sediment.network.network import Network
-from bmi_sediment.network.parameters import parameter_values
+from bmi_sediment.network.parameters import named_set, parameter_values
 from bmi_sediment.sediment.equations import NETWORKS
 from bmi_sediment.sediment.inputs import declared_inputs
 from bmi_sediment.sediment.outputs import total_deposition, total_inventory, upward_flux
@@ -24,12 +25,14 @@ def instant_network() -> Network:
 class InstantModel(SurfaceModel):
     """Carbon takes oxygen while there is some, and otherwise releases oxygen demand."""
 
-    def __init__(self, source: Source) -> None:
-        super().__init__(source)
+    def __init__(self, case: Case) -> None:
+        super().__init__(case)
         config, network = self.config, instant_network()
         self.network = network
-        self.parameters = parameter_values(network, config.parameters, config.parameter_set, self.frame)
-        self._declare_inputs(declared_inputs(network, self.parameters))
+        self.given_parameters = named_set(network, config.parameter_set) | config.parameters
+        with Mistakes() as mistakes:
+            self.parameters = parameter_values(network, self.given_parameters, self.frame, mistakes)
+            self._declare_inputs(declared_inputs(network, self.parameters))
         self._solutes, totals = list(network.solutes), network.budgets()
         upward = {name: upward_flux(species) for name, species in network.solutes.items()}
         deposited = {total: total_deposition(total) for total in totals}
@@ -42,8 +45,8 @@ class InstantModel(SurfaceModel):
             self.budgets[total] = Budget(inventory.name, {deposited[total].name: 1.0, **leaving})
 
     def start(self) -> None:
-        if self.restart_file:  # it holds nothing, so any other start is the same
-            self.load(self.restart_file)
+        if self.case.restart_file:  # it holds nothing, so any other start is the same
+            self.load(self.case.restart_file)
         else:
             self._take_step(self.inputs.during(0.0, 0.0), 0.0, self.step)
             self._commit(self.step)

@@ -5,73 +5,94 @@ from typing import Any
 
 import numpy as np
 
-from bmi_sediment.errors import InputError, SolverError
+from bmi_sediment.errors import InputError, Mistakes, SolverError, doubt
 from bmi_sediment.io.units import quantity
-from bmi_sediment.io.yaml_files import validated
-from bmi_sediment.model.config import Entries, ModelConfig, Source
+from bmi_sediment.model.case import Case
+from bmi_sediment.model.config import SedimentConfig
 from bmi_sediment.model.reactive import ReactiveModel
-from bmi_sediment.network.parameters import GRAIN_DENSITY, parameter_values
+from bmi_sediment.network.parameters import GRAIN_DENSITY, leaders
 from bmi_sediment.sediment import bed
 from bmi_sediment.sediment.equations import FAUNA, NETWORKS, build_problem, sustained_fauna
 from bmi_sediment.sediment.initial import given_concentrations
 from bmi_sediment.sediment.inputs import declared_inputs
 from bmi_sediment.sediment.outputs import declare_outputs
+from bmi_sediment.sediment.solids import excess_of_solids
 from bmi_sediment.solver.batch import Batch, Block
-from bmi_sediment.solver.steady import settle
+from bmi_sediment.solver.steady import ENDLESS, settle
 
+WATER_DEPTH = "water_depth"
 _THICKNESS = "bottom_water.thickness"
+_WEIGHING_INTERVAL = 10 * 86400.0  # s
 
 
-class SedimentConfig(ModelConfig):
-    depth: Any = "30 cm"
-    bottom_water: Entries = {}
-    deposition: Entries = {}
-
-    @property
-    def input_sections(self) -> dict[str, dict[str, Any]]:
-        return {"bottom_water": self.bottom_water, "deposition": self.deposition}
+def _read_depth(spec: object) -> float:
+    depth = quantity(spec, "m", "depth")
+    if not 1e-3 <= depth <= 1e3:
+        raise InputError(f"depth: must be from 1 mm to 1000 m, not {spec}")
+    return depth
 
 
 class SedimentModel(ReactiveModel):
     config: SedimentConfig
 
-    def __init__(self, source: Source) -> None:
-        config = validated(SedimentConfig, source.data, source.origin)
-        super().__init__(config, source)
-        depth = quantity(config.depth, "m", "depth")
-        if not 1e-3 <= depth <= 1e3:
-            raise InputError(f"depth: must be from 1 mm to 1000 m, not {config.depth}")
-        self.layer_faces = bed.layer_faces(depth, config.layers)
-        self.network = NETWORKS.load(str(config.model), source.folder)
-        self.parameters = parameter_values(self.network, config.parameters, config.parameter_set, self.frame)
-        problem = build_problem(self.network)
-        self.declare_inputs(declared_inputs(self.network, self.parameters), config.input_sections)
+    def __init__(self, case: Case) -> None:
+        super().__init__(case)
+        config = self.config
+        self.network = NETWORKS.load(str(config.model), case.folder)
+        self.problem = build_problem(self.network)
+        with Mistakes() as mistakes:
+            with mistakes.noted():
+                self.layer_faces = bed.layer_faces(
+                    _read_depth(config.depth), config.layers, self.network.spec.even_layers
+                )
+            follows_water = case.has_water and WATER_DEPTH in leaders(self.network, "burial_velocity")
+            self.read_parameters(mistakes, {WATER_DEPTH: case.water.depth} if follows_water else {})
+            self.declare_inputs(declared_inputs(self.network, self.parameters), config.input_sections)
         keys = [each.key for each in self.inputs.declared]
-        self._forcing_rows = np.array([keys.index(name) for name in problem.names("forcing")], int)
-        self.batch = Batch(problem, config.layers, self.columns.active.size)
+        self._forcing_rows = np.array([keys.index(name) for name in self.problem.names("forcing")], int)
+        # Outputs view these two, so they are only ever written in place.
+        self.means = np.zeros((len(self.problem.carried), self.columns.active.size))  # the sums, per second
+        self.dry, self._now_dry = np.zeros((2, self.columns.active.size), bool)
+        self._next_weighing = 0.0  # s
+        declare_outputs(self, dict(zip(self.problem.carried, self.means, strict=True)), self.dry)
+
+    def _fill_constants(self, batch: Batch) -> None:
         constants = self.parameters | bed.geometry(self.layer_faces, self.parameters)
-        self.batch.constants.columns.update(constants)
-        self.batch.constants.layers.update(constants)
-        self.means = np.zeros((len(problem.carried), self.batch.column_count))  # the carried sums, per second
-        self.dry = self._now_dry = np.zeros(self.batch.column_count, bool)
-        declare_outputs(self)
+        batch.constants.columns.update(constants)
+        batch.constants.layers.update(constants)
 
     def start(self, inputs: np.ndarray | None = None) -> None:
         """From a restart file, or under these inputs, which are by default those of time 0."""
-        if self.restart_file:
-            self.load(self.restart_file)
-            return
-        unsettled = self.begin(self.inputs.during(0.0, 0.0) if inputs is None else inputs)
-        for position in np.flatnonzero(unsettled)[:1]:
+        if self.case.restart_file:
+            self.load(self.case.restart_file)
+        elif (unsettled := self.begin(self.inputs.during(0.0, 0.0) if inputs is None else inputs)).any():
             raise SolverError(
-                f"no steady state was found for {self.frame.column_name(position)}. There "
+                f"no steady state was found for {self.frame.column_name(int(unsettled.argmax()))}. There "
                 "is none if something settles that is neither buried nor used up, or if a rate law divides "
                 "0 by 0 or goes on using a species that has run out. To start without one, give "
                 "concentrations under 'initial'"
             )
+        self.weigh_solids()
 
-    def begin(self, inputs: np.ndarray) -> np.ndarray:
-        """Take the given concentrations, or else the steady state. Returns which columns have none."""
+    def advance(self, until: float) -> None:
+        before = self.time
+        super().advance(until)
+        if self.time >= self._next_weighing or before < self.duration <= self.time:
+            self.weigh_solids()
+
+    def weigh_solids(self) -> None:
+        """Warn, once, if they would outweigh the sediment."""
+        if self._next_weighing < np.inf:
+            excess = excess_of_solids(self)
+            self._next_weighing = np.inf if excess else self.time + _WEIGHING_INTERVAL
+            if excess:
+                doubt(excess)
+
+    def begin(self, inputs: np.ndarray, guess: np.ndarray | None = None) -> np.ndarray:
+        """Take the given concentrations, or else the steady state. Returns which columns have none.
+
+        A `guess` at the steady state, by species, layer and column, shortens the search.
+        """
         batch, dry, given = self.batch, self.inputs.dry(inputs), self.config.initial
         inputs = self._wetted(inputs)
         forcing = inputs[self._forcing_rows]
@@ -86,12 +107,15 @@ class SedimentModel(ReactiveModel):
             density, unsettled = self.parameters[GRAIN_DENSITY], np.zeros_like(dry)
             for name, values in given_concentrations(self.network, given, self.frame, density).items():
                 batch.state.layers.set(values, name)
+        elif guess is not None:
+            batch.state.layers.set(guess)
+            unsettled = settle(batch, forcing, ENDLESS)
         else:
             unsettled = settle(batch, forcing)
         self._take_sums(batch.state)
         # One step that is thrown away gives the first fluxes.
         batch.advance(np.where(dry | unsettled, 0.0, self.step), forcing)
-        self.means, self.dry = self._take_sums(batch.draft) / self.step, dry
+        self.means[...], self.dry[...] = self._take_sums(batch.draft) / self.step, dry
         batch.discard()
         return unsettled
 
@@ -101,6 +125,8 @@ class SedimentModel(ReactiveModel):
         for row, each in zip(inputs, self.inputs.declared, strict=True):
             if each.follows:
                 default = np.maximum(rows[each.follows[0]], 0) * each.follows[1]
+            elif each.computed is not None:
+                default = each.computed
             else:
                 default = np.array(
                     quantity(each.default, each.variable.unit, each.key, each.variable.substance)
@@ -130,11 +156,14 @@ class SedimentModel(ReactiveModel):
 
     def _commit(self, elapsed: float) -> None:
         self.batch.commit()
-        self.means, self.dry = self._take_sums(self.batch.state), self._now_dry
-        self.means /= elapsed
+        np.divide(self._take_sums(self.batch.state), elapsed, out=self.means)
+        self.dry[...] = self._now_dry
 
     def _discard(self) -> None:
         self.batch.discard()
+
+    def identity(self) -> dict[str, Any]:
+        return super().identity() | {"even_layers": self.network.spec.even_layers or None}
 
     def _stored(self) -> dict[str, np.ndarray]:
         batch = self.batch
@@ -157,7 +186,7 @@ class SedimentModel(ReactiveModel):
         batch = self.batch
         batch.state.columns.set(arrays["fauna_activity"], FAUNA)
         batch.forcing.columns.set(arrays["forcing"][self._forcing_rows])
-        self.dry = arrays["dry"].astype(bool)
+        self.dry[...] = arrays["dry"]
         for row, name in enumerate(batch.problem.names("carried")):
             if name != FAUNA:
                 self.means[row] = arrays[f"mean_{name}"]

@@ -1,11 +1,11 @@
 """The outputs and budgets that a sediment network has. Each is computed only when it is read."""
 
-from collections.abc import Callable
-from functools import partial
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 
+from bmi_sediment.model.reactive import ReactiveModel
 from bmi_sediment.model.variables import FLUX, Budget, Variable, inventory_variable
 from bmi_sediment.network.network import CONCENTRATION, Species, bmi_spelling
 from bmi_sediment.network.parameters import GRAIN_DENSITY
@@ -13,9 +13,6 @@ from bmi_sediment.sediment.equations import FAUNA
 from bmi_sediment.sediment.inputs import deposit_bmi_name, deposit_substance
 from bmi_sediment.solver.expression import Expr, total
 from bmi_sediment.solver.problem import carried, concentration, profile
-
-if TYPE_CHECKING:
-    from bmi_sediment.sediment.model import SedimentModel
 
 OXIC_THRESHOLD = 1.0  # mmol m-3
 
@@ -55,10 +52,11 @@ def _total_burial(quantity: str) -> Variable:
     )
 
 
-def declare_outputs(model: "SedimentModel") -> None:
-    _fluxes_and_budgets(model)
+def declare_outputs(model: ReactiveModel, means: Mapping[str, np.ndarray], dry: np.ndarray) -> None:
+    """`means` are the mean fluxes by the solver's names, and `dry` flags columns. The model updates both."""
+    _fluxes_and_budgets(model, means)
     _profiles(model)
-    _processes(model)
+    _processes(model, dry)
     model.declare_output(
         Variable(
             "sea_bottom_sediment_fauna__activity",
@@ -66,9 +64,9 @@ def declare_outputs(model: "SedimentModel") -> None:
             "1",
             "bioturbation and irrigation, as a share of full",
         ),
-        partial(model.batch.evaluate, carried(FAUNA)),
+        model.layers_of(carried(FAUNA)),
     )
-    if "oxygen" in model.batch.problem.names("concentration"):
+    if "oxygen" in model.problem.names("concentration"):
         meaning = f"depth at which oxygen falls below {OXIC_THRESHOLD:g} {CONCENTRATION}"
         model.declare_output(
             Variable(
@@ -80,32 +78,30 @@ def declare_outputs(model: "SedimentModel") -> None:
         )
 
 
-def _mean_flux(model: "SedimentModel", variable: Variable, row: str) -> str:
-    index = model.batch.problem.names("carried").index(row)
-    return model.declare_output(variable, lambda: model.means[index])
+def _fluxes_and_budgets(model: ReactiveModel, means: Mapping[str, np.ndarray]) -> None:
+    def mean_flux(variable: Variable, row: str) -> str:
+        return model.declare_output(variable, means[row].view)
 
-
-def _fluxes_and_budgets(model: "SedimentModel") -> None:
     upward = {
-        name: _mean_flux(model, upward_flux(species), f"upward.{name}")
+        name: mean_flux(upward_flux(species), f"upward.{name}")
         for name, species in model.network.species.items()
         if species.crosses_surface
     }
     for quantity, content in model.network.budgets().items():
-        held = partial(model.batch.integrate, model.amount(content))
+        held = model.sum_of(model.amount(content))
         inventory = model.declare_output(total_inventory(quantity), held)
-        deposited = _mean_flux(model, total_deposition(quantity), f"deposited.{quantity}")
-        buried = _mean_flux(model, _total_burial(quantity), f"buried.{quantity}")
+        deposited = mean_flux(total_deposition(quantity), f"deposited.{quantity}")
+        buried = mean_flux(_total_burial(quantity), f"buried.{quantity}")
         leaving = {upward[name]: -moles for name, moles in content.items() if name in upward}
         model.budgets[quantity] = Budget(inventory, {deposited: 1.0, buried: -1.0, **leaving})
 
 
-def _profiles(model: "SedimentModel") -> None:
+def _profiles(model: ReactiveModel) -> None:
     network, density = model.network, model.parameters[GRAIN_DENSITY]
 
     def declare(value: Expr, name: str, short: str, unit: str, meaning: str, **more: Any) -> None:
         variable = Variable(f"sea_bottom_sediment{name}", short, unit, meaning, by_layer=True, **more)
-        model.declare_output(variable, partial(model.batch.evaluate, value))
+        model.declare_output(variable, model.layers_of(value))
 
     for name, species in network.species.items():
         if species.stays:
@@ -132,9 +128,9 @@ def _profiles(model: "SedimentModel") -> None:
     declare(profile(".thickness"), "_layer__thickness", "layer_thickness", "m", "thickness of the layer")
 
 
-def _processes(model: "SedimentModel") -> None:
+def _processes(model: ReactiveModel, dry: np.ndarray) -> None:
     def reader(rate: Expr) -> Callable[[], np.ndarray]:
-        return lambda: np.where(model.dry, 0.0, model.batch.integrate(rate))
+        return lambda: np.where(dry, 0.0, model.batch.integrate(rate))
 
     for process, spec in model.network.spec.reactions.items():
         equation = spec.equation.replace("{each}_", "").replace("{each}", "")

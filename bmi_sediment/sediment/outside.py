@@ -13,9 +13,9 @@ from bmi_sediment.errors import InputError, SolverError
 from bmi_sediment.io.paths import config_path
 from bmi_sediment.io.units import convert, scale_and_offset
 from bmi_sediment.io.yaml_files import load_yaml, unknown_name, validated
-from bmi_sediment.model.config import Source
+from bmi_sediment.model.case import Case
 from bmi_sediment.model.variables import Input, Variable
-from bmi_sediment.network.parameters import parameter_values
+from bmi_sediment.network.parameters import default_values
 from bmi_sediment.network.schema import Strict
 from bmi_sediment.sediment.equations import NETWORKS
 from bmi_sediment.sediment.inputs import PHYSICAL_INPUTS, declared_inputs
@@ -60,19 +60,19 @@ class _Link:
 class OutsideModel(SurfaceModel):
     """The class keeps its own state, so there are no budgets and no restart files. Fluxes start at 0."""
 
-    def __init__(self, source: Source) -> None:
-        super().__init__(source)
-        config, choice = self.config, validated(_Choice, self.config.model, f"{source.origin}: model")
+    def __init__(self, case: Case) -> None:
+        super().__init__(case)
+        config, choice = self.config, validated(_Choice, self.config.model, f"{case.origin}: model")
         self._path = choice.path
         if config.initial != "steady" or config.parameters or config.parameter_set:
             raise InputError(f"'initial' and 'parameters' do not reach {self._path}; use its own config")
         entries = choice.mapping
         if isinstance(entries, str):
-            entries = load_yaml(config_path(entries, source.folder))
-        mapping = validated(_Mapping, entries, f"{source.origin}: model.mapping")
+            entries = load_yaml(config_path(entries, case.folder))
+        mapping = validated(_Mapping, entries, f"{case.origin}: model.mapping")
         self._inner = _import_class(choice.path)()
         self._inner.initialize(
-            None if choice.config is None else str(config_path(choice.config, source.folder))
+            None if choice.config is None else str(config_path(choice.config, case.folder))
         )
         self._origin = self._inner.get_current_time()
         time_unit = self._inner.get_time_units().split(" since ")[0]
@@ -85,8 +85,8 @@ class OutsideModel(SurfaceModel):
     def _wire(self, mapping: _Mapping) -> None:
         inputs: dict[str, Input] = {}
         fluxes: dict[str, Variable] = {}
-        for network in (NETWORKS.load("full", self.source.folder), instant_network()):
-            declared = declared_inputs(network, parameter_values(network, {}, None, self.frame))
+        for network in (NETWORKS.load("full", self.case.folder), instant_network()):
+            declared = declared_inputs(network, default_values(network, self.frame))
             inputs |= {each.key: each for each in declared if each.key not in inputs}
             mobile = [each for each in network.species.values() if each.crosses_surface]
             fluxes |= {f"upward_flux.{each.name}": upward_flux(each) for each in mobile}
@@ -153,7 +153,8 @@ class OutsideModel(SurfaceModel):
             theirs = np.empty(columns.size, link.dtype)
             inner.get_value(link.name, theirs)
             flux = np.where(dry, 0.0, theirs[columns.active].astype(float) * link.scale)
-            for position in np.flatnonzero(~np.isfinite(flux))[:1]:
+            if not np.isfinite(flux).all():
+                position = int(np.isfinite(flux).argmin())
                 place = self.frame.column_name(position)
                 raise SolverError(
                     f"{self._path} gives {flux[position]} for {link.name} in {place} at {end:g} s"

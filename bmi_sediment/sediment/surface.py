@@ -5,11 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from bmi_sediment.io.yaml_files import validated
 from bmi_sediment.model.base import Model
-from bmi_sediment.model.config import Source
+from bmi_sediment.model.case import Case
+from bmi_sediment.model.config import SedimentConfig
 from bmi_sediment.model.variables import Input, Variable
-from bmi_sediment.sediment.model import SedimentConfig
 
 
 class SurfaceModel(Model):
@@ -17,8 +16,8 @@ class SurfaceModel(Model):
 
     config: SedimentConfig
 
-    def __init__(self, source: Source) -> None:
-        super().__init__(validated(SedimentConfig, source.data, source.origin), source)
+    def __init__(self, case: Case) -> None:
+        super().__init__(case)
         self.layer_faces = np.zeros(2)
         self._means, self._sums = np.zeros((2, 0, self.columns.active.size))
 

@@ -1,5 +1,6 @@
 """The soil model's config keys, and the soil and boundaries that they describe."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any, NamedTuple
 
 import numpy as np
@@ -8,13 +9,13 @@ from pydantic import BeforeValidator, Field
 from bmi_sediment.errors import InputError
 from bmi_sediment.io.units import quantity
 from bmi_sediment.io.yaml_files import unknown_name
+from bmi_sediment.model.case import SOIL
 from bmi_sediment.model.config import Entries, Layers, ModelConfig, Section
 from bmi_sediment.soil import richards
 from bmi_sediment.soil.column import DEFAULT_CELLS
 from bmi_sediment.soil.flow import DEFAULT_TOLERANCE
 from bmi_sediment.soil.hydraulics import Layer
 
-MODEL = "soil"
 # A least-squares fit to soil 4801 of the UNSODA database: disturbed kuroboku from Tukabaru, Miyazaki.
 KUROBOKU = {"theta_r": 0.210, "theta_s": 0.5905, "alpha": "0.0139 cm-1", "n": 1.885, "ks": "131 cm/d"}
 # Each type of boundary: its code, and the keys that it takes.
@@ -61,7 +62,7 @@ class SoilLayer(Section):
 
 
 class SoilConfig(ModelConfig):
-    model: Any = MODEL
+    model: Any = SOIL
     network: str = "bacteria"
     layers: Layers = DEFAULT_CELLS
     soil: Annotated[
@@ -72,6 +73,18 @@ class SoilConfig(ModelConfig):
     bottom: Entries = {}
     inflow: Entries = {}
     tolerance: Annotated[float, Field(ge=1e-8, le=1e-2)] = DEFAULT_TOLERANCE
+
+    @property
+    def input_sections(self) -> dict[str, dict[str, Any]]:
+        return {"top": self.top, "bottom": self.bottom, "inflow": self.inflow}
+
+    def soil_with(self, constants: Mapping[str, object]) -> list[SoilLayer]:
+        """The layers, with other quantities for keys such as soil.1.ks."""
+        layers = list(self.soil)
+        for key, value in constants.items():
+            _, number, name = key.split(".")
+            layers[int(number) - 1] = layers[int(number) - 1].model_copy(update={name: value})
+        return layers
 
 
 class Boundary(NamedTuple):

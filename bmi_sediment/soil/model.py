@@ -3,22 +3,20 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from ctypes import c_void_p, cast
+from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from bmi_sediment.errors import InputError, SolverError, doubt
+from bmi_sediment.errors import InputError, Mistakes, SolverError, doubt
 from bmi_sediment.io.quantities import resolve
 from bmi_sediment.io.quantities.fields import DAY
-from bmi_sediment.io.yaml_files import validated
-from bmi_sediment.model.config import Source
+from bmi_sediment.model.case import Case
 from bmi_sediment.model.reactive import ReactiveModel
-from bmi_sediment.network.parameters import parameter_values
 from bmi_sediment.soil import equations, stepping
 from bmi_sediment.soil.column import build_column
 from bmi_sediment.soil.config import (
-    MODEL,
     SoilConfig,
     read_boundary,
     read_dispersivities,
@@ -42,45 +40,55 @@ _GUESS = -1.0  # m, the head from which steady flow is sought
 class SoilModel(ReactiveModel):
     config: SoilConfig
 
-    def __init__(self, source: Source) -> None:
-        if (kind := source.data.get("model", MODEL)) != MODEL:
-            raise InputError(f"{source.origin}: the soil component needs 'model: {MODEL}', not '{kind}'")
-        config = validated(SoilConfig, source.data, source.origin)
-        super().__init__(config, source)
-        count = self.columns.active.size
-        self.soil = read_layers(config)
-        self.column = build_column(self.soil, config.layers)
+    def __init__(self, case: Case) -> None:
+        super().__init__(case)
+        config, count = self.config, self.columns.active.size
+        self.network = equations.NETWORKS.load(config.network, case.folder)
+        self.problem = equations.build_problem(self.network)
+        with Mistakes() as mistakes:
+            with mistakes.noted():
+                self.soil = read_layers(config)
+                self.column = build_column(self.soil, config.layers)
+            self.read_parameters(mistakes)
+            self._read_boundaries()
         self.layer_faces = self.column.faces
-        self.network = equations.NETWORKS.load(config.network, source.folder)
-        self.parameters = parameter_values(self.network, config.parameters, config.parameter_set, self.frame)
-        problem = equations.build_problem(self.network)
-
-        top, bottom = read_boundary("top", config.top), read_boundary("bottom", config.bottom)
-        self._types = top.code, bottom.code
-        self._ends = np.zeros((6, count))
-        self._ends[_LIMIT_ROWS] = np.array(read_head_limits(config.top))[:, None]
-        sections = {"top": top.given, "bottom": bottom.given, "inflow": config.inflow}
-        self.declare_inputs(declared_inputs(self.network, top.inputs + bottom.inputs), sections)
-
-        dispersivity = read_dispersivities(config, self.parameters["dispersivity"])[self.column.cell_layer]
-        self._warn_if_coarse(dispersivity)
-        self._constants = self.parameters | equations.geometry(self.column, dispersivity)
-        self.batch = batch = Batch(problem, config.layers, count)
-        batch.constants.columns.update(self._constants)
-        batch.constants.layers.update(self._constants | dict.fromkeys(equations.FLOW_PROFILES, 1.0))
-        newton = 1e100 if equations.is_linear(problem) else _NEWTON_PER_TOLERANCE * config.tolerance
-        batch.control.columns.set(newton, "tolerance")
-        self._solver = _as_solver(batch)
+        dispersivities = read_dispersivities(config, self.parameters["dispersivity"])
+        self._warn_if_coarse(dispersivities[self.column.cell_layer])
+        self._constants = self.parameters | equations.geometry(
+            self.column, dispersivities[self.column.cell_layer]
+        )
 
         flow = FlowState(*(np.zeros((count, each.size)) for each in initial_state(self.column, 0.0)))
         sums = np.zeros((count, len(stepping.WATER_SUMS)))
         self.water = stepping.Water(flow, sums, np.full(count, _MOMENT), np.zeros((count, 3)))
-        self.sum_names = [*stepping.WATER_SUMS, *problem.carried]
+        self.sum_names = [*stepping.WATER_SUMS, *self.problem.carried]
         self.means = np.zeros((len(self.sum_names), count))  # the sums per second; outputs view it
-        # Steps work in place, so a failure goes back to copies of these.
-        self._changing = (*flow, sums, self.water.solute_step, batch.state.data)
         self._kept: list[np.ndarray] = []
         declare_outputs(self, self.column, flow, dict(zip(self.sum_names, self.means, strict=True)))
+
+    def _read_boundaries(self) -> None:
+        config = self.config
+        top, bottom = read_boundary("top", config.top), read_boundary("bottom", config.bottom)
+        self._types = top.code, bottom.code
+        self._ends = np.zeros((6, self.columns.active.size))
+        self._ends[_LIMIT_ROWS] = np.array(read_head_limits(config.top))[:, None]
+        sections = {"top": top.given, "bottom": bottom.given, "inflow": config.inflow}
+        self.declare_inputs(declared_inputs(self.network, top.inputs + bottom.inputs), sections)
+
+    def _fill_constants(self, batch: Batch) -> None:
+        batch.constants.columns.update(self._constants)
+        batch.constants.layers.update(self._constants | dict.fromkeys(equations.FLOW_PROFILES, 1.0))
+        newton = 1e100 if equations.is_linear(self.problem) else _NEWTON_PER_TOLERANCE * self.config.tolerance
+        batch.control.columns.set(newton, "tolerance")
+
+    @cached_property
+    def _solver(self) -> stepping.Solver:
+        return _as_solver(self.batch)
+
+    @property
+    def _changing(self) -> tuple[np.ndarray, ...]:
+        """Steps work in place, so a failure goes back to copies of these."""
+        return (*self.water.flow, self.water.sums, self.water.solute_step, self.batch.state.data)
 
     def _warn_if_coarse(self, dispersivity: np.ndarray) -> None:
         least = dispersivity.min(axis=1)
@@ -94,8 +102,8 @@ class SoilModel(ReactiveModel):
 
     def start(self) -> None:
         initial = self.config.initial
-        if self.restart_file:
-            self.load(self.restart_file)
+        if self.case.restart_file:
+            self.load(self.case.restart_file)
             return
         self._take_inputs(self.inputs.during(0.0, 0.0))
         if initial == "steady":
@@ -111,7 +119,7 @@ class SoilModel(ReactiveModel):
             )
         self._show_water()
         known = self._constants | {equations.WATER: self.water.flow.water_content.T}
-        for name in self.batch.problem.names("concentration"):
+        for name in self.problem.names("concentration"):
             self.batch.state.layers.set(equations.initial_concentration(self.network, name, known), name)
         # A moment that is thrown away gives the fluxes at the start. If it fails, so will the first step.
         with suppress(SolverError):

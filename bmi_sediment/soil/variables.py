@@ -15,6 +15,7 @@ from bmi_sediment.soil.column import Column
 from bmi_sediment.soil.flow import FlowState, heads
 from bmi_sediment.soil.stepping import WATER_SUMS
 from bmi_sediment.solver.batch import sum_layers
+from bmi_sediment.solver.problem import concentration
 
 Means = Mapping[str, np.ndarray]  # mean fluxes over the last update, which the model overwrites in place
 
@@ -92,7 +93,7 @@ def declare_outputs(model: ReactiveModel, column: Column, flow: FlowState, means
                 by_layer=True,
                 substance=species.substance(),
             )
-            model.declare_output(variable, partial(model.batch.state.layers.get, name))
+            model.declare_output(variable, model.layers_of(concentration(name)))
 
 
 def _mean(
@@ -127,7 +128,7 @@ def _water(model: ReactiveModel, column: Column, flow: FlowState, means: Means) 
             lambda: _heads(column, flow)
         ),
         ("soil_layer__thickness", "layer_thickness", "m", "thickness of the layer"): (
-            lambda: np.repeat(thickness, model.batch.column_count, axis=1)
+            lambda: np.repeat(thickness, model.columns.active.size, axis=1)
         ),
     }
     for described, read in profiles.items():
@@ -203,5 +204,5 @@ def _budgets(
                 gains[flux] = weight
         substance = next((model.network.species[name].substance() for name in held if held[name] == 1), None)
         variable = inventory_variable("soil", element, substance=substance)
-        inventory = model.declare_output(variable, partial(model.batch.integrate, model.amount(content)))
+        inventory = model.declare_output(variable, model.sum_of(model.amount(content)))
         model.budgets[element] = Budget(inventory, gains)

@@ -10,10 +10,13 @@ BOLD, CAREFUL, AT_THE_END = 0.5, 1e-2, 1e-7  # Newton tolerances; a column is ca
 MOST_STEPS = 400
 
 
-def settle(batch: Batch, forcing: np.ndarray) -> np.ndarray:
-    """Bring the state to rest under a forcing. Returns which columns could not be."""
+def settle(batch: Batch, forcing: np.ndarray, first_step: float = FIRST_STEP) -> np.ndarray:
+    """Bring the state to rest under a forcing. Returns which columns could not be.
+
+    A state that is nearly at rest already can begin with an ENDLESS step.
+    """
     columns = batch.column_count
-    step, on_the_way = np.full(columns, FIRST_STEP), np.full(columns, BOLD)
+    step, on_the_way = np.full(columns, first_step), np.full(columns, BOLD)
     settled, at_end = np.zeros(columns, bool), np.zeros(columns, int)
     for _ in range(MOST_STEPS):
         is_endless = step >= ENDLESS

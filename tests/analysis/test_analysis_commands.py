@@ -26,7 +26,7 @@ def test_the_example_is_fitted_and_its_config_runs(capsys):
     assert command("init", "calibration") == 0
     assert command("calibrate", "calibration.yaml", "--starts", "1") == 0
     table = pd.read_csv("calibration-calibrated-parameters.csv")
-    assert ((table["low_95"] < [35, 12, 0.1]) & (table["high_95"] > [35, 12, 0.1])).all()
+    assert ((table["low_95"] < [35, 120, 10]) & (table["high_95"] > [35, 120, 10])).all()
     written = load_yaml("calibration-calibrated.yaml")
     assert written["calibration"] == load_yaml("calibration.yaml")["calibration"]
     assert Path("calibration-calibrated.png").read_bytes().startswith(b"\x89PNG")

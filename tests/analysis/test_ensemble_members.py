@@ -6,9 +6,8 @@ import pytest
 import xarray as xr
 from support import DAY, HOUR, flux, get, sediment
 
-from bmi_sediment import InputError
 from bmi_sediment.analysis.ensemble import Members, run_ensemble
-from bmi_sediment.model.config import read_source
+from bmi_sediment.bmi.reading import read_case
 
 # The sink goes on when nitrate has run out, and dust is never used up.
 FRAGILE = """
@@ -37,7 +36,7 @@ def test_members_equal_single_runs_through_a_changing_season():
         "bottom_water": {"oxygen": {"times": ["0 d", "365 d"], "values": [250, 0], "unit": "uM"}},
     }
     members = Members(("parameters.irrigation",), ("yr-1",), np.array([[5.0], [-1.0], [90.0]]))
-    task = pickle.loads(pickle.dumps((read_source(config), members, probe("oxygen_flux", DAY))))
+    task = pickle.loads(pickle.dumps((read_case(config), members, probe("oxygen_flux", DAY))))
     outcome = run_ensemble(*task)
     assert outcome.failures == {1: "parameters.irrigation: must be at least 0 yr-1, but is -1"}
     for member in (0, 2):
@@ -50,7 +49,7 @@ def test_members_equal_single_runs_through_a_changing_season():
 def test_members_without_a_steady_state_or_a_step_do_not_sink_the_rest(tmp_path):
     (tmp_path / "fragile.yaml").write_text(FRAGILE)
     warming = {"times": ["0 d", "1 d", "365 d"], "values": [0, 10, 10], "unit": "degC"}
-    source = read_source(
+    source = read_case(
         {"model": str(tmp_path / "fragile.yaml"), "layers": 8, "bottom_water": {"temperature": warming}}
     )
     keys, units = ("parameters.sink", "parameters.burial_velocity"), ("uM d-1", "cm/yr")
@@ -63,10 +62,12 @@ def test_members_without_a_steady_state_or_a_step_do_not_sink_the_rest(tmp_path)
     assert outcome.values[4, 0] == pytest.approx(2 * outcome.values[0, 0])
 
 
-def test_a_map_is_never_taken_for_the_members(tmp_path):
+def test_every_member_takes_its_own_cell_of_a_map(tmp_path):
     xr.Dataset({"oxygen": ("cell", [50.0, 250.0], {"units": "uM"})}).to_netcdf(tmp_path / "map.nc")
     oxygen = {"file": str(tmp_path / "map.nc"), "variable": "oxygen"}
-    source = read_source({"columns": 2, "bottom_water": {"oxygen": oxygen}})
+    source = read_case({"columns": 2, "bottom_water": {"oxygen": oxygen}})
     members = Members(("parameters.pH",), ("1",), np.array([[7.0], [8.0]]))
-    with pytest.raises(InputError, match="not as NetCDF maps"):
-        run_ensemble(source, members, probe("oxygen_flux"))
+    outcome = run_ensemble(source, members, probe("oxygen_flux").assign(column=1))
+    for ph, (value,) in zip((7, 8), outcome.values, strict=True):
+        alone = sediment(bottom_water={"oxygen": "250 uM"}, parameters={"pH": ph})
+        assert value == pytest.approx(get(alone, flux("oxygen"))[0], rel=1e-9)

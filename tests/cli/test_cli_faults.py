@@ -13,7 +13,7 @@ import pytest
 import yaml
 
 from bmi_sediment import InputError, run
-from bmi_sediment.model.config import read_source
+from bmi_sediment.bmi.reading import read_case
 from bmi_sediment.running import loop
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
@@ -112,7 +112,7 @@ def test_checkpoints_follow_the_wall_clock_by_default(monkeypatch):
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
         patch.setattr(loop, "_CHECKPOINT_SECONDS", -1.0)
-        loop.run_source(read_source("case.yaml"), None, False, False, stop)
+        loop.run_case(read_case("case.yaml"), None, False, False, stop)
     assert any(Path("case.checkpoint").glob("restart-[123].nc"))
     assert_resumes_to(whole)
 

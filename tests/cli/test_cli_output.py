@@ -12,7 +12,7 @@ from compliance_checker.runner import CheckSuite, ComplianceChecker
 from support import DAY, HOUR, get, sediment
 
 from bmi_sediment import InputError, __version__, run
-from bmi_sediment.model.config import read_source
+from bmi_sediment.bmi.reading import read_case
 from bmi_sediment.plots.reading import open_output
 from bmi_sediment.running import plan
 from bmi_sediment.running.simulation import open_simulation
@@ -123,7 +123,7 @@ def test_variables_are_chosen_by_name_pattern_or_bmi_name():
 
 
 def test_defaults_thin_a_large_file_but_never_what_was_asked(monkeypatch):
-    simulation = open_simulation(read_source({}))
+    simulation = open_simulation(read_case({}))
     assert plan.make_plan(plan.OutputConfig(), simulation) == plan.Plan(list(simulation.probes), 8760, 24)
     monkeypatch.setattr(plan, "DEFAULT_BYTES", plan.DEFAULT_BYTES / 100_000)  # as for that many columns
     thinned = plan.make_plan(plan.OutputConfig(), simulation)

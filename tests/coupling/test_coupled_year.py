@@ -31,6 +31,8 @@ PARTICLES = {
     "iron-hydroxide": {"iron": 1},
 }
 MINERALS = {
+    "iron~crystalline": {"iron": 1},
+    "iron~adsorbed": SOLUTES["iron"],
     "iron-sulfide": {"iron": 1, "sulfur": 1, "electrons": 9},
     "pyrite": {"iron": 1, "sulfur": 2, "electrons": 15},
     "sulfur~elemental": {"sulfur": 1, "electrons": 6},
@@ -39,7 +41,7 @@ MINERALS = {
 }
 REDFIELD = {"carbon": 1, "nitrogen": 16 / 106, "phosphorus": 1 / 106, "electrons": 4 + 8 * 16 / 106}
 PLANKTON = {"phytoplankton": REDFIELD, "zooplankton": REDFIELD}
-GASES = {"dinitrogen": {"nitrogen": 2, "electrons": 10}, "dihydrogen": {"electrons": 2}}
+GASES = {"dinitrogen": {"nitrogen": 2, "electrons": 10}, "methane~bubbles": SOLUTES["methane"]}
 TOTALS = ("carbon", "nitrogen", "phosphorus", "sulfur", "iron", "manganese", "alkalinity", "electrons")
 
 
@@ -70,6 +72,7 @@ def outside_fluxes(coupler):
     for total in TOTALS:
         yield water.get_value_ptr(f"sea_water_{total}~total__flushing_mole_flux"), {total: 1}
         yield bed.get_value_ptr(f"sea_bottom_sediment_{total}~total__burial_mole_flux"), {total: -1}
+    yield bed.get_value_ptr("sea_bottom_surface_iron~crystalline__deposition_mole_flux"), {"iron": 1}
     for name, content in GASES.items():
         leaving = {total: -moles for total, moles in content.items()}
         yield bed.get_value_ptr(f"sea_bottom_surface_{name}__upward_mole_flux"), leaving
@@ -141,8 +144,8 @@ def test_summer_is_hypoxic_and_releases_phosphate_and_sulfide(year):
     assert daily["sulfide_flux"][summer].mean() > 5 * daily["sulfide_flux"][winter].mean()
     assert -60 < daily["oxygen_flux"][winter].mean() * DAY < -10
     # Iron oxides give up their phosphate as the oxygen goes.
-    assert daily["phosphate_flux"].max() > 4 * daily["phosphate_flux"][winter].mean()
-    assert 20 < daily["oxygen"][daily["phosphate_flux"].argmax()] < 120
+    assert daily["phosphate_flux"][summer].mean() > 4 * daily["phosphate_flux"][winter].mean()
+    assert daily["oxygen"][daily["phosphate_flux"].argmax()] < 63
 
 
 @pytest.mark.parametrize("name", ["oxygen", "nitrate", "ammonium", "phosphate", "phytoplankton"])

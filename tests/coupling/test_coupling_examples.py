@@ -12,7 +12,7 @@ EXPECTED = {
     "estuary": r"of which \d\d fall dry\nnitrogen budget, relative error: (\de-1[2-9]|0e\+00)",
     "own_host": r"\n 60 +\d\.\d\d ",
     "pyfabm_column": r"(?s)nitrogen closes to \de-1[1-9].*phosphorus closes to \de-1[1-9]",
-    "swap_sediments": r"full +1\d\d days.*\nomexdia +\d+ days.*\ninstant +\d+ days",
+    "swap_sediments": r"mud +1\d\d days.*\nfull +1\d\d days.*\nomexdia +\d+ days.*\ninstant +\d+ days",
 }
 
 

@@ -5,8 +5,8 @@ import yaml
 from coupled_cases import DAY, bay, read, run_budgets
 
 from bmi_sediment import InputError, SedimentBmi, SolverError, calibrate, open_coupled, run
+from bmi_sediment.bmi.reading import read_case
 from bmi_sediment.cli import main
-from bmi_sediment.model.config import read_source
 from bmi_sediment.native.export import export
 from bmi_sediment.running.recorder import Balance
 
@@ -136,7 +136,7 @@ def test_what_needs_layers_says_so(outside, tmp_path):
     with pytest.raises(InputError, match="an analysis needs a layered model, and an outside class"):
         calibrate({"model": outside})
     with pytest.raises(InputError, match="export needs a layered model"):
-        export(read_source({"model": "instant"}), tmp_path / "out")
+        export(read_case({"model": "instant"}), tmp_path / "out")
 
 
 def test_an_outside_config_may_have_a_windows_path(outside, tmp_path):

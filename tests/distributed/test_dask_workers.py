@@ -15,12 +15,12 @@ from distributed import Client, LocalCluster
 import bmi_sediment
 from bmi_sediment.analysis import study
 from bmi_sediment.analysis.ensemble import Members, run_ensemble, share_ensemble
+from bmi_sediment.bmi.reading import read_case
 from bmi_sediment.cli import main
 from bmi_sediment.errors import ImplausibleValueWarning, InputError
-from bmi_sediment.model.config import read_source
 from bmi_sediment.running import split
 from bmi_sediment.running.cluster import open_cluster
-from bmi_sediment.running.loop import run_source
+from bmi_sediment.running.loop import run_case
 
 MASK = [[0, 1, 1, 1], [1, 1, 0, 1], [1, 1, 1, 0]]
 RAMP = np.arange(12.0).reshape(3, 4)
@@ -115,8 +115,8 @@ def test_small_slices_and_spans_start_from_a_restart_file(address, monkeypatch):
     config, seen = grid(model="omexdia", time={"duration": "3 h"}), []
     bmi_sediment.run(config, "first.nc")
     config |= {"initial": "first.checkpoint/restart.nc", "time": {"duration": "9 h", "from_zero": True}}
-    run_source(
-        read_source(config),
+    run_case(
+        read_case(config),
         "split.nc",
         False,
         False,
@@ -137,10 +137,10 @@ def test_a_run_resumes_with_or_without_workers(address):
                 raise KeyboardInterrupt
 
         with pytest.raises(KeyboardInterrupt):
-            run_source(read_source(config), "split.nc", True, False, interrupt, scheduler=scheduler)
+            run_case(read_case(config), "split.nc", True, False, interrupt, scheduler=scheduler)
     seen = []
-    run_source(
-        read_source(config), "split.nc", True, False, lambda _, at: seen.append(at.steps_taken), None, address
+    run_case(
+        read_case(config), "split.nc", True, False, lambda _, at: seen.append(at.steps_taken), None, address
     )
     assert (seen[0], seen[-1]) == (40, 51)
     assert_as_serial(config)
@@ -218,8 +218,8 @@ def test_members_and_their_failures_keep_their_places(address):
         [{"variable": "nitrate", "unit": "uM", "column": 0, "time": 7200.0, "depth": 0.002}]
     )
     with open_cluster(None, address) as cluster:
-        shared = share_ensemble(read_source({}), members, probes, cluster)
-    serial = run_ensemble(read_source({}), members, probes)
+        shared = share_ensemble(read_case({}), members, probes, cluster)
+    serial = run_ensemble(read_case({}), members, probes)
     assert np.unique(serial.values[:4]).size == 4
     assert shared.values.tobytes() == serial.values.tobytes()
     assert list(shared.failures) == list(serial.failures) == [4]
@@ -273,7 +273,7 @@ def test_a_worker_that_is_killed_in_a_task_loses_nothing(cluster, address):
                 victim.suspend()  # so that it cannot finish the task first
                 killer.start()
 
-        run_source(read_source(config), "split.nc", False, False, watch, scheduler=address)
+        run_case(read_case(config), "split.nc", False, False, watch, scheduler=address)
         killer.join()
         assert name not in client.nthreads()
     assert repeated

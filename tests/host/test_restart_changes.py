@@ -10,7 +10,7 @@ from netCDF4 import Dataset
 from support import DAY, assert_identical, get, inventory, outputs, sediment
 
 from bmi_sediment import ImplausibleValueWarning, SoilNitrateBmi, run
-from bmi_sediment.model.config import read_source
+from bmi_sediment.bmi.reading import read_case
 from bmi_sediment.running import checkpoints, loop
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -122,7 +122,7 @@ def test_a_checkpoint_resumes_in_silence_under_a_new_version(model, monkeypatch)
     config = model | {"time": {"start": "2020-01-01", "duration": "5 h"}, "output": {"checkpoint": "2 h"}}
     run(config, "whole.nc")
     with pytest.raises(KeyboardInterrupt):
-        loop.run_source(read_source(config), "broken.nc", False, False, stop)
+        loop.run_case(read_case(config), "broken.nc", False, False, stop)
     monkeypatch.setattr(checkpoints, "__version__", "99.0")
     run(config, "broken.nc", resume=True)
     with Dataset("whole.nc") as whole, Dataset("broken.nc") as resumed:

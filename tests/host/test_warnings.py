@@ -12,8 +12,8 @@ from support import sediment
 
 from bmi_sediment import ImplausibleValueWarning, InputError, __version__
 from bmi_sediment.analysis.ensemble import Members, run_ensemble
+from bmi_sediment.bmi.reading import read_case
 from bmi_sediment.errors import collected_warnings, doubt, warn
-from bmi_sediment.model.config import read_source
 from bmi_sediment.network.laws import Term, parse_law
 from bmi_sediment.running.cluster import _on_worker
 from bmi_sediment.solver.expression import ONE
@@ -57,6 +57,6 @@ def test_a_name_may_end_like_a_keyword():
 def test_far_out_members_give_no_warning_on_a_worker():
     members = Members(["bottom_water.temperature"], ["degC"], np.array([[50.0]]))
     probe = {"variable": "oxygen_flux", "unit": "mmol m-2 d-1", "column": 0, "time": 0.0, "depth": np.nan}
-    task = partial(run_ensemble, read_source({}), members, pd.DataFrame([probe]))
+    task = partial(run_ensemble, read_case({}), members, pd.DataFrame([probe]))
     outcome, warned = _on_worker(task, __version__)
     assert outcome.values[0, 0] < 0 and not warned

@@ -6,7 +6,7 @@ import shutil
 import numpy as np
 import pytest
 
-from bmi_sediment.model.config import read_source
+from bmi_sediment.bmi.reading import read_case
 from bmi_sediment.native.export import export
 from bmi_sediment.native.library import LIBRARY
 
@@ -55,7 +55,7 @@ class Variable(ctypes.Structure):
 
 class Library:
     def __init__(self, config, folder, **options):
-        self.notes = export(read_source(config), folder, **options)
+        self.notes = export(read_case(config), folder, **options)
         self.folder, self._c = folder, ctypes.CDLL(str(folder / LIBRARY))
         self._c.bmi_sediment_describe.restype = ctypes.POINTER(Variable)
         for name in ("fingerprint", "message"):

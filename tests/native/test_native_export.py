@@ -9,9 +9,9 @@ import pytest
 import yaml
 from native_support import needs_cc
 
+from bmi_sediment.bmi.reading import read_case
 from bmi_sediment.cli import main
 from bmi_sediment.errors import InputError
-from bmi_sediment.model.config import read_source
 from bmi_sediment.native.export import FABM_BLOCK, export
 from bmi_sediment.native.library import LIBRARY
 from bmi_sediment.plots.gotm import gotm_results
@@ -21,7 +21,7 @@ SMALL = {"model": "omexdia", "layers": 5}
 
 
 def block(folder, config=SMALL, mapping=ERGOM):
-    export(read_source(config), folder, mapping=mapping)
+    export(read_case(config), folder, mapping=mapping)
     return yaml.safe_load((folder / FABM_BLOCK).read_text())["sediment"]
 
 
@@ -63,7 +63,7 @@ def test_missing_compiler_is_explained(tmp_path, monkeypatch, environment, messa
     for name, value in environment.items():
         monkeypatch.setenv(name, value)
     with pytest.raises(InputError, match=message):
-        export(read_source(SMALL), tmp_path / "out")
+        export(read_case(SMALL), tmp_path / "out")
     assert not (tmp_path / "out").exists()
 
 
@@ -79,7 +79,7 @@ def test_missing_compiler_is_explained(tmp_path, monkeypatch, environment, messa
 )
 def test_what_cannot_be_exported(tmp_path, config, cell, message):
     with pytest.raises(InputError, match=message):
-        export(read_source(SMALL | config), tmp_path, cell=cell)
+        export(read_case(SMALL | config), tmp_path, cell=cell)
     assert not os.listdir(tmp_path)
 
 

@@ -12,8 +12,8 @@ import yaml
 from native_support import AWKWARD_NETWORK
 from support import get, sediment
 
+from bmi_sediment.bmi.reading import read_case
 from bmi_sediment.coupling.mapping import read_mapping
-from bmi_sediment.model.config import read_source
 from bmi_sediment.native.export import FABM_BLOCK, export
 from bmi_sediment.plots.gotm import gotm_results
 
@@ -68,7 +68,7 @@ NITROGEN_MADE = made_in_water("nitrogen", {f"ergom/{name}": 1.0 for name in (*PA
 
 
 def exported(folder, pelagic="ergom", config=BALTIC, mapping=None):
-    export(read_source(config), folder, mapping=mapping or FABM_YAML / f"{pelagic}.mapping.yaml")
+    export(read_case(config), folder, mapping=mapping or FABM_YAML / f"{pelagic}.mapping.yaml")
     return folder
 
 

@@ -21,10 +21,12 @@ from support import (
 )
 
 COLUMNS = 24
+pytestmark = pytest.mark.filterwarnings("ignore:the solids would weigh")  # these sites are extreme on purpose
 
 
-def random_sites(random):
+def random_sites(random, model):
     return sediment(
+        model=model,
         columns=COLUMNS,
         time={"step": "1 yr"},
         bottom_water={"oxygen": per_column(random.uniform(0, 350, COLUMNS), "uM")},
@@ -52,9 +54,10 @@ def shock(bmi, random):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_abrupt_forcing_and_steps_from_a_second_to_a_year(seed):
+@pytest.mark.parametrize("model", ["full", "mud"])
+def test_abrupt_forcing_and_steps_from_a_second_to_a_year(seed, model):
     random = np.random.default_rng(seed)
-    bmi = random_sites(random)
+    bmi = random_sites(random, model)
     ledger = Ledger(bmi)
     for step in random.permutation(np.geomspace(1, YEAR, 30)):
         shock(bmi, random)
@@ -65,10 +68,14 @@ def test_abrupt_forcing_and_steps_from_a_second_to_a_year(seed):
 
 
 @pytest.mark.parametrize("span", [HOUR, 10 * DAY])
-def test_the_sediment_never_takes_more_than_the_cell_holds(span):
+@pytest.mark.parametrize("model", ["full", "mud"])
+def test_the_sediment_never_takes_more_than_the_cell_holds(span, model):
     thickness = np.geomspace(1e-6, 10, 8)
     bmi = sediment(
-        columns=8, parameters={"irrigation": "500 yr-1"}, deposition={"organic_carbon": "150 mmol m-2 d-1"}
+        model=model,
+        columns=8,
+        parameters={"irrigation": "500 yr-1"},
+        deposition={"organic_carbon": "150 mmol m-2 d-1"},
     )
     put(bmi, THICKNESS, thickness)
     bmi.update_until(span)

@@ -10,15 +10,17 @@ from support import DAY, YEAR, assert_identical, flux, get, outputs, per_column,
 
 from bmi_sediment import InputError
 
+pytestmark = pytest.mark.filterwarnings("ignore:the solids would weigh")  # these sites are extreme on purpose
 COUNT = 203
 RANDOM = np.random.default_rng(7)
 LOAD, BURIAL = 10 ** RANDOM.uniform(-1, 2.3, COUNT), 10 ** RANDOM.uniform(-2, 0, COUNT)
 OXYGEN, PULSE = RANDOM.uniform(-100, 400, (6, COUNT)), 10 ** RANDOM.uniform(-1, 3, (6, COUNT))
 
 
-def run(chosen):
+def run(chosen, model):
     """Shocks and long steps, so that neighbours differ in iterations, plans and sub-steps."""
     bmi = sediment(
+        model=model,
         columns=len(chosen),
         time={"step": "1 yr"},
         deposition={"organic_carbon": per_column(LOAD[chosen], "mmol m-2 d-1")},
@@ -31,15 +33,16 @@ def run(chosen):
     return outputs(bmi)
 
 
-def test_neighbours_and_threads_change_no_bit(monkeypatch):
+@pytest.mark.parametrize("model", ["full", "mud"])
+def test_neighbours_and_threads_change_no_bit(monkeypatch, model):
     monkeypatch.setenv("NUMBA_NUM_THREADS", "1")
-    together = run(np.arange(COUNT))
+    together = run(np.arange(COUNT), model)
     for chosen in ([0], [101], [202], [5, 77, 3]):
-        assert_identical(together, run(chosen), chosen)
+        assert_identical(together, run(chosen, model), chosen)
     for threads in "23":
         monkeypatch.setenv("NUMBA_NUM_THREADS", threads)
         shuffled = np.random.default_rng(int(threads)).permutation(COUNT)
-        assert_identical(together, run(shuffled), shuffled)
+        assert_identical(together, run(shuffled, model), shuffled)
 
 
 @pytest.mark.parametrize(

@@ -1,12 +1,13 @@
 """The default grid and step against a much finer run."""
 
 import numpy as np
+import pytest
 from support import DAY, flux, get, per_column, sediment
 
 SOLUTES = ("oxygen", "ammonium", "nitrate", "phosphate")
 
 
-def daily_fluxes(layers, step):
+def daily_fluxes(model, layers, step):
     """A year of eight sites, from a lean oxic one to one that is anoxic all summer. Two have tides."""
     hours = np.arange(365 * 24 + 1)
     season = np.cos(2 * np.pi * hours / 24 / 365)[:, None]
@@ -16,6 +17,7 @@ def daily_fluxes(layers, step):
     )
     load = np.array([3, 10, 20, 30, 60, 90, 15, 45])
     bmi = sediment(
+        model=model,
         columns=8,
         layers=layers,
         time={"step": step},
@@ -39,8 +41,9 @@ def daily_fluxes(layers, step):
     return np.array(days)
 
 
-def test_default_resolution_is_within_two_percent_of_a_fine_run():
-    default, fine = daily_fluxes(30, "1 h"), daily_fluxes(120, "5 min")
+@pytest.mark.parametrize("model", ["full", "mud"])
+def test_default_resolution_is_within_two_percent_of_a_fine_run(model):
+    default, fine = daily_fluxes(model, 30, "1 h"), daily_fluxes(model, 120, "5 min")
     error = np.sqrt(((default - fine) ** 2).sum(axis=0) / (fine**2).sum(axis=0))
     print("RMS error in %, by site:", dict(zip(SOLUTES, (100 * error).round(2).tolist(), strict=True)))
     assert error.max() < 0.02

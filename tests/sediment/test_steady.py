@@ -4,12 +4,18 @@ from support import DAY, Ledger, assert_physical, flux, get, per_column, pore_wa
 
 from bmi_sediment import InputError, SolverError
 
+pytestmark = pytest.mark.filterwarnings("ignore:the solids would weigh")  # these sites are extreme on purpose
 
-def test_two_thousand_random_sites_come_to_rest():
+
+@pytest.mark.parametrize("model", ["full", "mud"])
+def test_two_thousand_random_sites_come_to_rest(model):
     random, count = np.random.default_rng(2024), 2000
     oxygen, salinity = random.uniform(0, 400, count), random.uniform(0, 38, count)
     oxygen[::10], salinity[::7] = 0, 0
+    depth = per_column(10 ** np.random.default_rng(1).uniform(0, 3.8, count), "m")
     bmi = sediment(
+        model=model,
+        parameters={"water_depth": depth} if model == "mud" else {},
         columns=count,
         time={"step": "30 d"},
         bottom_water={

@@ -23,8 +23,7 @@ from soil_runs import (
 from support import assert_identical, get, outputs, per_column, put, run_bmi_tester
 
 from bmi_sediment import ImplausibleValueWarning, InputError, SoilNitrateBmi, SolverError
-from bmi_sediment.bmi.components import is_soil
-from bmi_sediment.model.config import read_source
+from bmi_sediment.bmi.reading import read_case
 
 HEAD = "soil_water__pressure_head"
 FIELD = {
@@ -114,9 +113,9 @@ def test_land_is_left_out():
 
 def test_the_fast_experiment_loses_less_nitrate_than_the_slow_one():
     def lost(name, days):
-        bmi, source = SoilNitrateBmi(), read_source(files("bmi_sediment") / "examples" / f"soil-{name}.yaml")
+        bmi, source = SoilNitrateBmi(), read_case(files("bmi_sediment") / "examples" / f"soil-{name}.yaml")
         bmi.initialize(source)
-        assert is_soil(source) and bmi.get_end_time() == days * DAY
+        assert source.is_soil and bmi.get_end_time() == days * DAY
         sums = totals(bmi, days)
         return (sums[DENITRIFICATION] + sums[UPTAKE]) / sums[ENTERING]
 

@@ -1,5 +1,6 @@
-"""The length that a classic NetCDF file must have. The library reads whatever is missing as zeros."""
+"""Where the data of a classic NetCDF file lie. The library reads whatever is missing as zeros."""
 
+import io
 import math
 import os
 from pathlib import Path
@@ -23,6 +24,12 @@ def is_cut_short(path: Path) -> bool:
             return False
 
 
+def start_of_records(image: bytes) -> int:
+    """The offset (bytes) of the first record, in a classic file that has a record variable."""
+    header = _Header(io.BytesIO(image), image[3])
+    return min(begin for begin, _ in header.in_record)
+
+
 def _padded(size: int) -> int:
     return size + -size % 4
 
@@ -31,23 +38,27 @@ class _Header:
     """Walks through the lists of dimensions, attributes and variables."""
 
     def __init__(self, file: BinaryIO, version: int) -> None:
-        self._file, self._size = file, os.fstat(file.fileno()).st_size
+        self._file, self._size = file, file.seek(0, os.SEEK_END)
+        file.seek(len(_SIGNATURES[0]))
         self._count_bytes = 8 if version == 5 else 4
         self._offset_bytes = 4 if version == 1 else 8
-
-    def end_of_data(self) -> int:
-        records = self._count()
-        if records == 256**self._count_bytes - 1:  # a stream, which has as many as there are
-            records = 0
+        self.records = self._count()
+        if self.records == 256**self._count_bytes - 1:  # a stream, which has as many as there are
+            self.records = 0
         lengths = [self._dimension() for _ in self._entries()]
         self._skip_attributes()
-        ends, in_record = [0], []
+        self.fixed: list[tuple[int, int]] = []  # the offset and the size of each variable, in bytes
+        self.in_record: list[tuple[int, int]] = []
         for _ in self._entries():
             shape, type_bytes, begin = self._variable(lengths)
             if shape[:1] == [0]:
-                in_record.append((begin, type_bytes * math.prod(shape[1:])))
+                self.in_record.append((begin, type_bytes * math.prod(shape[1:])))
             else:
-                ends.append(begin + type_bytes * math.prod(shape))
+                self.fixed.append((begin, type_bytes * math.prod(shape)))
+
+    def end_of_data(self) -> int:
+        records, in_record = self.records, self.in_record
+        ends = [0, *(begin + size for begin, size in self.fixed)]
         if records:
             # The records of a lone variable are not padded.
             stride = sum(size if len(in_record) == 1 else _padded(size) for _, size in in_record)

@@ -18,6 +18,7 @@ import numpy as np
 
 from bmi_sediment.errors import InputError
 from bmi_sediment.io.atomic import explain_failure, whole_file
+from bmi_sediment.io.netcdf.classic import start_of_records
 from bmi_sediment.io.netcdf.library import NETCDF
 from bmi_sediment.version import __version__
 
@@ -25,7 +26,6 @@ FORMAT_VERSION = 1
 NOMINAL_TIME_UNIT = "seconds since 2000-01-01 00:00:00"  # CF has no time without a date
 FILL = float(netCDF4.default_fillvals["f8"])
 _COUNT_OFFSET = 4  # bytes before the header's count of records
-_DOUBLE = 6  # the format's code for the type
 _MOST_VALUES = 2**29 - 1  # of one variable in one record
 
 
@@ -50,6 +50,7 @@ class Layout:
     date_unit: str | None
     calendar: str
     attributes: Mapping[str, str]
+    constants: Sequence[tuple[Stored, np.ndarray]] = ()  # each has one value, or one per active column
 
     @property
     def has_axes(self) -> bool:
@@ -160,15 +161,18 @@ def _header(layout: Layout) -> bytes:
                 f"output: one record of '{variable.name}' is over the limit of 4 GiB; leave it out"
             )
         _define(file, variable.name, ("time", *axes), {**variable.attributes, **located}, FILL)
+    for constant, values in layout.constants:
+        if values.size == 1:
+            _define(file, constant.name, (), constant.attributes)
+            fixed[constant.name] = values[0]
+        else:
+            _define(file, constant.name, horizontal, {**constant.attributes, **located}, FILL)
+            fixed[constant.name] = np.full(layout.shape, FILL)
+            fixed[constant.name].flat[layout.active] = values
     for name, values in fixed.items():
         file[name][...] = values
-    return _without_padding(bytes(file.close()))
-
-
-def _without_padding(image: bytes) -> bytes:
-    """Cut where the records begin. The entry of `time` ends with its type, its size and that offset."""
-    ending = struct.pack(">ii", _DOUBLE, 8)
-    (begin,) = struct.unpack_from(">q", image, image.index(ending, image.index(b"Conventions")) + len(ending))
+    image = bytes(file.close())
+    begin = start_of_records(image)  # the library pads the image beyond it
     return image[:begin].ljust(begin, b"\0")
 
 

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -40,16 +41,37 @@ def write_restart(
         raise OSError(f"cannot write {path}: {error}") from error
 
 
-def read_restart(
-    path: Path,
-    identity: Mapping[str, Any],
-    like: Mapping[str, np.ndarray],
-    optional: tuple[str, ...] = (),
-    from_zero: bool = False,
-) -> tuple[float, dict[str, np.ndarray]]:
-    """The time (s) and the arrays, shaped `like` these, of a file from a model with this identity.
+@dataclass(frozen=True)
+class Restart:
+    path: Path
+    time: float  # s
+    arrays: dict[str, np.ndarray]
+    inputs: list[str]  # the keys of the rows of its inputs
 
-    Inputs of the `optional` config sections are matched by name; `like` gives any that the file lacks.
+    def shaped_like(self, like: Mapping[str, np.ndarray], inputs: list[str]) -> dict[str, np.ndarray]:
+        """The arrays, checked against a model's own. Those give any of its inputs that the file lacks."""
+        arrays = {name: self.arrays[name] for name in like if name in self.arrays}
+        for name, own in like.items():
+            if name.startswith(INVENTORY) and name not in arrays:
+                continue
+            shape = (len(self.inputs), *own.shape[1:]) if name in _BY_INPUT else own.shape
+            if name not in arrays or arrays[name].shape != shape:
+                raise InputError(f"{self.path} is damaged: '{name}' is missing or has the wrong shape")
+            if name not in _MAY_BE_NAN and not np.isfinite(arrays[name]).all():
+                raise InputError(f"{self.path} is damaged: '{name}' holds values that are not finite")
+        if self.inputs != inputs:
+            for name in _BY_INPUT:
+                rows = dict(zip(inputs, like[name], strict=True))
+                rows |= zip(self.inputs, arrays[name], strict=True)
+                arrays[name] = np.array([rows[key] for key in inputs])
+        return arrays
+
+
+def read_restart(
+    path: Path, identity: Mapping[str, Any], optional: tuple[str, ...] = (), from_zero: bool = False
+) -> Restart:
+    """A file from a model with this identity. Inputs of the `optional` config sections may differ.
+
     Another start date gets a warning, unless the run begins `from_zero` and so ignores the file's time.
     """
     if not path.is_file():
@@ -67,26 +89,13 @@ def read_restart(
             stored = json.loads(file.identity)
             if differences := _differences(_without(optional, stored), _without(optional, identity)):
                 raise InputError(f"{path} is from another model: {'; '.join(differences)}")
-            arrays = {name: variable[...] for name, variable in file.variables.items() if name in like}
+            arrays = {name: variable[...] for name, variable in file.variables.items()}
             time = float(file.time_in_seconds)
     except (OSError, RuntimeError, AttributeError, json.JSONDecodeError) as error:
         raise InputError(f"cannot read the restart file {path}: {error}") from None
-    for name, own in like.items():
-        if name.startswith(INVENTORY) and name not in arrays:
-            continue
-        shape = (len(stored["inputs"]), *own.shape[1:]) if name in _BY_INPUT else own.shape
-        if name not in arrays or arrays[name].shape != shape:
-            raise InputError(f"{path} is damaged: '{name}' is missing or has the wrong shape")
-        if name not in _MAY_BE_NAN and not np.isfinite(arrays[name]).all():
-            raise InputError(f"{path} is damaged: '{name}' holds values that are not finite")
-    if stored["inputs"] != identity["inputs"]:
-        for name in _BY_INPUT:
-            rows = dict(zip(identity["inputs"], like[name], strict=True))
-            rows |= zip(stored["inputs"], arrays[name], strict=True)
-            arrays[name] = np.array([rows[key] for key in identity["inputs"]])
     if "start" in stored and not from_zero:
         _compare_starts(path, time, stored["start"], identity["start"])
-    return time, arrays
+    return Restart(path, time, arrays, stored["inputs"])
 
 
 def _compare_starts(path: Path, time: float, stored: str | None, own: str | None) -> None:

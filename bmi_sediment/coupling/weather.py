@@ -1,39 +1,6 @@
-"""The `water_column` section of a config, and the weather that drives the column."""
+"""The weather that drives the water column."""
 
-from typing import Any
-
-from pydantic import StrictFloat
-
-from bmi_sediment.errors import InputError
-from bmi_sediment.io.units import quantity
-from bmi_sediment.model.config import Entries, Layers, Section
 from bmi_sediment.model.variables import Input, Variable
-
-
-class WaterConfig(Section):
-    depth: Any = "20 m"
-    layers: Layers = 20
-    pycnocline_depth: Any = None  # half the depth
-    pycnocline_thickness: Any = "3 m"
-    mixing: Any = "5e-3 m2 s-1"
-    background_mixing: Any = "5e-6 m2 s-1"
-    attenuation: Any = "0.2 m-1"
-    flushing_rate: Any = 0
-    weather: Entries = {}
-    load: Entries = {}
-    open_sea: Entries = {}
-    initial: Any = None  # concentrations, or a restart file
-    parameters: Entries = {}
-    fabm: str | None = None
-    mapping: str | None = None
-    dependencies: dict[str, StrictFloat] = {}
-
-    def amount(self, key: str, unit: str, may_be_zero: bool = False) -> float:
-        value = quantity(getattr(self, key), unit, f"water_column.{key}")
-        if value < 0 or (value == 0 and not may_be_zero):
-            bound = "at least" if may_be_zero else "above"
-            raise InputError(f"water_column.{key}: must be {bound} 0, not {getattr(self, key)}")
-        return value
 
 
 def _weather(

@@ -1,0 +1,106 @@
+"""A config that has been read and checked. Slices, members and resumed runs are variations of it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bmi_sediment.io.frame import Frame
+from bmi_sediment.io.paths import config_path
+from bmi_sediment.io.yaml_files import validated
+from bmi_sediment.model.columns import Columns
+from bmi_sediment.model.config import ModelConfig, OutputConfig, WaterConfig
+from bmi_sediment.model.source import Source
+from bmi_sediment.network.parameters import Varied
+
+SOIL = "soil"
+
+
+@dataclass(frozen=True)
+class Case:
+    source: Source  # for the files that keep a copy of the config
+    config: ModelConfig
+    grid: Columns
+    step: float  # s
+    duration: float  # s
+    picked: np.ndarray | None = None  # cells of the grid, in any order, that are computed as a plain row
+    varied: Mapping[str, Varied] = field(default_factory=dict)  # by key, such as parameters.irrigation
+
+    @property
+    def folder(self) -> Path:
+        """Relative paths start here."""
+        return self.source.folder
+
+    @property
+    def origin(self) -> str:
+        """The config's name in messages."""
+        return self.source.origin
+
+    @property
+    def is_soil(self) -> bool:
+        return bool(self.config.model == SOIL)
+
+    @property
+    def names_its_model(self) -> bool:
+        return "model" in self.config.model_fields_set
+
+    @property
+    def has_water(self) -> bool:
+        """Whether a water column stands above the bed."""
+        return "water_column" in self.config.model_fields_set
+
+    @cached_property
+    def water(self) -> WaterConfig:
+        return validated(WaterConfig, self.config.water_column or {}, f"{self.origin}: water_column")
+
+    @cached_property
+    def output(self) -> OutputConfig:
+        return validated(OutputConfig, self.config.output, f"{self.origin}: output")
+
+    @property
+    def restart_file(self) -> Path | None:
+        """The file that `initial` names, if it names one."""
+        initial = self.config.initial
+        if isinstance(initial, dict) or initial == "steady":
+            return None
+        return config_path(initial, self.folder)
+
+    @cached_property
+    def columns(self) -> Columns:
+        """Those that a model of this case shows."""
+        return self.grid if self.picked is None else Columns(self.picked.shape, np.arange(self.picked.size))
+
+    def new_frame(self) -> Frame:
+        """Where and when a model reads its quantities. It remembers files, so no two models share one."""
+        cells, time = self.grid.active if self.picked is None else self.picked, self.config.time
+        return Frame(
+            self.grid.shape, cells, self.folder, time.start, time.calendar, self.duration, self.grid.geography
+        )
+
+    def varied_in(self, section: str) -> dict[str, Varied]:
+        return {key.split(".")[1]: each for key, each in self.varied.items() if key.startswith(f"{section}.")}
+
+    def with_config(self, **keys: Any) -> "Case":
+        """With other values, already of the right types, for some top-level keys."""
+        return replace(self, config=self.config.model_copy(update=keys))
+
+    def slice(self, cells: np.ndarray) -> "Case":
+        """The same grid, on which only the cells with these flat indices are water."""
+        return replace(self, grid=replace(self.grid, active=cells))
+
+    def members(self, cells: np.ndarray, varied: Mapping[str, Varied]) -> "Case":
+        """A column for each of these flat indices, which may repeat, and values that differ between them."""
+        return replace(self, picked=cells, varied=varied)
+
+    def resumed(self, restart: Path, water_restart: Path | None = None) -> "Case":
+        """Going on from restart files, with their clock."""
+        time = self.config.time.model_copy(update={"from_zero": False})
+        case = self.with_config(initial=str(restart), time=time)
+        if water_restart is None:
+            return case
+        return case.with_config(
+            water_column=(self.config.water_column or {}) | {"initial": str(water_restart)}
+        )

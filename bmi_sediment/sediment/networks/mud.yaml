@@ -1,0 +1,209 @@
+description: >
+  The full network with the processes and values that make it behave like measured mud, from lakes and estuaries
+  to the deep sea. A site needs only its water depth.
+extends: full
+even_layers: 0.16  # burrows reach deep, so the deep layers must be thinner than those of full
+
+# "fitted" is the one fit of docs/field-data.md: to fluxes, profiles and empirical ranges together.
+
+species:
+  oxygen: {irrigation: oxygen_irrigation_factor}
+  ammonium: {irrigation: ammonium_irrigation_factor}
+  phosphate: {irrigation: phosphate_irrigation_factor}
+  sulfide: {irrigation: sulfide_irrigation_factor}
+  manganese: {irrigation: metal_irrigation_factor}
+  iron: {irrigation: metal_irrigation_factor}
+  crystalline_iron: {phase: solid, formula: FeOOH, bmi_name: iron~crystalline, meaning: crystalline iron oxide}
+  adsorbed_iron: {phase: solid, formula: Fe+2, bmi_name: iron~adsorbed, meaning: adsorbed iron(II)}
+  # Nothing acts on these two once they have formed, so they take no room in the state.
+  mineral_phosphorus: {phase: buried, formula: H2PO4-, meaning: phosphorus in apatite and iron(II) phosphates}
+  methane_bubbles: {phase: gas, formula: CH4, bmi_name: methane~bubbles, meaning: methane in bubbles}
+
+deposition:
+  organic_carbon:
+    default: {law: shallow_carbon_rain * (1 + water_depth / (50 * unit("m")))**-0.7}
+  organic_nitrogen:
+    into:
+      labile_nitrogen: 1 - refractory_share - inert_nitrogen_share
+      inert_nitrogen: inert_nitrogen_share
+  organic_phosphorus:
+    into:
+      labile_phosphorus: 1 - refractory_share - inert_phosphorus_share
+      inert_phosphorus: inert_phosphorus_share
+  manganese_oxide: {default: {law: manganese_oxide_content * mass_accumulation}}
+  iron_hydroxide: {default: {law: iron_hydroxide_content * mass_accumulation}}
+  crystalline_iron:
+    bmi_name: iron~crystalline
+    default: {law: crystalline_iron_content * mass_accumulation}
+    into: {crystalline_iron: 1}
+
+parameters:
+  water_depth: {value: 20, unit: m, max: 11000, source: assumed, meaning: depth of the water above the bed}
+
+  # What follows the water depth, until it is given.
+  burial_velocity:
+    value: {law: 0.33 * unit("cm yr-1") / (1 + water_depth / (100 * unit("m")))}
+    source: fitted to the burial reported at eight stations and usual at five more
+  bioturbation: {value: {law: shallow_bioturbation * fauna_abundance}, source: fades as in Middelburg et al. 1997}
+  irrigation: {value: {law: shallow_irrigation * fauna_abundance}, source: assumed to fade as bioturbation does}
+  shallow_carbon_rain: {value: 26, unit: mmol m-2 d-1, source: fitted to the oxygen uptake compiled by Stratmann et al. 2019, meaning: rain of organic carbon at no water depth until the rain is given}
+  shallow_bioturbation: {value: 12, unit: cm2 yr-1, source: fitted, meaning: bioturbation at no water depth}
+  shallow_irrigation: {value: 270, unit: yr-1, source: fitted, meaning: irrigation at no water depth}
+
+  # What follows burial. The faster matter is buried, the more of it is old and the less time it has to decay.
+  inert_share:
+    value: {law: "0.8 * limit((burial_velocity / preserving_burial)**0.6, 1)"}
+    source: fitted, mainly to the burial efficiency of Dunne et al. 2007
+  labile_share: {value: {law: labile_share_of_rest * (1 - inert_share)}, source: fitted}
+  preserving_burial: {value: 0.44, unit: cm yr-1, strict: true, source: fitted, meaning: burial at which 40% of the carbon rain is inert}
+  labile_share_of_rest: {value: 0.67, unit: 1, max: 1, source: fitted, meaning: labile share of the rain that is not inert}
+  iron_hydroxide_content: {value: 70, unit: umol g-1, source: fitted, meaning: fresh iron oxide in the settling grains until its rain is given}
+  crystalline_iron_content: {value: 270, unit: umol g-1, source: fitted, meaning: crystalline iron oxide in the settling grains until its rain is given}
+  manganese_oxide_content: {value: 31, unit: umol g-1, source: fitted, meaning: manganese oxide in the settling grains until its rain is given}
+
+  # Organic matter.
+  temperature_coefficient: {value: 0.1335, source: Fossing et al. 2004, meaning: alpha in exp(alpha T) for decay; a Q10 of 3.8}
+  labile_carbon_decay: {value: 2.2, source: fitted}
+  refractory_carbon_decay: {value: 0.027, source: fitted}
+  inert_carbon_decay: {value: 0.0001, source: fitted}
+  nitrogen_to_carbon: {value: 0.119, source: fitted}
+  phosphorus_to_carbon: {value: 0.011, source: fitted}
+  inert_nitrogen_ratio: {value: 0.82, unit: 1, max: 1, source: fitted, meaning: N:C of inert matter over that of the whole rain}
+  inert_phosphorus_ratio: {value: 0.24, unit: 1, max: 1, source: fitted, meaning: P:C of inert matter over that of the whole rain}
+  anaerobic_factor: {value: 0.63, source: fitted}
+  oxygen_inhibition: {value: 30, source: fitted}
+  nitrate_limitation: {value: 4.4, source: fitted}
+  nitrate_inhibition: {value: 6.2, source: fitted}
+  ammonium_share: {value: 0.25, source: fitted}
+  manganese_oxide_limitation: {value: 16, unit: umol/g, source: RADI, meaning: half-saturation of its pathway}
+  manganese_oxide_inhibition: {value: {law: manganese_oxide_limitation}, unit: umol/g, source: RADI, meaning: halves the later pathways}
+  iron_hydroxide_limitation: {value: 37, unit: umol/g, source: fitted, meaning: half-saturation of its pathway}
+  iron_hydroxide_inhibition: {value: {law: iron_hydroxide_limitation}, unit: umol/g, source: RADI, meaning: halves the later pathways}
+  sulfate_limitation: {value: 500, source: Dale et al. 2015}
+  sulfate_inhibition: {value: 500, source: Dale et al. 2015}
+
+  # Animals. A burrow is flushed only now and then, and its oxic wall traps what is reduced or sorbs to iron.
+  mixed_depth: {value: 2.4, source: fitted}
+  mixing_scale: {value: 4, source: assumed to be like irrigation_scale}
+  irrigation_scale: {value: 4.3, source: fitted}
+  fauna_half_oxygen: {value: 23, source: fitted}
+  oxygen_irrigation_factor: {value: 0.58, unit: 1, source: fitted, meaning: share of irrigation that acts on oxygen}
+  ammonium_irrigation_factor: {value: 0.53, unit: 1, source: fitted, meaning: share of irrigation that acts on ammonium}
+  phosphate_irrigation_factor: {value: 0.11, unit: 1, source: fitted, meaning: share of irrigation that acts on phosphate}
+  metal_irrigation_factor: {value: 0.019, unit: 1, source: fitted, meaning: share of irrigation that acts on iron and manganese}
+  sulfide_irrigation_factor: {value: 0.015, unit: 1, source: assumed to be like that of iron, meaning: share of irrigation that acts on sulfide}
+
+  # Nitrogen.
+  nitrification_rate: {value: 45, unit: d-1, source: fitted, meaning: nitrification at 0 degC with ample oxygen and ammonium}
+  nitrifier_limitation: {value: 16, unit: uM, of: ammonium, strict: true, source: fitted, meaning: ammonium that sustains half of the nitrifiers}
+  sulfide_oxidation_by_nitrate_rate: {value: 1e6, unit: mM-1 yr-1, source: assumed to be about as fast as by oxygen, meaning: second order in sulfide and nitrate}
+  sulfide_ammonium_share: {value: 0.18, unit: 1, max: 1, source: fitted, meaning: share of that sulfide which makes ammonium and not N2}
+  iron_oxidation_by_nitrate_rate: {value: 100, unit: mM-1 yr-1, source: Dale et al. 2015, meaning: second order in iron and nitrate}
+
+  # Iron and sulfur.
+  iron_oxidation_by_manganese_rate: {value: 22, source: fitted}
+  sulfide_oxidation_by_iron_rate: {value: 57, source: fitted, meaning: second order in iron hydroxide and total sulfide}
+  sulfide_oxidation_by_crystalline_iron_rate: {value: 0.1, unit: mM-1 yr-1, source: fitted, meaning: second order in crystalline iron and total sulfide}
+  pyrite_from_sulfide_rate: {value: 61, source: fitted, meaning: second order in iron sulfide and total sulfide}
+  iron_sulfide_solubility: {value: 0.41, source: fitted}
+  iron_partition: {value: 500, unit: mL g-1, source: Fossing et al. 2004, meaning: partition coefficient of iron(II)}
+  iron_exchange_rate: {value: 1, unit: h-1, source: assumed, meaning: approach of adsorbed iron to equilibrium}
+  adsorbed_iron_oxidation_rate: {value: 5e3, unit: mM-1 yr-1, source: SedTrace, meaning: second order in adsorbed iron and oxygen}
+
+  # Phosphorus.
+  phosphate_iron_affinity: null
+  phosphate_capacity: {value: 0.15, unit: 1, source: fitted, meaning: most mol P that a mol of iron hydroxide binds}
+  phosphate_half_saturation: {value: 6.4, unit: uM, of: phosphate, strict: true, source: fitted, meaning: phosphate that fills half of that capacity}
+  phosphorus_fixation_ratio: {value: 0.069, unit: 1, source: fitted, meaning: most mol P fixed in minerals per mol of iron that microbes reduce}
+  phosphorus_fixation_limitation: {value: 24, unit: uM, of: phosphate, strict: true, source: fitted, meaning: phosphate that halves fixation}
+  phosphorus_storage_share:
+    value: {law: "limit(burial_velocity, storing_burial)"}
+    unit: 1
+    max: 1
+    source: fitted
+    meaning: share of the phosphorus in matter respired with oxygen that bacteria store for good
+  storing_burial: {value: 0.032, unit: cm yr-1, strict: true, source: fitted, meaning: burial at which that share is a half}
+
+  # Methane.
+  methane_solubility: {value: 1.42, unit: mM, strict: true, source: Sander 2015, meaning: under 1 atm of methane at 25 degC}
+  ebullition_rate: {value: 1, unit: d-1, source: assumed, meaning: escape of methane in excess of saturation}
+
+terms:
+  fauna_abundance: 10**(-0.00039724 * water_depth / unit("m"))
+  mass_accumulation: burial_velocity * (1 - porosity_deep) * grain_density
+  inert_nitrogen_share: inert_nitrogen_ratio * inert_share
+  inert_phosphorus_share: inert_phosphorus_ratio * inert_share
+
+  phosphate_sorption_ratio: phosphate_partition * grain_density + phosphate_capacity * iron_hydroxide / (phosphate + phosphate_half_saturation)
+  "{each}_storage":
+    each: &fractions [labile, refractory, inert]
+    value: "phosphorus_storage_share * {each}_carbon_decay * warming * oxygen_pathway"
+  microbial_iron_reduction: 4 * (labile_anaerobic_decay + refractory_anaerobic_decay + inert_anaerobic_decay) * iron_pathway
+
+  # In atmospheres: what a bubble needs of methane, beside the 0.78 that dissolved nitrogen gives it.
+  bubble_pressure: 1 - 0.78 + water_depth / (10.3 * unit("m"))
+  methane_saturation: methane_solubility * exp(1900 * (1 / kelvin - 1 / 298.15)) * bubble_pressure
+  methane_excess: max(methane - methane_saturation, 0)
+
+reactions:
+  # Nitrifiers are few where ammonium is scarce. Their Q10 is 2 (Fossing et al. 2004).
+  nitrification:
+    rate: nitrification_rate * 2**(temperature / 10) * ammonium * limit(ammonium, nitrifier_limitation) * limit(oxygen, nitrification_limitation)
+  sulfide_oxidation_by_nitrate:
+    equation: H2S + 1.6 NO3- -> SO4-2 + 0.8 N2 + 0.8 H2O + 0.4 H+
+    rate: (1 - sulfide_ammonium_share) * sulfide_oxidation_by_nitrate_rate * sulfide * nitrate
+    per: pore_water
+  nitrate_ammonification_by_sulfide:
+    equation: H2S + NO3- + H2O -> SO4-2 + NH4+
+    rate: sulfide_ammonium_share * sulfide_oxidation_by_nitrate_rate * sulfide * nitrate
+    per: pore_water
+  iron_oxidation_by_nitrate:
+    equation: Fe+2 + 0.2 NO3- + 2.4 H2O -> Fe(OH)3 + 0.1 N2 + 1.8 H+
+    rate: iron_oxidation_by_nitrate_rate * iron * nitrate
+    per: pore_water
+
+  sulfide_oxidation_by_iron:
+    rate: sulfide_oxidation_by_iron_rate * iron_hydroxide * sulfide
+  sulfide_oxidation_by_crystalline_iron:
+    equation: 2 FeOOH + H2S + 4 H+ -> 2 Fe+2 + S + 4 H2O
+    rate: sulfide_oxidation_by_crystalline_iron_rate * crystalline_iron * sulfide
+    per: solid
+  # The hydrogen that this sets free reduces sulfate at once.
+  pyrite_from_sulfide:
+    equation: FeS + 0.75 H2S + 0.25 SO4-2 + 0.5 H+ -> FeS2 + H2O
+    rate: pyrite_from_sulfide_rate * iron_sulfide * sulfide * limit(sulfate, sulfate_limitation)
+  # The iron of a grain is oxidised where it lies.
+  iron_sulfide_oxidation:
+    equation: FeS + 2.25 O2 + 2.5 H2O -> Fe(OH)3 + SO4-2 + 2 H+
+  pyrite_oxidation:
+    equation: FeS2 + 3.75 O2 + 3.5 H2O -> Fe(OH)3 + 2 SO4-2 + 4 H+
+  iron_adsorption:
+    equation: iron <-> adsorbed_iron
+    rate: iron_exchange_rate * (iron_partition * grain_density * iron - adsorbed_iron)
+    per: solid
+  adsorbed_iron_oxidation:
+    equation: adsorbed_iron + 0.25 O2 + 2.5 H2O -> Fe(OH)3 + 2 H+
+    rate: adsorbed_iron_oxidation_rate * adsorbed_iron * oxygen
+    per: solid
+
+  # Oxide that animals mix down is reduced and sets its phosphate free at depth, where part of it is fixed for good.
+  # So a bed buries phosphorus only while oxygen keeps its animals alive and its iron cycling.
+  phosphorus_fixation:
+    equation: phosphate -> mineral_phosphorus
+    rate: phosphorus_fixation_ratio * microbial_iron_reduction * limit(phosphate, phosphorus_fixation_limitation)
+    per: solid
+  # Aerobic bacteria store polyphosphate, which turns into apatite if it is buried before it is used again.
+  phosphorus_storage:
+    each: *fractions
+    equation: "{each}_phosphorus -> mineral_phosphorus + H+"
+    rate: "{each}_phosphorus_factor * {each}_storage * {each}_phosphorus"
+    per: solid
+  phosphorus_mineralisation:
+    rate: "{each}_phosphorus_factor * ({each}_turnover - {each}_storage) * {each}_phosphorus"
+
+  ebullition:
+    equation: methane -> methane_bubbles
+    rate: ebullition_rate * methane_excess * limit(methane_excess, 0.1 * methane_saturation)
+    per: pore_water
+
+parameter_sets: null
