@@ -6,20 +6,14 @@ python benchmarks/field.py --fluxes IN.csv OUT.csv    J_NO3 and J_NH4 for each r
 
 import argparse
 import sys
+from importlib import import_module
 from pathlib import Path
 
 import field_fluxes
 
 from bmi_sediment import InputError, SolverError
 
-SITES = (
-    "santa_barbara",
-    "peru_margin",
-    "iberian_margin",
-    "blakeney_ponds",
-    "belgian_coast_130",
-    "atlantic_h9",
-)
+PARTS = ("ranges", "fluxes", "profiles", "lakes", "uptake", "chesapeake", "sand")
 
 
 def main() -> None:
@@ -29,9 +23,9 @@ def main() -> None:
     task = parser.add_mutually_exclusive_group(required=True)
     task.add_argument("folder", nargs="?", type=Path, metavar="FIELD_DIR")
     task.add_argument("--fluxes", nargs=2, type=Path, metavar=("IN.csv", "OUT.csv"))
-    parser.add_argument("--only", choices=(*SITES, "fluxes", "sand"), help="one part of the comparison")
+    parser.add_argument("--only", choices=PARTS, help="one part of the comparison")
     parser.add_argument(
-        "--refit", action="store_true", help="fit the parameter set anew, and cross-validate it"
+        "--refit", action="store_true", help="fit the defaults anew, and leave each study out"
     )
     parser.add_argument("--figures", type=Path, metavar="DIR", help="write the figures there")
     options = parser.parse_args()
@@ -40,15 +34,16 @@ def main() -> None:
             parser.error("OUT.csv would replace IN.csv")
         field_fluxes.predict_file(*options.fluxes)
         return
-    import field_profiles
-    import field_sand
+    parts = ["fit"] if options.refit else [options.only] if options.only else PARTS
+    results = {part: import_module(f"field_{part}").report(options.folder) for part in parts}
+    if options.figures:
+        import field_figures
 
-    if options.only in (None, "fluxes"):
-        field_fluxes.report(options.folder, options.refit)
-    if options.only in (None, *SITES):
-        field_profiles.report(options.folder, options.figures, options.only)
-    if options.only in (None, "sand"):
-        field_sand.report(options.folder)
+        field_figures.draw_phosphorus(options.figures / "field-phosphorus.png")
+        if "profiles" in results:
+            field_figures.draw_errors(results["profiles"], options.figures / "field-profiles.png")
+        if "chesapeake" in results:
+            field_figures.draw_chesapeake(results["chesapeake"], options.figures / "field-chesapeake.png")
 
 
 if __name__ == "__main__":

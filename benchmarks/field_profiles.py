@@ -1,142 +1,155 @@
-"""The error of each measured variable, with default parameters, the named set, and after a fit."""
+"""The error of each station's profiles, when only its rain of carbon is fitted."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-import matplotlib
 import numpy as np
 import pandas as pd
-from field_fluxes import PARAMETER_SET
-from field_sites import VARIABLES, Station, read_stations
-from matplotlib.figure import Figure
-from PIL import Image
+from field_beds import FLUX_UNIT, Beds, Settled, Trials
+from field_sites import Station, read_adriatic, read_stations
 
-from bmi_sediment import calibrate
-from bmi_sediment.analysis.ensemble import Members, run_ensemble
-from bmi_sediment.model.config import read_source
-from bmi_sediment.plots.analysis import STYLE, panel_grid
-from bmi_sediment.plots.labels import BLUE, VERMILION
+from bmi_sediment.io.units import quantity
 
-RUNS = {"default": "0.55", "set": VERMILION, "fitted": BLUE}  # with their colours
-_FORMULAS = {name: formula for formula, name in reversed(VARIABLES.items())}
-
-
-def _run(config: dict, probes: pd.DataFrame) -> np.ndarray:
-    return run_ensemble(read_source(config), Members((), (), np.empty((1, 0))), probes).values[0]
+MODELS = ("full", "mud")
+ADRIATIC_FLUXES = {
+    "DIC": "inorganic_carbon",
+    "O2": "oxygen",
+    "NH4": "ammonium",
+    "NOx": "nitrate",
+    "PO4": "phosphate",
+}
+_RAINS = np.geomspace(0.1, 300, 24)  # mmol C m-2 d-1, tried before closing in on the best
 
 
-def compare(station: Station) -> tuple[pd.DataFrame, pd.DataFrame, str]:
-    """Errors by variable, the model's profiles, and the fitted values in words."""
-    # Oxic stations have more local minima, and anoxic ones are slow to settle.
-    starts = 8 if "nitrification_rate" in station.fitted else 3
-    result = calibrate(station.config, station.observations, station.fitted, starts=starts)
-    configs = dict(
-        zip(
-            RUNS,
-            (station.config, station.config | {"parameter_set": PARAMETER_SET}, result.config),
-            strict=True,
+class Profiles:
+    """One station's measurements. Each variable counts the same, and the misfits' squares sum to error^2."""
+
+    def __init__(self, station: Station, layer_depths: np.ndarray) -> None:
+        self._variables = {}
+        for (name, unit), rows in station.observations.groupby(["variable", "unit"], sort=False):
+            observed, weights = rows["value"].to_numpy(float), None
+            if not name.endswith("_flux"):
+                depths = rows["depth (cm)"] / 100
+                weights = np.column_stack(
+                    [np.interp(depths, layer_depths, row) for row in np.eye(layer_depths.size)]
+                )
+                # Hundreds of points say no more about the layers than this triangle does.
+                triangle = np.linalg.qr(np.column_stack([weights, observed]), mode="r")
+                weights, observed = triangle[:, :-1], triangle[:, -1]
+            self._variables[name] = unit, weights, observed
+
+    def misfits(self, beds: Settled, position: int) -> dict[str, np.ndarray]:
+        """By variable, and then by trial and term, over the RMS of the measurements."""
+        misfits = {}
+        for name, (unit, weights, observed) in self._variables.items():
+            values = beds.read(name, unit)[..., position]
+            modelled = values[:, None] if weights is None else values.T @ weights.T
+            misfits[name] = (modelled - observed) / np.linalg.norm(observed)
+        return misfits
+
+    def residuals(self, beds: Settled, position: int) -> np.ndarray:
+        return np.hstack(list(self.misfits(beds, position).values())) / np.sqrt(len(self._variables))
+
+
+@dataclass(frozen=True)
+class Fitted:
+    rain: float  # mmol C m-2 d-1
+    errors: dict[str, float]  # by variable, as a share of the measurements' RMS
+    beds: Settled
+    layer_depths: np.ndarray  # m
+
+    @property
+    def error(self) -> float:
+        return float(np.sqrt(np.mean(np.square(list(self.errors.values())))))
+
+
+def with_published_laws(station: Station) -> Station:
+    return replace(station, keys=station.assumed | station.keys)
+
+
+def _for_full(station: Station) -> Station:
+    """It has one pool of iron oxide, and no laws of water depth."""
+    keys = dict(with_published_laws(station).keys)
+    if "deposition.crystalline_iron" in keys:
+        pools = [keys[f"deposition.{name}"] for name in ("iron_hydroxide", "crystalline_iron")]
+        keys["deposition.iron_hydroxide"] = (
+            f"{sum(quantity(each, FLUX_UNIT, 'iron') for each in pools)} {FLUX_UNIT}"
         )
-    )
-    fit = result.fit.assign(**{run: _run(config, result.fit) for run, config in configs.items()})
-    by_variable = fit.groupby("variable", sort=False)
-    squares = fit[list(RUNS)].sub(fit["observed"], axis=0) ** 2
-    errors = np.sqrt(squares.groupby(fit["variable"], sort=False).agg(lambda each: each.to_numpy().mean()))
-    errors["size"] = np.sqrt(by_variable["observed"].agg(lambda each: (each**2).mean()))
-    errors["unit"] = by_variable["unit"].first()
-    curves = pd.concat(
-        pd.DataFrame(
-            {
-                "variable": name,
-                "unit": rows["unit"].iloc[0],
-                "column": 0,
-                "time": 0.0,
-                "depth": np.linspace(0, 1, 80) ** 2 * rows["depth"].max(),
-            }
+    return replace(station, keys=keys)
+
+
+def fit_rain(station: Station, model: str, values: Trials | None = None, flux: float | None = None) -> Fitted:
+    """To the profiles, or else to a measured flux of inorganic carbon. `values` replace defaults."""
+    station = _for_full(station) if model == "full" else station
+    beds = Beds([station.keys], model, **station.column)
+    profiles, rains = Profiles(station, beds.layer_depths), _RAINS
+    for _ in range(3):
+        settled = beds.settle(values, rains[:, None])
+        misses = (profiles.residuals(settled, 0) ** 2).sum(axis=1)
+        best = int(
+            np.argmin(misses if flux is None else abs(settled.read("inorganic_carbon_flux")[:, 0] - flux))
         )
-        for name, rows in by_variable
-        if rows["depth"].notna().all()
-    ).reset_index(drop=True)
-    curves = curves.assign(**{run: _run(config, curves) for run, config in configs.items()})
-    values = result.parameters
-    at_bound = [any(note.startswith(f"{name} ended") for note in result.warnings) for name in values.index]
-    words = ", ".join(
-        f"{name.removeprefix('deposition.')} {row.value:.2g} {row.unit}".removesuffix(" 1") + "*" * mark
-        for (name, row), mark in zip(values.iterrows(), at_bound, strict=True)
+        rain, rains = (
+            rains[best],
+            np.geomspace(rains[max(best - 1, 0)], rains[min(best + 1, rains.size - 1)], 8),
+        )
+    settled = beds.settle(values, np.full((2, 1), rain))
+    errors = {name: float(np.linalg.norm(each[0])) for name, each in profiles.misfits(settled, 0).items()}
+    return Fitted(rain, errors, settled, beds.layer_depths)
+
+
+def adriatic_fluxes(folder: Path, model: str, values: Trials | None = None) -> pd.DataFrame:
+    """By station, with the rain that gives the measured flux of inorganic carbon."""
+    measured, rows = read_adriatic_fluxes(folder), {}
+    for station in (each for each in read_adriatic(folder) if each.name in measured.index):
+        beds = fit_rain(station, model, values, measured.loc[station.name, "J_DIC"]).beds
+        rows[station.name] = {key: beds.read(f"{name}_flux")[0, 0] for key, name in ADRIATIC_FLUXES.items()}
+    return pd.DataFrame(rows).T
+
+
+def read_adriatic_fluxes(folder: Path) -> pd.DataFrame:
+    table = pd.read_csv(folder / "adriatic" / "fluxes.csv", index_col="station")
+    return table.rename(columns=lambda name: name.removesuffix("_mmol_m2_d"))
+
+
+def print_adriatic(folder: Path, predictions: dict[str, pd.DataFrame]) -> None:
+    measured, keys = read_adriatic_fluxes(folder), list(ADRIATIC_FLUXES)[1:]
+    print(f"\n## Adriatic fluxes ({FLUX_UNIT}): the mean of five stations, and the RMS error\n")
+    print(f"| | {' | '.join(keys)} |\n|---{'|---' * len(keys)}|")
+    print("| measured | " + " | ".join(f"{measured[f'J_{key}'].mean():.2g}" for key in keys) + " |")
+    for name, table in predictions.items():
+        errors = {key: np.sqrt(((table[key] - measured[f"J_{key}"]) ** 2).mean()) for key in keys}
+        print(
+            f"| {name} | " + " | ".join(f"{table[key].mean():.2g} ({errors[key]:.2g})" for key in keys) + " |"
+        )
+
+
+def _percent(shares: Sequence[float]) -> str:
+    return f"{100 * np.median(shares):.0f}"
+
+
+def report(folder: Path) -> dict[str, list[tuple[Station, Fitted]]]:
+    stations = list(read_stations(folder))
+    fits = {model: [(each, fit_rain(each, model)) for each in stations] for model in MODELS}
+    print("\n## Profiles: RMS error as % of the measurements' RMS\n")
+    print("| station | full | mud | mud's rain, mmol C m-2 d-1 |\n|---|---|---|---|")
+    for (station, full), (_, mud) in zip(*fits.values(), strict=True):
+        errors = f"{100 * full.error:.0f} | {100 * mud.error:.0f}"
+        print(f"| {station.study} {station.name} | {errors} | {mud.rain:.2g} |")
+    print(
+        "| median | "
+        + " | ".join(_percent([fit.error for _, fit in rows]) for rows in fits.values())
+        + " | |"
     )
-    failed = f"; {len(result.failures)} of {result.runs} runs failed" if len(result.failures) else ""
-    return errors, curves, words + failed
-
-
-def _label(name: str) -> str:
-    return _FORMULAS[name.removesuffix("_flux")] + " flux" * name.endswith("_flux")
-
-
-def _short(percent: float) -> str:
-    return f"{percent / 1000:.0f}k" if percent > 9999 else f"{percent:.0f}"
-
-
-def _draw(compared: dict[str, tuple], path: Path) -> None:
-    """The measurements may not be passed on, so each panel gives their distance from the model instead."""
-    names = list(dict.fromkeys(name for _, curves, _ in compared.values() for name in curves["variable"]))
-    places = [(station, name) for station in compared for name in names]
-    per_row = len(names) if len(compared) > 1 and len(names) <= 6 else 6
-    if per_row != len(names):
-        places = [(station, name) for station, name in places if name in compared[station][0].index]
-    with matplotlib.rc_context(STYLE | {"axes.titlesize": 6.5, "font.size": 6}):
-        figure, panels = panel_grid(len(places), per_row, 1.45)
-        for axes, (station, name) in zip(panels, places, strict=True):
-            errors, curves, _ = compared[station]
-            if name not in errors.index:
-                axes.remove()
-                continue
-            rows, error = curves[curves["variable"] == name], errors.loc[name]
-            for run, colour in RUNS.items():
-                axes.plot(rows[run], 100 * rows["depth"], color=colour, label=run, linewidth=0.9)
-            shares = " / ".join(_short(100 * error[run] / error["size"]) for run in RUNS)
-            axes.set(
-                title=f"{station if len(compared) > 1 else ''} {_label(name)}\n{shares} %".strip(),
-                xlabel=error["unit"],
-                ylim=(100 * rows["depth"].max(), 0),
-            )
-            axes.locator_params(nbins=3)
-        figure.supylabel("Depth (cm)", fontsize=7)
-        figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper right", ncols=3)
-    save_small(figure, path)
-
-
-def save_small(figure: Figure, path: Path) -> None:
-    """A palette keeps a line drawing small."""
-    with matplotlib.rc_context(STYLE):
-        figure.savefig(path, dpi=130)
-    with Image.open(path) as image:
-        small = image.convert("RGB").quantize(48, Image.Quantize.FASTOCTREE)
-    small.save(path, optimize=True)
-
-
-def report(folder: Path, figures: Path | None, only: str | None) -> None:
-    sites: dict[str, dict[str, tuple]] = {}
-    for station in read_stations(folder):
-        if only in (None, station.site):
-            sites.setdefault(station.site, {})[station.name] = compare(station)
-    print("\n## Profiles: RMS error as % of the measurements' RMS, with default / set / fitted parameters")
-    for site, compared in sites.items():
-        shares = {
-            name: 100 * errors[list(RUNS)].div(errors["size"], axis=0)
-            for name, (errors, _, _) in compared.items()
-        }
-        print(f"\n### {site}\n\n| station | all | by variable |\n|---|---|---|")
-        for name, table in shares.items():
-            cells = {
-                _label(variable): " / ".join(f"{each:.0f}" for each in row)
-                for variable, row in table.iterrows()
-            }
-            overall = " / ".join(f"{each:.0f}" for each in np.sqrt((table.to_numpy() ** 2).mean(axis=0)))
-            print(
-                f"| {name} | **{overall}** | "
-                + "; ".join(f"{key} {cell}" for key, cell in cells.items())
-                + " |"
-            )
-        print("\n| station | fitted values (* at a bound) |\n|---|---|")
-        for name, (_, _, words) in compared.items():
-            print(f"| {name} | {words} |")
-        if figures:
-            _draw(compared, figures / f"field-{site.replace('_', '-')}.png")
+    same_forcing = [
+        fit_rain(with_published_laws(station), "mud").error if station.assumed else fit.error
+        for station, fit in fits["mud"]
+    ]
+    print(f"\nThe median of `mud` under the published laws that `full` is given: {_percent(same_forcing)}")
+    print("\n| variable | stations | full | mud |\n|---|---|---|---|")
+    for name in dict.fromkeys(name for _, fit in fits["mud"] for name in fit.errors):
+        errors = [[fit.errors[name] for _, fit in rows if name in fit.errors] for rows in fits.values()]
+        print(f"| {name} | {len(errors[0])} | {' | '.join(map(_percent, errors))} |")
+    print_adriatic(folder, {f"`{model}`": adriatic_fluxes(folder, model) for model in MODELS})
+    return fits

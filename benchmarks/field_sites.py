@@ -2,15 +2,13 @@
 
 import json
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from field_fluxes import depth_laws
-
-from bmi_sediment.analysis.ensemble import set_key
+from field_beds import RAIN, Site, middelburg_laws, site, usual_temperature
 
 VARIABLES = {
     **{"O2": "oxygen", "NO3": "nitrate", "NOx": "nitrate", "NH4": "ammonium", "PO4": "phosphate"},
@@ -45,40 +43,71 @@ _SEAWATER_DENSITY = 1.028  # kg/L
 _FAUNA = ("parameters.bioturbation", "parameters.irrigation")
 _NO_FAUNA = dict.fromkeys(_FAUNA, 0)
 
-_ORGANIC = {
-    "deposition.organic_carbon": None,
-    "labile_share": [0.02, 0.55],
-    "inert_share": [0.01, 0.44],
-    "refractory_carbon_decay": [1e-4, "10 yr-1"],
-}
-_NITRIFYING = _ORGANIC | {"nitrification_rate": [0.002, "5 h-1"]}
-_OXIC = _NITRIFYING | {"irrigation": [0.01, "500 yr-1"]}
-_DEEP_SEA = _NITRIFYING | {"inert_carbon_decay": [1e-6, "0.01 yr-1"]}
-_ANOXIC = _ORGANIC | {
-    "nitrogen_to_carbon": [0.05, 0.2],
-    "deposition.iron_hydroxide": [0.01, "30 mmol m-2 d-1"],
-}
-
 
 @dataclass(frozen=True)
 class Station:
-    site: str
+    study: str  # the folder of its files
     name: str
-    config: dict[str, Any]
+    keys: Site  # what was measured or published there
     observations: pd.DataFrame
-    fitted: dict[str, Any]  # six at most, with their bounds
+    assumed: Site = field(default_factory=dict)  # from published laws, for a network that has none
+
+    @property
+    def column(self) -> dict[str, Any]:
+        """In Santa Barbara the gradients reach metres down, so the column does."""
+        return (
+            {"depth": "6 m", "layers": 80}
+            if self.study == "santa_barbara"
+            else {"depth": "1 m", "layers": 60}
+        )
 
 
 def read_stations(folder: Path) -> Iterator[Station]:
-    for site, read in _READERS.items():
-        facts = json.loads((folder / site / "site.json").read_text(encoding="utf-8"))
-        for name, keys, rows, fitted in read(
-            facts, pd.read_csv(folder / site / "profiles.csv"), folder / site
-        ):
-            config: dict[str, Any] = {"depth": keys.pop("depth", "1 m"), "layers": keys.pop("layers", 60)}
-            for key, value in keys.items():
-                set_key(config, key, value)
-            yield Station(site, name, config, _observations(rows), fitted)
+    """The 18 that have profiles and published conditions."""
+    for study, read in _READERS.items():
+        facts = json.loads((folder / study / "site.json").read_text(encoding="utf-8"))
+        profiles = pd.read_csv(folder / study / "profiles.csv")
+        for name, depth, keys, rows, lacking in read(facts, profiles, folder / study):
+            assumed = {key: middelburg_laws(depth)[key] for key in lacking}
+            yield Station(
+                study, name, keys | {"parameters.water_depth": f"{depth} m"}, _observations(rows), assumed
+            )
+
+
+def read_adriatic(folder: Path) -> Iterator[Station]:
+    """Temperature, salinity and grain density are assumed, and the accumulation is taken as g cm-2 yr-1."""
+    profiles = pd.read_csv(folder / "adriatic" / "profiles.csv")
+    columns = {"NH4": "NH4_uM", "PO4": "PO4_uM", "Fe2": "Fe2_uM", "DIC": "DIC_uM", "POC": "POC_wt_pct"}
+    for each in pd.read_csv(folder / "adriatic" / "stations.csv").itertuples():
+        own = profiles[profiles["station"] == each.station]
+        water, core = own.iloc[0], own.iloc[1:]
+        burial = each.accumulation_unit_unstated / (2.6 * (1 - each.porosity_deep))
+        temperature = 20 if each.water_depth_m < 30 else 15  # in September, above and below the thermocline
+        keys = site(
+            each.water_depth_m, temperature, 37, each.bw_O2_uM_assumed, each.bw_NOx_uM_assumed, 20, burial
+        )
+        keys |= {
+            f"bottom_water.{VARIABLES[name]}": f"{water[f'{name}_uM']} uM"
+            for name in ("NH4", "PO4", "DIC", "TA")
+        }
+        keys |= {
+            "parameters.grain_density": "2.6 g cm-3",
+            "parameters.porosity_surface": each.porosity_top,
+            "parameters.porosity_deep": each.porosity_deep,
+        }
+        depths = (core["top_cm"] + core["bottom_cm"]) / 2
+        rows = pd.concat(
+            pd.DataFrame(
+                {
+                    "variable": name,
+                    "depth_cm": depths,
+                    "value": core[column],
+                    "unit": "wt%" if name == "POC" else "uM",
+                }
+            )
+            for name, column in columns.items()
+        )
+        yield Station("adriatic", each.station, keys, _observations(rows.dropna().reset_index(drop=True)))
 
 
 def _observations(rows: pd.DataFrame) -> pd.DataFrame:
@@ -114,11 +143,6 @@ def _burial(grams_per_cm2_yr: float, facts: dict[str, Any]) -> dict[str, str]:
     return {"parameters.burial_velocity": f"{grams_per_cm2_yr / solids:.4g} cm/yr"}
 
 
-def _from_depth(depth: float, *keys: str) -> dict[str, str]:
-    laws = depth_laws(np.array(depth))
-    return {key: f"{laws[key][0]:.4g} {laws[key][1]}" for key in keys}
-
-
 def _porosity(rows: pd.DataFrame) -> dict[str, float]:
     """The means of the top centimetre and of what lies below 5 cm."""
     rows = rows[rows["variable"] == "porosity"]
@@ -129,9 +153,9 @@ def _porosity(rows: pd.DataFrame) -> dict[str, float]:
 
 
 def _santa_barbara(facts: dict, rows: pd.DataFrame, _: Path) -> Iterator[tuple]:
-    # Gradients reach metres down, so the column does. Nitrate stored in cells is beyond any diffusion model.
+    # Nitrate stored in cells is beyond any diffusion model.
     keys = _given(facts) | _burial(facts["mass_accumulation"]["value"], facts) | _NO_FAUNA
-    yield "585 m", keys | {"depth": "6 m", "layers": 80}, rows, _ANOXIC
+    yield "585 m", facts["water_depth"]["value"], keys, rows, ()
 
 
 def _peru(facts: dict, rows: pd.DataFrame, folder: Path) -> Iterator[tuple]:
@@ -141,9 +165,9 @@ def _peru(facts: dict, rows: pd.DataFrame, folder: Path) -> Iterator[tuple]:
         keys = _given(station) | {
             f"parameters.porosity_{end}": station["porosity"]["value"] for end in ("surface", "deep")
         }
-        own, fitted = rows[rows["station"] == name], _OXIC if station["bw_O2"]["value"] else _ANOXIC
+        own = rows[rows["station"] == name]
         keys |= _porosity(own) if (own["variable"] == "porosity").any() else {}
-        yield name.replace("m", " m"), keys, own, fitted
+        yield name.replace("m", " m"), station["water_depth"]["value"], keys, own, ()
 
 
 def _iberia(facts: dict, rows: pd.DataFrame, _: Path) -> Iterator[tuple]:
@@ -151,21 +175,22 @@ def _iberia(facts: dict, rows: pd.DataFrame, _: Path) -> Iterator[tuple]:
     for name, station in sorted(facts["stations"].items(), key=lambda pair: pair[1]["water_depth"]["value"]):
         depth, own = station["water_depth"]["value"], rows[rows["station"] == name]
         rain = 18 * 10 ** (-0.50860503 - 0.000389 * depth) + 44 * 10 ** (-0.84672973 - 0.00061506 * depth)
-        keys = _from_depth(depth, "bottom_water.temperature", "parameters.burial_velocity", *_FAUNA)
-        keys |= {"deposition.organic_carbon": f"{rain:.4g} mol m-2 yr-1"}  # Middelburg et al. (1997)
-        yield (
-            f"{depth:.0f} m",
-            keys | _porosity(own) | _given(station),
-            own,
-            _OXIC if depth < 2000 else _DEEP_SEA,
-        )
+        keys = {"bottom_water.temperature": usual_temperature(depth)}
+        keys[RAIN] = f"{rain:.4g} mol m-2 yr-1"  # Middelburg et al. (1997)
+        lacking = ("parameters.burial_velocity", *_FAUNA)
+        yield f"{depth:.0f} m", depth, keys | _porosity(own) | _given(station), own, lacking
 
 
 def _blakeney(facts: dict, rows: pd.DataFrame, _: Path) -> Iterator[tuple]:
     # Both years are pooled, under the conditions of the authors' model and the mean of the visits' water.
     model = facts["unbioturbated_model"]
     keys = _given(model) | _burial(model["mass_accumulation"]["value"], model)
-    for key, start in (("organic_carbon", "poc_flux"), ("iron_hydroxide", "FeOOH_flux")):
+    rains = {
+        "organic_carbon": "poc_flux",
+        "iron_hydroxide": "FeOOH_flux_fresh",
+        "crystalline_iron": "FeOOH_flux_aged",
+    }
+    for key, start in rains.items():
         total = sum(each["value"] for name, each in model.items() if name.startswith(start))
         keys[f"deposition.{key}"] = f"{total:g} mmol m-2 d-1"
     for pond in ("unbioturbated", "bioturbated"):
@@ -174,12 +199,9 @@ def _blakeney(facts: dict, rows: pd.DataFrame, _: Path) -> Iterator[tuple]:
             name: visits[0][name] | {"value": np.mean([each[name]["value"] for each in visits])}
             for name in ("bw_NH4", "bw_PO4", "bw_SO4")
         }
-        own, fitted = rows[rows["station"] == pond], dict(_ANOXIC)
-        more = _NO_FAUNA
-        if pond == "bioturbated":
-            more, fitted["irrigation"] = _porosity(own), _OXIC["irrigation"]
-            del fitted["nitrogen_to_carbon"]
-        yield pond, keys | _given(water) | more, own, fitted
+        own = rows[rows["station"] == pond]
+        more = _porosity(own) if pond == "bioturbated" else _NO_FAUNA
+        yield pond, 0.3, keys | _given(water) | more, own, ()  # the depth is assumed
 
 
 def _belgium(facts: dict, rows: pd.DataFrame, _: Path) -> Iterator[tuple]:
@@ -187,17 +209,17 @@ def _belgium(facts: dict, rows: pd.DataFrame, _: Path) -> Iterator[tuple]:
     may = "2014-05-26"
     keys = _given(facts) | _given(facts["visits"][may]) | _NO_FAUNA
     keys |= {f"parameters.porosity_{end}": facts["porosity"]["value"] for end in ("surface", "deep")}
-    yield "May 2014", keys, rows[rows["date"] == may], _ANOXIC
+    yield "May 2014", facts["visits"][may]["deepest_ctd"]["value"], keys, rows[rows["date"] == may], ()
 
 
 def _atlantic(facts: dict, rows: pd.DataFrame, _: Path) -> Iterator[tuple]:
     calcite = 100.09 * facts["calcite_flux"]["value"]  # g m-2 yr-1
     keys = _given(facts) | _burial((calcite + facts["clay_flux"]["value"]) / 1e4, facts)
-    keys |= _from_depth(facts["pressure"]["value"], *_FAUNA)
     keys["parameters.porosity_scale"] = f"{1 / facts['porosity_decay']['value']:.4g} cm"
-    yield "station 9", keys, rows, _DEEP_SEA
+    yield "station 9", facts["pressure"]["value"], keys, rows, _FAUNA  # a dbar is about a metre
 
 
+# Each yields a name, the water depth (m), config keys, rows of measurements, and the keys that need a law.
 _READERS = {
     "santa_barbara": _santa_barbara,
     "peru_margin": _peru,

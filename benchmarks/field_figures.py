@@ -1,0 +1,79 @@
+"""The figures of docs/field-data.md. The measurements may not be passed on, so none is drawn."""
+
+from pathlib import Path
+
+import matplotlib
+import numpy as np
+import pandas as pd
+from field_beds import Beds, for_full, site
+from field_profiles import Fitted
+from field_sites import Station
+from matplotlib.figure import Figure
+from PIL import Image
+
+from bmi_sediment.plots.analysis import STYLE
+from bmi_sediment.plots.labels import BLUE
+
+COLOURS = {"full": "0.6", "mud": BLUE}
+_FLUX = "mmol m$^{-2}$ d$^{-1}$"
+
+
+def save_small(figure: Figure, path: Path) -> None:
+    """A palette keeps a line drawing small."""
+    with matplotlib.rc_context(STYLE):
+        figure.savefig(path, dpi=130)
+    with Image.open(path) as image:
+        small = image.convert("RGB").quantize(48, Image.Quantize.FASTOCTREE)
+    small.save(path, optimize=True)
+
+
+@matplotlib.rc_context(STYLE)
+def draw_errors(fits: dict[str, list[tuple[Station, Fitted]]], path: Path) -> None:
+    figure = Figure((6.4, 4.2), layout="constrained")
+    axes = figure.subplots()
+    names = [f"{station.study.replace('_', ' ').title()}, {station.name}" for station, _ in fits["mud"]]
+    errors = {model: [min(100 * fit.error, 150) for _, fit in rows] for model, rows in fits.items()}
+    axes.hlines(names, *errors.values(), color="0.85", zorder=1)
+    for model, values in errors.items():
+        axes.scatter(values, names, color=COLOURS[model], label=model, clip_on=False)
+    axes.axvline(100, color="0.5", linestyle=":", label="predicting zero")
+    axes.set(xlim=(0, 150), ylim=(len(names) - 0.5, -0.5), xlabel="Error of the profiles, % (cut at 150)")
+    figure.legend(loc="outside upper right", ncols=3)
+    save_small(figure, path)
+
+
+@matplotlib.rc_context(STYLE)
+def draw_chesapeake(runs: dict[str, pd.DataFrame], path: Path) -> None:
+    figure = Figure((8, 6.4), layout="constrained")
+    titles = {"oxygen": "O$_2$", "ammonium": "NH$_4$", "phosphate": "PO$_4$", "sulfide": "Sulfide"}
+    for axes, (name, title) in zip(figure.subplots(len(titles), sharex=True), titles.items(), strict=True):
+        for model, run in runs.items():
+            axes.plot(
+                run[name].rolling(5, center=True).mean(), color=COLOURS[model], label=model, linewidth=1
+            )
+        is_hypoxic, across = run["bottom_oxygen"] < 63, axes.get_xaxis_transform()
+        axes.fill_between(
+            run.index, 0, 1, is_hypoxic, transform=across, color="0.92", linewidth=0, label="hypoxic water"
+        )
+        axes.set(ylabel=f"{title} flux\n({_FLUX})", xlim=run.index[[0, -1]])
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside upper right", ncols=3)
+    save_small(figure, path)
+
+
+@matplotlib.rc_context(STYLE)
+def draw_phosphorus(path: Path) -> None:
+    """A coast at 20 degC under 40 mmol C m-2 d-1."""
+    figure, oxygen = Figure((7.2, 2.6), layout="constrained"), np.linspace(0, 250, 51)
+    steady, pulse = figure.subplots(1, 2, sharey=True)
+    sites = [site(20, 20, 32, each, 10, 40) for each in oxygen]
+    for model, colour in COLOURS.items():
+        beds = Beds(sites if model == "mud" else list(map(for_full, sites)), model).settle()
+        fluxes = beds.read("phosphate_flux")[0]
+        steady.plot(oxygen, fluxes, color=colour, label=model)
+        days = beds.without_oxygen(120)[0][:, 0, -1]
+        pulse.plot(np.arange(-10, days.size + 1), np.r_[np.full(11, fluxes[-1]), days], color=colour)
+    steady.set(xlabel="Bottom-water O$_2$ (µM)", ylabel=f"PO$_4$ flux ({_FLUX})", title="At steady state")
+    pulse.set(xlabel="Days since the water turned anoxic", title="After a change")
+    pulse.set_ylim(bottom=0)
+    steady.legend()
+    save_small(figure, path)

@@ -1,0 +1,171 @@
+"""Fit the defaults of `mud`, and find its errors on studies that the fit has not seen."""
+
+from collections.abc import Collection
+from pathlib import Path
+
+import field_fluxes
+import field_lakes
+import field_profiles
+import numpy as np
+from field_beds import Beds
+from field_misfits import Block, Target, all_targets
+from field_sites import read_stations
+from scipy.optimize import lsq_linear
+
+from bmi_sediment.sediment.equations import NETWORKS
+
+# The value that each is drawn to, and its bounds, in the unit of the network file.
+PRIORS = {
+    "shallow_carbon_rain": (30, 10, 100),
+    "shallow_bioturbation": (25, 3, 40),
+    "shallow_irrigation": (300, 30, 600),
+    "mixed_depth": (3, 1, 10),
+    "irrigation_scale": (2, 1, 6),
+    "fauna_half_oxygen": (45, 20, 80),
+    "oxygen_irrigation_factor": (0.7, 0.1, 1),
+    "ammonium_irrigation_factor": (0.7, 0.1, 1),
+    "phosphate_irrigation_factor": (0.3, 0.02, 1),
+    "metal_irrigation_factor": (0.05, 0.002, 0.3),
+    "preserving_burial": (0.35, 0.05, 1),
+    "labile_share_of_rest": (0.65, 0.4, 0.85),
+    "labile_carbon_decay": (3, 0.7, 30),
+    "refractory_carbon_decay": (0.07, 0.007, 1),
+    "inert_carbon_decay": (2e-4, 1e-5, 0.004),
+    "anaerobic_factor": (0.4, 0.1, 1),
+    "nitrogen_to_carbon": (0.13, 0.1, 0.152),
+    "phosphorus_to_carbon": (0.0105, 0.0094, 0.0143),
+    "inert_nitrogen_ratio": (0.8, 0.5, 0.99),
+    "inert_phosphorus_ratio": (0.25, 0.1, 0.6),
+    "nitrification_rate": (20, 1, 300),
+    "nitrifier_limitation": (10, 1, 300),
+    "oxygen_inhibition": (12, 1, 30),
+    "nitrate_limitation": (5, 1, 30),
+    "nitrate_inhibition": (5, 2, 50),
+    "ammonium_share": (0.05, 0.005, 0.3),
+    "sulfide_ammonium_share": (0.5, 0.05, 1),
+    "iron_hydroxide_content": (120, 40, 250),
+    "crystalline_iron_content": (180, 50, 350),
+    "manganese_oxide_content": (15, 5, 50),
+    "iron_hydroxide_limitation": (100, 30, 500),
+    "iron_oxidation_by_manganese_rate": (50, 2, 1e4),
+    "sulfide_oxidation_by_iron_rate": (200, 8, 700),
+    "sulfide_oxidation_by_crystalline_iron_rate": (3.6, 0.1, 30),
+    "pyrite_from_sulfide_rate": (50, 0.3, 300),
+    "iron_sulfide_solubility": (1, 0.3, 6.3),
+    "phosphate_capacity": (0.15, 0.05, 0.5),
+    "phosphate_half_saturation": (3, 1, 30),
+    "phosphorus_fixation_ratio": (0.15, 0.01, 0.66),
+    "storing_burial": (0.1, 0.01, 2),
+    "phosphorus_fixation_limitation": (20, 1, 200),
+}
+_CENTRE, _LOW, _HIGH = np.log(list(PRIORS.values())).T
+_PRIOR_WEIGHT = 3.0  # a move across a whole range costs as much as one residual of this size
+_NUDGE = 1e-3  # in logarithms, for the slopes
+_ENOUGH = 0.3  # a step that lowers the sum of squares by less is no progress
+_MOST_STEPS = 25
+
+
+class Fit:
+    """Levenberg and Marquardt's method, on the logarithms of the parameters and of the stations' rains."""
+
+    def __init__(self, targets: list[Target], left_out: Collection[str] = ()) -> None:
+        self._targets, self._left_out = targets, left_out
+        self._first_rain = np.cumsum([len(PRIORS), *(each.rains.size for each in targets)])
+
+    def solve(self, start: np.ndarray) -> np.ndarray:
+        point, damping, idle = start, 3.0, 0
+        rains = np.ones(point.size - len(PRIORS))
+        stiffness = np.diag(np.r_[2 / np.clip(_HIGH - _LOW, 0.3, 4), rains])
+        for _ in range(_MOST_STEPS):
+            residuals, slopes = self._linearised(point)
+            rotation, triangle = np.linalg.qr(slopes)
+            room = (
+                np.r_[_LOW - point[: len(PRIORS)] - 1e-9, -rains],
+                np.r_[_HIGH - point[: len(PRIORS)] + 1e-9, rains],
+            )
+            for _ in range(6):
+                system = np.vstack([triangle, damping * stiffness]), np.r_[-rotation.T @ residuals, 0 * point]
+                step = lsq_linear(*system, room, method="bvls").x
+                gain = residuals @ residuals - self.cost(point + step)
+                damping *= 0.6 if gain > 0 else 2.5
+                if gain > 0:
+                    point = point + step
+                    break
+            idle = idle + 1 if gain < _ENOUGH else 0
+            if idle == 2:
+                break
+        return point
+
+    def cost(self, point: np.ndarray) -> float:
+        return sum(float((block.residuals**2).sum()) for block in self._blocks(point[None]))
+
+    def _blocks(self, points: np.ndarray) -> list[Block]:
+        """A block's `rain` here counts among all that is fitted."""
+        trials = values_of(points)
+        blocks = [Block("", _PRIOR_WEIGHT * (points[:, : len(PRIORS)] - _CENTRE) / (_HIGH - _LOW))]
+        for target, first in zip(self._targets, self._first_rain, strict=False):
+            for block in target.blocks(trials, np.exp(points[:, first : first + target.rains.size])):
+                if block.study not in self._left_out:
+                    blocks.append(block if block.rain is None else block._replace(rain=first + block.rain))
+        return blocks
+
+    def _linearised(self, point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """No residual depends on two rains, so one trial nudges them all."""
+        count = len(PRIORS)
+        nudges = _NUDGE * np.vstack([0 * point, np.eye(count, point.size), np.arange(point.size) >= count])
+        nudges[1:-1, :count] *= np.where(point[:count] + _NUDGE > _HIGH, -1, 1)
+        blocks, parts = self._blocks(point + nudges), []
+        for block in blocks:
+            changes = (block.residuals[1:] - block.residuals[0]).T
+            parts.append(np.zeros((len(changes), point.size)))
+            parts[-1][:, :count] = changes[:, :count] / nudges[1:-1].diagonal()
+            if block.rain is not None:
+                parts[-1][:, block.rain] = changes[:, count] / _NUDGE
+        return np.concatenate([block.residuals[0] for block in blocks]), np.vstack(parts)
+
+
+def values_of(points: np.ndarray) -> dict[str, np.ndarray]:
+    return dict(zip(PRIORS, np.exp(np.clip(points[:, : len(PRIORS)], _LOW, _HIGH)).T, strict=True))
+
+
+def shipped_point(targets: list[Target]) -> np.ndarray:
+    specs = NETWORKS.load("mud", Path()).spec.parameters
+    return np.log(
+        [*(specs[name].value for name in PRIORS), *np.concatenate([each.rains for each in targets])]
+    )
+
+
+def report(folder: Path) -> None:
+    """Each round leaves out one study of nitrogen fluxes and one other, and starts from the fit to all."""
+    targets = all_targets(folder)
+    start = shipped_point(targets)
+    best = Fit(targets).solve(start)
+    print("\n## The fit\n\n| parameter | shipped | fitted anew |\n|---|---|---|")
+    for name, shipped, fitted in zip(PRIORS, np.exp(start), np.exp(best), strict=False):
+        print(f"| {name} | {shipped:.3g} | {fitted:.3g} |", flush=True)
+
+    fluxes, stations = field_fluxes.read_stations(folder), list(read_stations(folder))
+    others = [*dict.fromkeys(each.study for each in stations), "adriatic", "lake_phosphorus"]
+    flux_beds, errors = Beds(field_fluxes.sites_of(fluxes)), {}
+    predicted, means = np.empty((2, len(fluxes), len(field_fluxes.FLUXES)))
+    for flux_study, other in zip(fluxes["study"].unique(), others, strict=True):
+        values = values_of(Fit(targets, (flux_study, other)).solve(best)[None])
+        own = (fluxes["study"] == flux_study).to_numpy()
+        predicted[own] = field_fluxes.predict(flux_beds, values)[0, own]
+        means[own] = fluxes[~own & fluxes["scored"]][list(field_fluxes.FLUXES)].mean()
+        for station in (each for each in stations if each.study == other):
+            errors[f"{other} {station.name}"] = field_profiles.fit_rain(station, "mud", values).error
+        if other == "adriatic":
+            field_profiles.print_adriatic(
+                folder, {"`mud`, left out": field_profiles.adriatic_fluxes(folder, "mud", values)}
+            )
+        if other == "lake_phosphorus":
+            field_lakes.print_release(
+                folder, {"`mud`, left out": field_lakes.release(field_lakes.lake_beds(), values)}
+            )
+    field_fluxes.print_errors(
+        fluxes, {"`mud`, study left out": predicted, "the mean of the other studies": means}
+    )
+    print("\n## Profiles of a study that is left out\n\n| station | error, % |\n|---|---|")
+    for name, error in (errors | {"median": np.median(list(errors.values()))}).items():
+        print(f"| {name} | {100 * error:.0f} |")
