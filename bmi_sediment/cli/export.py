@@ -12,7 +12,10 @@ from bmi_sediment.cli.app import Overwrite, app, console, shown
 def export(
     config: Annotated[Path, typer.Argument(help="A YAML config of a sediment model.")],
     out: Annotated[Path, typer.Option(help="The folder to write to.")],
-    mapping: Annotated[Path | None, typer.Option(help="The mapping file of a pelagic FABM model.")] = None,
+    mapping: Annotated[
+        Path | None,
+        typer.Option(help="The mapping of a pelagic FABM model: a shipped one, such as ergom, or a file."),
+    ] = None,
     column: Annotated[int | None, typer.Option(help="Export one column of many, counted from 0.")] = None,
     this_cpu: Annotated[
         bool,

@@ -52,8 +52,7 @@ class FabmPelagic(Pelagic):
         if len(model.surface_state_variables):
             raise InputError(f"{self._path}: variables that live at the surface are not supported")
         variables = {each.name: each for each in model.interior_state_variables}
-        path = config_path(config.mapping, folder) if config.mapping else mapping_beside(self._path)
-        self.mapping = read_mapping(path, variables)
+        self.mapping = read_mapping(config.mapping or mapping_beside(self._path), variables, folder)
         known = _substances(self.mapping)
         self.profiles = {name: known.get(name) or _as_declared(each) for name, each in variables.items()}
         self.gains = dict.fromkeys(("model", "repair"), tuple(self.mapping.totals))

@@ -1,20 +1,23 @@
 """Mapping files: what the variables of a pelagic model are to the sediment, as plain linear maps."""
 
 import difflib
-from collections.abc import Collection, Iterable
-from dataclasses import dataclass
+import os
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, TypeAlias
 
 from pydantic import Field
 
-from bmi_sediment.errors import InputError
+from bmi_sediment.errors import InputError, Mistakes
+from bmi_sediment.io.paths import config_path
 from bmi_sediment.io.units import convert
 from bmi_sediment.io.yaml_files import load_yaml, unknown_name, validated
 from bmi_sediment.network.network import CONCENTRATION
 from bmi_sediment.network.schema import Name, Strict
 
 Factors = dict[str, float]
+MappingSource: TypeAlias = str | os.PathLike | Mapping[str, Any]
 _Holds = Annotated[dict[Name, Annotated[float, Field(gt=0)]], Field(min_length=1)]
 
 # The substances that count towards a host's totals, one mole for one mole.
@@ -26,13 +29,17 @@ _ELEMENTS = {
 _MINERALISED = {"organic_nitrogen": "ammonium", "organic_phosphorus": "phosphate"}
 
 # Those of the shipped sediments. A user's network may have others, so only a near miss is an error.
-_SUBSTANCES = (
+_SOLUTES = (
     *("oxygen", "nitrate", "ammonium", "phosphate", "sulfate", "sulfide", "methane", "manganese", "iron"),
-    *("inorganic_carbon", "alkalinity", "oxygen_demand", "organic_carbon", "organic_nitrogen"),
-    *("organic_phosphorus", "manganese_oxide", "iron_hydroxide", "iron_sulfide", "pyrite"),
-    "elemental_sulfur",
+    *("inorganic_carbon", "alkalinity", "oxygen_demand", "dinitrogen", "dihydrogen", "methane_bubbles"),
 )
+_SOLIDS = (
+    *("organic_carbon", "organic_nitrogen", "organic_phosphorus", "manganese_oxide", "iron_hydroxide"),
+    *("crystalline_iron", "iron_sulfide", "pyrite", "elemental_sulfur"),
+)
+_SUBSTANCES = _SOLUTES + _SOLIDS
 _REAL_LOOKALIKES = ("nitrite", "sulfite", "ethane", "inorganic_nitrogen", "inorganic_phosphorus")
+_SUFFIX = ".mapping.yaml"
 
 
 class _Solute(Strict):
@@ -66,6 +73,7 @@ class HostMapping:
     settling: dict[str, Factors]  # for each host variable that settles, the solids in one unit of it
     returns: dict[str, Factors]  # for a solid that the sediment lacks, the host variables that it becomes
     totals: dict[str, Factors]  # nitrogen or phosphorus = sum of factor x host variable
+    origin: str = "mapping"  # its name in messages
 
     @property
     def variables(self) -> list[str]:
@@ -77,8 +85,10 @@ class HostMapping:
         """Only what a sediment with these solutes and deposition keys exchanges.
 
         A particle stays in the water if the sediment takes no part of it. Otherwise all of it leaves, and the
-        parts that the sediment lacks come back at once, as `returns` says.
+        parts that the sediment lacks come back at once, as `returns` says. An entry that would be
+        dropped with no such rule is an InputError.
         """
+        self._refuse_dropped(solutes, solids)
         sources = {variable: _among(factors, solutes) for variable, factors in self.sources.items()}
         settling = {variable: parts for variable, parts in self.settling.items() if _among(parts, solids)}
         lacking = {solid for parts in settling.values() for solid in parts if solid not in solids}
@@ -88,17 +98,56 @@ class HostMapping:
             settling,
             {solid: factors for solid, factors in self.returns.items() if solid in lacking},
             self.totals,
+            self.origin,
         )
+
+    def _refuse_dropped(self, solutes: Collection[str], solids: Collection[str]) -> None:
+        """What only another shipped sediment has is passed over, if it then stays in the water."""
+        with Mistakes() as mistakes:
+
+            def refuse(entry: str, cause: object) -> None:
+                way_out = "Remove the entry, or choose a `model` that has this substance"
+                mistakes.add(InputError(f"{self.origin}: {entry} would be dropped: {cause}. {way_out}"))
+
+            for solute, factors in self.inputs.items():
+                if solute not in solutes and solute not in _SOLUTES:
+                    section = "solutes" if factors else "released_as"
+                    refuse(f"{section}.{solute}", f"the sediment exchanges only {', '.join(solutes)}")
+            for variable, parts in self.settling.items():
+                leaves = bool(_among(parts, solids))
+                for solid in parts:
+                    has_rule = solid in (_MINERALISED if leaves else _SOLIDS)
+                    if solid not in solids and not has_rule:
+                        taken = f"only {', '.join(solids)}" if solids else "no solids"
+                        refuse(f"particles.{variable}.holds.{solid}", f"the sediment takes {taken}")
 
 
 def mapping_beside(fabm_file: Path) -> Path:
     """The default mapping file of a FABM config: NAME.mapping.yaml beside NAME.yaml."""
-    return fabm_file.with_suffix(".mapping.yaml")
+    return fabm_file.with_suffix(_SUFFIX)
 
 
-def read_mapping(path: Path, host_variables: Iterable[str] | None = None) -> HostMapping:
-    """Read a mapping file. If the host's variables are given, every name in the file must be among them."""
-    spec = validated(_MappingFile, load_yaml(path), str(path))
+def shipped_mappings() -> dict[str, Path]:
+    """By name. A wheel has the repository's fabm_yaml/ inside the package, and a checkout beside it."""
+    package = Path(__file__).parents[1]
+    folder = package / "fabm_yaml" if (package / "fabm_yaml").is_dir() else package.parent / "fabm_yaml"
+    return {path.name.removesuffix(_SUFFIX): path for path in sorted(folder.glob(f"*{_SUFFIX}"))}
+
+
+def read_mapping(
+    source: MappingSource, host_variables: Iterable[str] | None = None, folder: Path | None = None
+) -> HostMapping:
+    """From the name of a shipped mapping, a file, or a dict with a file's keys.
+
+    If the host's variables are given, every name in the mapping must be among them. A relative path starts
+    at `folder`, if that is given.
+    """
+    if isinstance(source, Mapping):
+        origin, entries = "mapping", dict(source)
+    else:
+        path = _find(source, folder)
+        origin, entries = str(path), load_yaml(path)
+    spec = validated(_MappingFile, entries, origin)
     try:
         mapping = _resolve(spec)
         known = mapping.variables if host_variables is None else list(host_variables)
@@ -106,8 +155,21 @@ def read_mapping(path: Path, host_variables: Iterable[str] | None = None) -> Hos
             if host_variables is not None and name not in known:
                 raise unknown_name("host variable", name, known)
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-    return mapping
+        raise InputError(f"{origin}: {error}") from None
+    return replace(mapping, origin=origin)
+
+
+def _find(source: object, folder: Path | None) -> Path:
+    """A file comes before a shipped mapping of the same name."""
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"mapping: give a name, a file or a dict, not {source!r:.60}")
+    name, shipped = os.fspath(source), shipped_mappings()
+    path = Path(name) if folder is None else config_path(name, folder)
+    if os.path.isfile(path) or Path(name).suffix or Path(name).name != name:
+        return path
+    if name not in shipped:
+        raise InputError(f"there is no mapping '{name:.60}'; give a file, or one of {', '.join(shipped)}")
+    return shipped[name]
 
 
 def _resolve(spec: _MappingFile) -> HostMapping:
