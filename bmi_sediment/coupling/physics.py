@@ -51,18 +51,19 @@ def transport(
         values = state[row]
         # Solving for the excess keeps rounding small beside a large background, such as sulfate's.
         floor = 0.0 if sinking[row].any() else values.min()
-        down_above = up_above = 0.0
+        down_above = up_above = kept_above = 0.0
         for k in range(layers):
             down = up = 0.0
             if k < layers - 1:
                 down = (mixing[k] / thickness + max(sinking[row, k], 0.0)) * step / thickness
                 up = (mixing[k] / thickness + max(-sinking[row, k + 1], 0.0)) * step / thickness
-            pivot, right = 1 + down + up_above, values[k] - floor
+            # Written with no subtraction, or strong mixing would round away the 1 that conserves.
+            kept, right = 1 + up_above * kept_above, values[k] - floor
+            pivot = kept + down
             if k:
-                pivot -= down_above * ahead[k - 1]
                 right += down_above * solved[k - 1]
             ahead[k], solved[k] = up / pivot, right / pivot
-            down_above, up_above = down, up
+            down_above, up_above, kept_above = down, up, kept / pivot
         below = 0.0
         for k in range(layers - 1, -1, -1):
             below = solved[k] + ahead[k] * below
