@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from bmi_sediment.errors import InputError
 from bmi_sediment.io.atomic import whole_file
 from bmi_sediment.io.yaml_files import unknown_name
-from bmi_sediment.plots import panels, selection, soil
+from bmi_sediment.plots import panels, selection, soil, sulfide
 from bmi_sediment.plots.labels import title_of
 from bmi_sediment.plots.results import Results
 
@@ -48,6 +48,9 @@ def draw(results: Results, names: Sequence[str] | None = None) -> Figure:
     """A panel for each name, or for the most telling variables."""
     if soil.is_soil(results):
         results, names = soil.in_masses(results), names or soil.telling_names(results)
+    results = sulfide.with_sulfide(results)
+    if names and results.negative_oxygen:
+        names = sulfide.beside_oxygen(results, names)
     for name in names or ():
         if name not in results.fields:
             raise unknown_name("variable", name, results.fields)
@@ -57,8 +60,12 @@ def draw(results: Results, names: Sequence[str] | None = None) -> Figure:
     is_placed = len(results.shape) == 2 or results.x is not None
     with matplotlib.rc_context(STYLE):
         if not is_single and (is_placed or is_steady):
-            return _across_columns(results, names, is_placed)
-        return _profiles(results, names) if is_steady else _over_time(results, names)
+            figure = _across_columns(results, names, is_placed)
+        else:
+            figure = _profiles(results, names) if is_steady else _over_time(results, names)
+        if set(results.negative_oxygen) & set(names or results.fields):
+            _add_note(figure, sulfide.NOTE)
+    return figure
 
 
 def save(figure: Figure, path: Path) -> None:
@@ -136,6 +143,10 @@ def _arranged(drawings: Sequence[Drawing], across: int, height: float, note: str
         fill(axes)
         axes.set_title(rf"$\bf{{{ascii_lowercase[index]}}}$  {title}")
     if note:
-        figure.supxlabel(note, fontsize=6.5, color="0.35")
+        _add_note(figure, note)
     figure.align_ylabels()
     return figure
+
+
+def _add_note(figure: Figure, note: str) -> None:
+    figure.supxlabel(f"{figure.get_supxlabel()}\n{note}".strip(), fontsize=6.5, color="0.35")

@@ -35,6 +35,7 @@ class Results:
     x: np.ndarray | None = None  # one per cell, or one per place on the axis
     y: np.ndarray | None = None
     in_degrees: bool = False
+    negative_oxygen: tuple[str, ...] = ()  # the fields whose negative values have become sulfide
 
     def varies(self, name: str) -> bool:
         """Whether a field changes in time by more than rounding. A large one is sampled."""

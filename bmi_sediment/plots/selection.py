@@ -6,6 +6,7 @@ from itertools import islice
 
 from bmi_sediment.plots.labels import is_solid
 from bmi_sediment.plots.results import Results
+from bmi_sediment.plots.sulfide import beside_oxygen
 
 _SOLUTES = (
     "oxygen",
@@ -41,7 +42,8 @@ class Panel:
 def over_time(results: Results) -> list[Panel]:
     """From the water down: its sections, the series at the bed, and the bed's sections."""
     fields = results.fields
-    water = _first(results, _WATER_SECTIONS, [name for name in fields if fields[name].in_water])[:2]
+    in_water = [name for name in fields if fields[name].in_water]
+    water = _first(results, beside_oxygen(results, _WATER_SECTIONS), in_water)[:2]
     series = []
     for title, names in _GROUPS:
         present = tuple(_first(results, names, []))
@@ -73,7 +75,10 @@ def fluxes(results: Results) -> list[str]:
 def flat(results: Results) -> list[str]:
     """The variables without layers, the most telling first."""
     names = [name for name, field in results.fields.items() if field.faces is None]
-    leading = ["bottom_oxygen", "organic_carbon_deposition", "oxygen_penetration_depth", *fluxes(results)]
+    leading = beside_oxygen(
+        results, ["bottom_oxygen", "organic_carbon_deposition", "oxygen_penetration_depth"]
+    )
+    leading += fluxes(results)
     leading += [name for name in names if name.startswith("bottom_")]
     rates = [name for name in names if results.fields[name].unit.endswith("s-1")]
     return _interesting(
