@@ -11,6 +11,7 @@ from bmi_sediment.version import __version__
 
 # These load on first use, so that importing the package stays light.
 _HOMES = {
+    "BedExchange": "coupling.exchange",
     "calibrate": "analysis.calibration",
     "run": "running.loop",
     "spin_up": "running.spinup",

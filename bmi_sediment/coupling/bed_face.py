@@ -1,10 +1,8 @@
 """The water's side of the sea bed: what the bottom layer offers, and what it gains and loses."""
 
-from collections.abc import Iterable, Mapping
-
 import numpy as np
 
-from bmi_sediment.coupling.mapping import Factors
+from bmi_sediment.coupling.conversion import Conversion, settling_flux
 from bmi_sediment.coupling.pelagic import Pelagic, Water, bmi_word
 from bmi_sediment.coupling.plankton import profile_variable
 from bmi_sediment.errors import InputError
@@ -18,15 +16,10 @@ class BedFace:
     """Converts between the water's own variables and the solutes and solids that a sediment exchanges."""
 
     def __init__(self, pelagic: Pelagic, thickness: float, step: float) -> None:
-        mapping, self._names, self._lowest = pelagic.mapping, list(pelagic.profiles), pelagic.lowest
-        self._thickness, self._step = thickness, step
-        self.solutes = list(mapping.inputs)
-        self.solids = list(dict.fromkeys(solid for parts in mapping.settling.values() for solid in parts))
-        self._seen = _matrix(mapping.inputs, self.solutes, self._names)
-        self._released = _matrix(mapping.sources, self._names, self.solutes)
-        self._parts = _matrix(mapping.settling, self._names, self.solids)
-        self._is_part = self._parts > 0
-        self._returned = _matrix(mapping.returns, self.solids, self._names).T if mapping.returns else None
+        self._conversion = conversion = Conversion(pelagic.mapping, list(pelagic.profiles))
+        self._thickness, self._step, self._lowest = thickness, step, pelagic.lowest
+        self.solutes, self.solids = conversion.solutes, conversion.solids
+        self._is_part, self._has_returns = conversion.parts > 0, bool(pelagic.mapping.returns)
 
     def inputs(self) -> list[Input]:
         """Each solute's upward flux, and then how much of each solid's deposition the bed took."""
@@ -69,18 +62,17 @@ class BedFace:
 
     def offer(self, water: Water) -> np.ndarray:
         """The present values of the outputs, in their order."""
-        return np.concatenate([self._seen @ water.values[:, -1], self._settling(water) @ self._parts])
+        seen, parts = self._conversion.seen, self._conversion.parts
+        return np.concatenate([seen @ water.values[:, -1], self._settling(water) @ parts])
 
     def _settling(self, water: Water) -> np.ndarray:
-        """Each variable's flux onto the bed. It is implicit, so that a step cannot empty the layer."""
-        speed = np.maximum(water.sinking[:, -1], 0.0)
-        return np.maximum(water.values[:, -1], 0.0) * speed / (1 + speed * (self._step / self._thickness))
+        return settling_flux(water.values[:, -1], water.sinking[:, -1], self._thickness, self._step)
 
     def exchange(self, water: Water, fluxes: np.ndarray, step: float) -> np.ndarray:
         """Apply the inputs to the bottom layer over a step (s). Returns each variable's gain, times m."""
         upward, taken = fluxes[: len(self.solutes)], fluxes[len(self.solutes) :]
-        settling = self._settling(water)
-        offered = settling @ self._parts
+        conversion, settling = self._conversion, self._settling(water)
+        offered = settling @ conversion.parts
         if (excess := taken > offered * (1 + _ROUNDING)).any():
             solid = int(excess.argmax())
             raise InputError(
@@ -90,9 +82,9 @@ class BedFace:
         # A particle leaves whole, and the parts of it that the bed did not take come back.
         share = taken / np.where(offered > 0, offered, 1.0)
         leaving = settling * (self._is_part * share).max(axis=1, initial=0.0)
-        gain = self._released @ upward - leaving
-        if self._returned is not None:
-            gain += self._returned @ np.maximum(leaving @ self._parts - taken, 0.0)
+        gain = conversion.released @ upward - leaving
+        if self._has_returns:
+            gain += conversion.returned @ np.maximum(leaving @ conversion.parts - taken, 0.0)
         gain *= step
         before = water.values[:, -1]
         after = before + gain / self._thickness
@@ -100,18 +92,14 @@ class BedFace:
             overdrawn = after < self._lowest - _ROUNDING * abs(before)
             if overdrawn.any():
                 row = int(overdrawn.argmax())
+                name = conversion.variables[row]
                 raise InputError(
-                    f"the bed takes more {self._names[row]} than the bottom layer holds, which would leave "
+                    f"the bed takes more {name} than the bottom layer holds, which would leave "
                     f"{after[row]:g}; the sediment must limit its uptake by sea_bottom_water__thickness"
                 )
             after[short] = self._lowest[short]
         water.values[:, -1] = after
         return gain
-
-
-def _matrix(table: Mapping[str, Factors], rows: Iterable[str], columns: list[str]) -> np.ndarray:
-    entries = [[table.get(row, {}).get(column, 0.0) for column in columns] for row in rows]
-    return np.array(entries).reshape(len(entries), len(columns))
 
 
 def _words(substance: str) -> str:

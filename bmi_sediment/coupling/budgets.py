@@ -1,6 +1,6 @@
 """Budgets of the water and the bed together. What passes between the two is in none of the terms."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +8,7 @@ from bmipy import Bmi
 
 from bmi_sediment.bmi.base import ModelBmi
 from bmi_sediment.coupling.water import gain_name
+from bmi_sediment.model.base import Model
 from bmi_sediment.network.chemistry import Formula
 
 
@@ -31,6 +32,17 @@ def _weighted_sum(terms: Iterable[tuple[Bmi, str, float]]) -> float:
     return sum(weight * component.get_value(name, np.empty(1)).item() for component, name, weight in terms)
 
 
+def own_rain(bed: Model, total: str, from_water: Collection[str]) -> dict[str, float]:
+    """The inputs of rain that only the bed's config gives, and the moles of a total in a mole of each."""
+    rain = {}
+    for each in bed.inputs.declared:
+        name, substance = each.variable.name, each.variable.substance
+        is_own = each.key.startswith("deposition.") and name not in from_water
+        if is_own and substance and (moles := Formula(substance.elements).content.get(total)):
+            rain[name] = moles
+    return rain
+
+
 def system_budgets(water: ModelBmi, sediment: ModelBmi) -> dict[str, SystemBudget]:
     """The budgets of water and sediment together, or of the water alone if the sediment keeps none."""
     budgets, bed = {}, sediment.model
@@ -47,11 +59,6 @@ def system_budgets(water: ModelBmi, sediment: ModelBmi) -> dict[str, SystemBudge
                 for name, weight in bed.budgets[total].gains.items()
                 if name not in water.model.inputs.rows and not name.endswith("__deposition_mole_flux")
             ]
-            # Rain that the water does not have comes from the sediment's config.
-            for each in bed.inputs.declared:
-                name, substance = each.variable.name, each.variable.substance
-                is_own_rain = each.key.startswith("deposition.") and name not in water.model.outputs
-                if is_own_rain and substance and (moles := Formula(substance.elements).content.get(total)):
-                    gains.append((sediment, name, moles))
+            gains += [(sediment, *rain) for rain in own_rain(bed, total, water.model.outputs).items()]
         budgets[total] = SystemBudget(inventories, gains)
     return budgets

@@ -21,7 +21,7 @@ MappingSource: TypeAlias = str | os.PathLike | Mapping[str, Any]
 _Holds = Annotated[dict[Name, Annotated[float, Field(gt=0)]], Field(min_length=1)]
 
 # The substances that count towards a host's totals, one mole for one mole.
-_ELEMENTS = {
+CARRIERS = {
     "nitrogen": ("nitrate", "ammonium", "organic_nitrogen"),
     "phosphorus": ("phosphate", "organic_phosphorus"),
 }
@@ -204,7 +204,7 @@ def _resolve(spec: _MappingFile) -> HostMapping:
     }
     totals = {
         element: {name: sum(held.values()) for name in content if (held := _among(content[name], carriers))}
-        for element, carriers in _ELEMENTS.items()
+        for element, carriers in CARRIERS.items()
     }
     settling = {name: content[name] for name in spec.particles}
     return HostMapping(

@@ -1,0 +1,207 @@
+"""The sediment beneath a Python host, which keeps its own arrays and its own time loop."""
+
+import math
+import os
+from collections.abc import Mapping
+from numbers import Real
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bmi_sediment.bmi.reading import Config
+from bmi_sediment.bmi.sediment import SedimentBmi
+from bmi_sediment.coupling.bottom_cells import BottomCells
+from bmi_sediment.coupling.conversion import Conversion, settling_flux
+from bmi_sediment.coupling.ledger import Totals, open_ledgers, upward_fluxes
+from bmi_sediment.coupling.mapping import MappingSource, read_mapping
+from bmi_sediment.errors import InputError, warn
+from bmi_sediment.io.netcdf.restart import write_restart
+from bmi_sediment.io.yaml_files import unknown_name
+from bmi_sediment.model.clock import SLACK
+from bmi_sediment.sediment.outside import OutsideModel
+
+_IN_TRANSIT, _WAITED = "exchange_transit_", "exchange_waited"  # in restart files
+
+
+class BedExchange:
+    """Settles a host's particles into a sediment, and gives the host's bottom cells the fluxes.
+
+    `config` is a sediment's. Its `columns` are the host's horizontal grid and land mask, and its `time.step`
+    is the exchange interval. `mapping` is the name of a shipped mapping, a file or a dict.
+
+    `axis` is the vertical axis of the host's tracers, and `bottom` the index along it of the cell above the
+    bed: one integer, or one for each column. Without the two, the tracers hold only those cells.
+    """
+
+    def __init__(
+        self,
+        config: Config,
+        mapping: MappingSource,
+        *,
+        axis: int | None = None,
+        bottom: ArrayLike | None = None,
+    ) -> None:
+        whole = read_mapping(mapping)
+        self.sediment = SedimentBmi()
+        self.sediment.initialize(config)
+        self._bed = bed = self.sediment.model
+        self._cells = BottomCells(bed.columns, axis, bottom)
+        self._inputs = {each.key: each.variable.name for each in bed.inputs.declared}
+        self._upward = upward_fluxes(bed)
+        rains = [key.removeprefix("deposition.") for key in self._inputs if key.startswith("deposition.")]
+        used = whole.for_sediment(self._upward, rains)
+        self._may_sink, self._particles = list(whole.settling), list(used.settling)
+        receivers = [variable for factors in used.returns.values() for variable in factors]
+        variables = list(dict.fromkeys([*self._particles, *used.sources, *receivers]))
+        if not variables:
+            raise InputError(f"{whole.origin} names no solute and no solid that this sediment exchanges")
+        for reduced in ("sulfide", "oxygen_demand"):
+            if "oxygen" in used.inputs and reduced in self._upward and reduced not in used.inputs:
+                warn(
+                    f"{whole.origin} has no place for the bed's {reduced}, so the oxygen that it needs is "
+                    "never taken from the water; name it under `solutes` or `released_as`"
+                )
+        self._conversion = Conversion(used, variables)
+        self._ledgers = open_ledgers(bed, used, self._conversion)
+        self._in_transit = np.zeros((len(self._conversion.solids), bed.columns.active.size))  # mmol m-2
+        self._waited = np.zeros(1)  # s since the last exchange
+        if bed.case.restart_file:
+            self._resume(bed.case.restart_file)
+
+    def step(
+        self,
+        seconds: float,
+        tracers: Mapping[str, np.ndarray],
+        *,
+        thickness: ArrayLike,
+        sinking: Mapping[str, ArrayLike] | None = None,
+        temperature: ArrayLike | None = None,
+        salinity: ArrayLike | None = None,
+    ) -> None:
+        """Follow one step of the host, changing its tracers in place. After an error nothing has changed.
+
+        `tracers` are float64 arrays, by the mapping's names and in its units. `sinking` has the speed of each
+        of its particles, in m s-1 downwards. `thickness` is that of the cells, in m, and 0 where they are
+        dry. `temperature` (degC) and `salinity` replace the config's. Each of these four may be a number,
+        a value for each column, or an array like the tracers.
+        """
+        if not isinstance(seconds, Real) or not 0 < float(seconds) < math.inf:
+            raise InputError(f"the host's step must be a number of seconds above 0, not {seconds!r:.60}")
+        seconds, cells, count = float(seconds), self._cells, len(self._particles)
+        arrays = self._named_arrays(tracers)
+        shape = cells.common_shape(arrays)
+        height = cells.read("thickness", thickness, shape)
+        wet = height > 0
+        divisor = np.where(wet, height, 1.0)
+        waited = self._waited.item() + seconds
+        # Now, rather than one step too late: the sediment would take two steps for a longer interval.
+        is_due = waited + seconds > self._bed.step * (1 + SLACK)
+        changing = list(arrays)[: None if is_due else count]
+        values = np.array([cells.read(name, arrays[name], shape, wet) for name in changing])
+        values = values.reshape(len(changing), wet.size)
+
+        particles, speeds = values[:count], self._speeds({} if sinking is None else sinking, shape, wet)
+        settled = settling_flux(particles, speeds, divisor, seconds) * (seconds / divisor)
+        settled = np.minimum(settled, np.maximum(particles, 0.0))  # rounding could overdraw a film of water
+        particles -= settled
+        in_transit = self._in_transit + self._conversion.parts[:count].T @ (settled * height)
+
+        if is_due:
+            water = {"thickness": height} | {
+                name: cells.read(name, given, shape, wet)
+                for name, given in (("temperature", temperature), ("salinity", salinity))
+                if given is not None
+            }
+            water |= zip(self._conversion.solutes, self._conversion.seen @ values, strict=True)
+            values += self._exchange(waited, water, in_transit * wet, wet) / divisor
+            in_transit, waited = in_transit * ~wet, 0.0
+        cells.write([arrays[name] for name in changing], values, wet)
+        self._in_transit, self._waited[0] = in_transit, waited
+
+    def totals(self, element: str) -> Totals:
+        """The bed's side of a budget, such as that of "nitrogen", in the shape of the columns."""
+        if not self._ledgers:
+            raise InputError("an outside class keeps no budgets, so there are no totals")
+        if element not in self._ledgers:
+            raise unknown_name("element", element, self._ledgers)
+        return Totals(*map(self._cells.as_map, self._ledgers[element].totals(self._in_transit)))
+
+    def save_state(self, path: str | os.PathLike) -> None:
+        """Write a restart file, at any step. With it as the config's `initial`, a run goes on bit for bit."""
+        bed = self._bed
+        if isinstance(bed, OutsideModel):
+            raise InputError(
+                "BMI has no way to save the state of an outside class, so it has no restart file"
+            )
+        write_restart(Path(path), bed.identity(), bed.time, bed.snapshot() | self._stored())
+
+    def _named_arrays(self, tracers: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+        """Those that are exchanged, with the particles first."""
+        if not isinstance(tracers, Mapping):
+            raise InputError(f"tracers: give a dict of arrays by name, not {type(tracers).__name__}")
+        for name in self._conversion.variables:
+            if name not in tracers:
+                given = ", ".join(map(str, tracers))
+                raise InputError(f"tracers: the mapping's '{name}' is missing from those given: {given:.400}")
+        return {name: tracers[name] for name in self._conversion.variables}
+
+    def _speeds(
+        self, sinking: Mapping[str, ArrayLike], shape: tuple[int, ...], wet: np.ndarray
+    ) -> np.ndarray:
+        """By particle and water column, in m s-1."""
+        if not isinstance(sinking, Mapping):
+            raise InputError(f"sinking: give a dict of speeds by particle, not {type(sinking).__name__}")
+        for name in sinking:
+            if name not in self._may_sink:
+                raise InputError(f"sinking: {unknown_name('particle', name, self._may_sink)}")
+        if missing := [name for name in self._particles if name not in sinking]:
+            raise InputError(
+                f"sinking: give a speed for {', '.join(missing)}, in m s-1 downwards; it may be 0"
+            )
+        rows = [self._cells.read(f"sinking: {name}", sinking[name], shape, wet) for name in self._particles]
+        return np.array(rows).reshape(len(rows), wet.size)
+
+    def _exchange(
+        self, seconds: float, water: dict[str, np.ndarray], delivered: np.ndarray, wet: np.ndarray
+    ) -> np.ndarray:
+        """Advance the bed under this water and these solids (mmol m-2). Returns each variable's gain x m."""
+        bed, conversion = self._bed, self._conversion
+        until = bed.time + seconds
+        seconds = until - bed.time  # as the bed rounds it
+        inputs = {f"bottom_water.{name}": row for name, row in water.items()}
+        for solid, amount in zip(conversion.solids, delivered, strict=True):
+            inputs[f"deposition.{solid}"] = amount / seconds
+        for key, row in inputs.items():
+            if key in self._inputs:
+                self.sediment.set_value(self._inputs[key], self._cells.as_map(row))
+        self.sediment.update_until(until)
+        for ledger in self._ledgers.values():
+            ledger.record(delivered, wet, seconds)
+        upward = np.array([bed.outputs[self._upward[solute]]() for solute in conversion.solutes])
+        return conversion.released @ upward.reshape(-1, wet.size) * seconds + conversion.returned @ delivered
+
+    def _in_transit_by_name(self) -> dict[str, np.ndarray]:
+        return {
+            _IN_TRANSIT + name: row
+            for name, row in zip(self._conversion.solids, self._in_transit, strict=True)
+        }
+
+    def _stored(self) -> dict[str, np.ndarray]:
+        """Views of all that this adds to the sediment's own restart file."""
+        sums = {f"exchange_sums_{element}": ledger.sums for element, ledger in self._ledgers.items()}
+        return self._in_transit_by_name() | sums | {_WAITED: self._waited}
+
+    def _resume(self, path: Path) -> None:
+        """The file of a sediment alone, such as a spin-up's, has none of these arrays."""
+        restart = self._bed.read(path)
+        wanted = self._in_transit_by_name() if self._bed.config.time.from_zero else self._stored()
+        for name, amounts in restart.arrays.items():
+            if name.startswith(_IN_TRANSIT) and name not in wanted and amounts.any():
+                raise InputError(
+                    f"initial: {path} has {name.removeprefix(_IN_TRANSIT)} on its way into the bed, which no "
+                    "particle of this mapping holds; use the mapping that wrote it"
+                )
+        present = {name: view for name, view in wanted.items() if name in restart.arrays}
+        for name, array in restart.shaped_like(present, restart.inputs).items():
+            present[name][...] = array
