@@ -17,6 +17,7 @@ from pathlib import Path
 
 import numpy as np
 import peers
+from library_speed import Cells
 
 from bmi_sediment import SedimentBmi
 from bmi_sediment.bmi.reading import read_case
@@ -25,13 +26,16 @@ from bmi_sediment.solver.compiler import host_target, lane_count
 
 HOUR, DAY = 3600.0, 86400.0
 YARDSTICK = Path(__file__).resolve().parents[2] / "shared" / "spike" / "run"
+MUD, MUD_IN_3D = {"model": "mud"}, {"model": "mud", "layers": 15}
 SOLUTES = ("oxygen", "nitrate", "ammonium", "phosphate")
 
 
 class Sea:
     """Seeded sites, all different, from lean and oxic to rich and anoxic all summer."""
 
-    def __init__(self, columns: int, threads: int = 1, tide: float = 0.0, start: "Sea | None" = None) -> None:
+    def __init__(
+        self, columns: int, threads: int = 1, tide: float = 0.0, start: "Sea | None" = None, **more: object
+    ) -> None:
         os.environ["NUMBA_NUM_THREADS"] = str(threads)
         draws = np.random.default_rng(1).random((min(columns, start.columns if start else columns), 4))
         draws = np.resize(draws, (columns, 4)).T
@@ -45,6 +49,7 @@ class Sea:
                 "temperature": {"values": self.temperature, "unit": "degC"},
             },
             "deposition": {"organic_carbon": {"values": self.rain, "unit": "mmol m-2 s-1"}},
+            **more,
         }
         self.bmi = SedimentBmi()
         if start is None:
@@ -54,8 +59,7 @@ class Sea:
             for copy in np.split(model.batch.state.data, columns // start.columns):
                 copy[...] = start.bmi.model.batch.state.data
 
-    def step(self) -> float:
-        """Wall seconds to set three inputs, update, and read four fluxes."""
+    def inputs(self) -> dict[str, np.ndarray]:
         bmi, day = self.bmi, self.bmi.get_current_time() / DAY
         summer = np.sin(2 * np.pi * day / 365)
         tide = (
@@ -63,11 +67,15 @@ class Sea:
             if bmi.get_time_step() < DAY
             else 0
         )
-        inputs = {
+        return {
             "sea_bottom_water_oxygen__mole_concentration": np.maximum(self.oxygen - 170 * summer + tide, 0),
             "sea_bottom_water__temperature": self.temperature + 8 * summer,
             "sea_bottom_surface_carbon~organic__deposition_mole_flux": self.rain * np.exp(0.5 * summer),
         }
+
+    def step(self) -> float:
+        """Wall seconds to set three inputs, update, and read four fluxes."""
+        bmi, inputs = self.bmi, self.inputs()
         began = time.perf_counter()
         for name, values in inputs.items():
             bmi.set_value(name, values)
@@ -144,6 +152,33 @@ def _alternate(*seas: Sea, rounds: int) -> Iterator[float]:
     return (seconds / sea.columns for seconds, sea in zip(times, seas, strict=True))
 
 
+def mud(report: Report) -> None:
+    full, thick, thin = (Sea(1024, **config).through_the_year() for config in ({}, MUD, MUD_IN_3D))
+    report.line("a step of mud against full", f"{thick / full:.2f} times", "1.6 times")
+    report.line("the same with mud on 15 layers", f"{thin / full:.2f} times")
+
+
+def library(report: Report) -> None:
+    for name, config in (("full", {}), ("mud, 15 layers", MUD_IN_3D)):
+        sea = Sea(2048, **config)
+        together, alone = (Cells(config, sea.columns, sea.inputs()) for _ in "ab")
+        times = [
+            (
+                together.step_together(sea.inputs(), HOUR),
+                alone.step_one_by_one(sea.inputs(), HOUR),
+                sea.step(),
+            )
+            for _ in range(24)
+        ]
+        batch, single, python = np.median(times, axis=0) / sea.columns
+        report.line(
+            f"{name}: C batch, single, Python",
+            f"{batch * 1e6:.1f}, {single * 1e6:.1f}, {python * 1e6:.1f} us",
+        )
+        report.line("  single calls against the C batch", f"{single / batch:.2f} times", "2.5 times or more")
+        report.line("  the C batch against Python's", f"{batch / python:.2f} times", "1.5 times")
+
+
 def threads(report: Report) -> None:
     two = Sea(4096, threads=2)
     alone, together = _alternate(Sea(4096, start=two), two, rounds=100)
@@ -193,9 +228,9 @@ def beside_peers(report: Report) -> None:
             )
 
 
-PARTS = {part.__name__: part for part in (seasonal, tidal, single, steady, soil, threads, scaling)} | {
-    "peers": beside_peers
-}
+PARTS = {
+    part.__name__: part for part in (seasonal, tidal, single, steady, mud, library, soil, threads, scaling)
+} | {"peers": beside_peers}
 
 
 def main() -> None:

@@ -17,6 +17,14 @@ def export(
         typer.Option(help="The mapping of a pelagic FABM model: a shipped one, such as ergom, or a file."),
     ] = None,
     column: Annotated[int | None, typer.Option(help="Export one column of many, counted from 0.")] = None,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(metavar="PARAMETER", help="Make a parameter an input of each cell. Repeat it for more."),
+    ] = None,
+    exchange_interval: Annotated[
+        str | None,
+        typer.Option(metavar="TIME", help="Let the FABM module solve only this often, such as '1 h'."),
+    ] = None,
     this_cpu: Annotated[
         bool,
         typer.Option("--this-cpu", help="Use all this processor offers; others may not run the library."),
@@ -28,7 +36,14 @@ def export(
     from bmi_sediment.native import export as native
 
     notes = native.export(
-        read_case(config), out, cell=column, mapping=mapping, this_cpu=this_cpu, overwrite=overwrite
+        read_case(config),
+        out,
+        cell=column,
+        mapping=mapping,
+        vary=vary or (),
+        exchange_interval=exchange_interval,
+        this_cpu=this_cpu,
+        overwrite=overwrite,
     )
     for note in notes:
         console.print(note)

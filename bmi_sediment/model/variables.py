@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bmi_sediment.io.units import Substance
+from bmi_sediment.solver.expression import Expr
 
 FLUX = "mmol m-2 s-1"
 LARGEST = 1e12  # beyond it a value is taken for a fill value
@@ -30,6 +31,7 @@ class Input:
     default: object = 0  # a quantity as a config would give it
     computed: np.ndarray | None = None  # in place of the default: one value, or one per active column
     follows: tuple[str, np.ndarray] | None = None  # another input's key and a ratio, in place of the default
+    law: Expr | None = None  # of the parameters; it gave `computed` or the ratio
     valid: tuple[float, float] = (-LARGEST, LARGEST)  # outside is an error
     plausible: tuple[float, float] | None = None  # outside is a warning
     marks_dry: bool = False  # at 0 or below, the column is dry and its other inputs are not looked at

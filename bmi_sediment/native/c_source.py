@@ -1,32 +1,24 @@
-"""The C text that depends on the config. Users' words reach it only inside escaped string literals."""
+"""The C text that depends on the config."""
 
-import math
-from collections.abc import Iterable
+from collections.abc import Sequence
 from pathlib import Path
 from string import Template
 
 import numpy as np
 
 from bmi_sediment.model.clock import SLACK
+from bmi_sediment.native.c_text import array, function, literal, number
 from bmi_sediment.native.column import Column, Entry
+from bmi_sediment.native.kernels import Build
+from bmi_sediment.native.varied import varies
 from bmi_sediment.sediment.outputs import OXIC_THRESHOLD
-from bmi_sediment.solver import layout
+from bmi_sediment.solver import layout, steady
 from bmi_sediment.solver.batch import EXACT_TOLERANCE
-from bmi_sediment.solver.expression import walk
+from bmi_sediment.solver.expression import Expr
 
 TEMPLATES = Path(__file__).with_name("templates")
 _LONGEST_MEANING = 120  # bytes; FABM keeps 256, and puts more before and after
-_OPERATIONS = {
-    "add": "{} + {}",
-    "sub": "{} - {}",
-    "mul": "{} * {}",
-    "neg": "-{}",
-    "reciprocal": "1 / {}",
-    "max": "larger({}, {})",
-    "where": "{} > 0 ? {} : {}",
-    "abs": "fabs({})",
-    "pow": "pow({}, {})",
-}  # the rest are functions of math.h with one argument
+_CELL_SYMBOLS = {"input": "inputs[{}]", "unset": "inputs[{}] == BMI_SEDIMENT_UNSET"}
 
 
 def header(column: Column) -> str:
@@ -36,27 +28,12 @@ def header(column: Column) -> str:
     )
 
 
-def tables(column: Column) -> str:
+def tables(column: Column, builds: Sequence[Build]) -> str:
     """The file tables.h, which library.c includes."""
-    model, names = column.model, column.problem.names
-    keys = [each.key for each in model.inputs.declared]
-    macros = {
-        "STEP": _number(model.step),
-        "STEP_SLACK": _number(SLACK),
-        "TOLERANCE": _number(EXACT_TOLERANCE),
-        "OXIC_THRESHOLD": _number(OXIC_THRESHOLD),
-        "CONTROL_ROWS": layout.CONTROL_ROWS,
-        "CONTROL_DURATION": layout.DURATION,
-        "CONTROL_TOLERANCE": layout.TOLERANCE,
-        "PARAMETERS": len(names("parameter")),
-        "PROFILES": len(names("profile")),
-        "THICKNESS": keys.index("bottom_water.thickness"),
-        "FIRST_RATE": len(column.inventories),
-    }
-    if "oxygen" in names("concentration"):
-        macros["OXYGEN"] = names("concentration").index("oxygen")
+    names = column.problem.names
+    keys = [each.key for each in column.model.inputs.declared]
     contents = [
-        f"{{{table}, {index}, {_literal(quantity)}, {_number(moles)}}}"
+        f"{{{table}, {index}, {literal(quantity)}, {number(moles)}}}"
         for table, entries in enumerate(column.tables.values())
         for index, entry in enumerate(entries)
         for quantity, moles in entry.content.items()
@@ -65,18 +42,22 @@ def tables(column: Column) -> str:
     numbers = {
         "constants": column.constants(),
         "initial_state": column.state(),
-        "faces": model.layer_faces,
+        "faces": column.model.layer_faces,
         "volumes": column.volumes(),
+        "lowest_concentrations": [each.valid[0] for each in column.tables["species"]],
     }
+    water_keys = [f"bottom_water.{name}" for name in names("concentration")]
     return "\n".join(
         [
-            *(f"#define {name} {value}" for name, value in macros.items()),
-            *(_array(f"double {name}", map(_number, np.ravel(values))) for name, values in numbers.items()),
-            _array("int forcing_rows", (str(keys.index(name)) for name in names("forcing"))),
-            _array("fallback fallbacks", (f"{{{_number(n)}, {row}}}" for n, row in column.fallbacks())),
-            _array("bmi_sediment_variable variables", map(_variable, entries)),
-            _array("content contents", [*contents, "{0, 0, NULL, 0}"]),
-            *_add_layer(column, keys),
+            *(f"#define {name} {value}" for name, value in _macros(column, keys, builds).items()),
+            *(array(f"double {name}", map(number, np.ravel(values))) for name, values in numbers.items()),
+            array("int forcing_rows", (str(keys.index(name)) for name in names("forcing"))),
+            array("int water_rows", (str(keys.index(key) if key in keys else -1) for key in water_keys)),
+            array("fallback fallbacks", (f"{{{number(n)}, {row}}}" for n, row in column.fallbacks())),
+            array("bmi_sediment_variable variables", map(_variable, entries)),
+            array("content contents", [*contents, "{0, 0, NULL, 0}"]),
+            _add_layer(column, keys),
+            *_of_cell(column),
             "",
         ]
     )
@@ -88,45 +69,70 @@ def one_line(text: str) -> str:
     return " ".join(printable.split()).encode()[:_LONGEST_MEANING].decode(errors="ignore")
 
 
-def _add_layer(column: Column, keys: list[str]) -> list[str]:
-    """A function that adds one layer to the diagnostics, from the expressions that the kernel solves."""
+def _macros(column: Column, keys: list[str], builds: Sequence[Build]) -> dict[str, object]:
     names = column.problem.names
-    arrays = {"concentration": "here", "parameter": "constants", "profile": "profile", "forcing": "inputs"}
-    rows = {kind: keys if kind == "forcing" else names(kind) for kind in arrays}
+    controls = ("DURATION", "TOLERANCE", "STATUS", "ITERATIONS")
+    settling = ("FIRST_STEP", "ENDLESS", "BOLD", "CAREFUL", "AT_THE_END", "MOST_STEPS")
+    macros: dict[str, object] = {
+        "STEP": number(column.model.step),
+        "STEP_SLACK": number(SLACK),
+        "TOLERANCE": number(EXACT_TOLERANCE),
+        "OXIC_THRESHOLD": number(OXIC_THRESHOLD),
+        "HIGHEST_CONCENTRATION": number(column.tables["species"][0].valid[1]),
+        "CONTROL_ROWS": layout.CONTROL_ROWS,
+        **{f"CONTROL_{name}": getattr(layout, name) for name in controls},
+        **{f"STEADY_{name}": number(getattr(steady, name)) for name in settling},
+        "PARAMETERS": len(names("parameter")),
+        "PROFILES": len(names("profile")),
+        "THICKNESS": keys.index("bottom_water.thickness"),
+        "FIRST_VARIED": len(keys),
+        "FIRST_RATE": len(column.inventories),
+        "EACH_KERNEL(X)": " ".join(f"X({n}, {each.width}, {each.needs})" for n, each in enumerate(builds)),
+    }
+    if "oxygen" in names("concentration"):
+        macros["OXYGEN"] = names("concentration").index("oxygen")
+    return macros
+
+
+def _add_layer(column: Column, keys: list[str]) -> str:
+    """A function that adds one layer to the diagnostics, from the expressions that the kernel solves."""
+    arrays = {"concentration": "here", "parameter": "shared", "profile": "profile", "forcing": "inputs"}
+    rows = {kind: keys if kind == "forcing" else column.problem.names(kind) for kind in arrays}
     roots = [*column.inventories.values(), *column.rates.values()]
-    labels = {node: f"v{index}" for index, node in enumerate(walk(roots))}
-    lines = [
-        "static void add_layer(const double *here, const double *profile, const double *inputs,",
-        "double *sums) {",
+    return function(
+        "void add_layer(const double *here, const double *shared, const double *profile, "
+        "const double *inputs, double *sums)",
+        {f"sums[{row}] += {{}}": root for row, root in enumerate(roots)},
+        lambda kind, name: f"{arrays[kind]}[{rows[kind].index(name)}]",
+    )
+
+
+def _of_cell(column: Column) -> list[str]:
+    """Functions that overwrite those of the exported column's values which follow a varied parameter."""
+
+    def define(signature: str, statements: dict[str, Expr]) -> str:
+        varying = {text: value for text, value in statements.items() if varies(value)}
+        return function(f"void {signature}", varying, lambda kind, row: _CELL_SYMBOLS[kind].format(row))
+
+    def by_row(target: str, values: Sequence[Expr]) -> dict[str, Expr]:
+        return {f"{target.format(row)} = {{}}": value for row, value in enumerate(values)}
+
+    constants, volumes = column.laws_of_layers()
+    limits = {
+        f"*sound &= within({{}}, {number(lowest)}, {number(highest)}) /* {row} */": value
+        for row, (value, lowest, highest) in enumerate(column.varied.limits)
+    }
+    return [
+        define("vary_constants(const double *inputs, double *own)", by_row("own[{}]", constants)),
+        define("vary_volumes(const double *inputs, double *own)", by_row("own[{}]", volumes)),
+        define(
+            "vary_fallbacks(const double *inputs, fallback *own, int *sound)",
+            by_row("own[{}].value", column.laws_of_fallbacks()) | limits,
+        ),
     ]
-    for node, label in labels.items():
-        if node.op == "constant":
-            value = _number(node.value)
-        elif node.op == "symbol":
-            kind, name = node.value
-            value = f"{arrays[kind]}[{rows[kind].index(name)}]"
-        else:
-            value = _OPERATIONS.get(node.op, node.op + "({})").format(*(labels[arg] for arg in node.args))
-        lines.append(f"const double {label} = {value};")
-    return [*lines, *(f"sums[{row}] += {labels[root]};" for row, root in enumerate(roots)), "}"]
-
-
-def _array(declaration: str, items: Iterable[str]) -> str:
-    return f"static const {declaration}[] = {{\n" + ",\n".join(items) + "\n};"
 
 
 def _variable(entry: Entry) -> str:
     each = entry.variable
-    texts = map(_literal, (each.name, each.short, each.unit, one_line(each.meaning)))
-    return "{" + ", ".join([*texts, *map(_number, entry.valid)]) + "}"
-
-
-def _literal(text: str) -> str:
-    return '"' + "".join(f"\\{byte:03o}" for byte in text.encode()) + '"'
-
-
-def _number(value: float) -> str:
-    """Exact, because it is hexadecimal."""
-    if math.isfinite(value):
-        return float(value).hex()
-    return "NAN" if math.isnan(value) else "INFINITY" if value > 0 else "-INFINITY"
+    texts = map(literal, (each.name, each.short, each.unit, one_line(each.meaning)))
+    return "{" + ", ".join([*texts, *map(number, entry.valid)]) + "}"

@@ -1,7 +1,7 @@
 """One column of a sediment model, laid out as the C library shows it."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -9,11 +9,13 @@ import numpy as np
 
 from bmi_sediment.errors import InputError
 from bmi_sediment.model.variables import Variable
+from bmi_sediment.native.varied import VariedParameters, valid_range
 from bmi_sediment.network.network import column_law
+from bmi_sediment.network.parameters import in_own_unit
 from bmi_sediment.sediment.equations import FAUNA
 from bmi_sediment.sediment.model import SedimentModel
 from bmi_sediment.sediment.outputs import total_inventory
-from bmi_sediment.solver.expression import Expr, evaluate
+from bmi_sediment.solver.expression import ZERO, Expr, evaluate
 
 _MOST_CONCENTRATED = 1e18  # mmol m-3; beyond it a state is taken for a fill value
 _FLUX_NAMES = {"upward": "{}_flux", "deposited": "total_{}_deposition", "buried": "total_{}_burial"}
@@ -27,19 +29,27 @@ class Entry:
 
 
 class Column:
-    """`position` counts the model's active columns."""
+    """`position` counts the model's active columns. The `varied` parameters become inputs."""
 
-    def __init__(self, model: SedimentModel, position: int) -> None:
+    def __init__(self, model: SedimentModel, position: int, varied: Sequence[str] = ()) -> None:
         self.model, self.problem = model, model.problem
         self._position = position
+        fixed = {name: float(self._own(values)) for name, values in model.parameters.items()}
+        self.varied = VariedParameters(model, varied, fixed)
         self._by_short_name = {each.short: each for each in model.variables.values()}
         diagnostics = [*self.inventories, *self.rates]
         if "oxygen" in self.problem.names("concentration"):
             diagnostics.append("oxygen_penetration_depth")
         self.tables = {
             "inputs": [
-                Entry(each.variable, each.valid, self._input_content(each.key))
-                for each in model.inputs.declared
+                *(
+                    Entry(each.variable, each.valid, self._input_content(each.key))
+                    for each in model.inputs.declared
+                ),
+                *(
+                    Entry(self.varied.variable(name), valid_range(model.network.spec.parameters[name]))
+                    for name in self.varied.rows
+                ),
             ],
             "fluxes": [self._flux(name) for name in self.problem.carried if name != FAUNA],
             "diagnostics": [Entry(self._by_short_name[name]) for name in diagnostics],
@@ -90,17 +100,42 @@ class Column:
 
     def fallbacks(self) -> list[tuple[float, int]]:
         """For each input its value and -1, or its ratio to another input and that one's index."""
-        inputs, config = self.model.inputs, self.model.config
+        inputs = self.model.inputs
         keys = [each.key for each in inputs.declared]
         values = self._own(inputs.stored()["inputs"])
         fallbacks = []
-        for each, value, held in zip(inputs.declared, values, self._own(inputs.held), strict=True):
-            section, name = each.key.split(".")
-            if each.follows and not held and name not in config.input_sections[section]:
+        for each, value, is_default in zip(inputs.declared, values, self._defaulted(), strict=True):
+            if each.follows and is_default:
                 fallbacks.append((float(self._own(each.follows[1])), keys.index(each.follows[0])))
             else:
                 fallbacks.append((float(value), -1))
-        return fallbacks
+        network, parameters = self.model.network, self.model.parameters
+        return fallbacks + [
+            (float(self._own(in_own_unit(network, n, parameters))), -1) for n in self.varied.rows
+        ]
+
+    def laws_of_fallbacks(self) -> list[Expr]:
+        """Each of `fallbacks` in a cell with its own parameters. A constant stands for the exported value."""
+        laws = [
+            self.varied.of_cell(each.law) if each.law is not None and is_default else ZERO
+            for each, is_default in zip(self.model.inputs.declared, self._defaulted(), strict=True)
+        ]
+        return laws + [self.varied.defaults[name] for name in self.varied.rows]
+
+    def laws_of_layers(self) -> tuple[list[Expr], list[Expr]]:
+        """Likewise for `constants` and `volumes`."""
+        layers, names = self.varied.layers() if self.varied.rows else [], self.problem.names
+        constants = [layer[name] for layer in layers[:1] for name in names("parameter")]
+        constants += [layer[name] for layer in layers for name in names("profile")]
+        unknowns = self.problem.unknowns
+        return constants, [self.varied.of_cell(each.volume, layer) for layer in layers for each in unknowns]
+
+    def _defaulted(self) -> list[bool]:
+        """Which inputs neither the config nor its restart file gives."""
+        inputs, sections = self.model.inputs, self.model.config.input_sections
+        given = {f"{section}.{name}" for section, names in sections.items() for name in names}
+        held = self._own(inputs.held)
+        return [each.key not in given and not held[row] for row, each in enumerate(inputs.declared)]
 
     def _own(self, values: np.ndarray | float) -> np.ndarray:
         """This column's part of an array that has one value for all columns, or one for each."""
@@ -135,7 +170,8 @@ def position_of(model: SedimentModel, cell: int | None) -> int:
     if cell is None and active.size > 1:
         raise InputError(
             f"the config has {active.size:,} columns, but a library holds the parameters of one, and the "
-            "host keeps a state for each of its cells; choose one with --column"
+            "host keeps a state for each of its cells; choose one with --column, and name with --vary the "
+            "parameters that the host gives for each cell"
         )
     if cell is not None and cell not in active:
         fault = "is land" if 0 <= cell < model.columns.size else f"is not from 0 to {model.columns.size - 1}"

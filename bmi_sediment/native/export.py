@@ -2,18 +2,24 @@
 
 import os
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 
 from bmi_sediment.errors import InputError
 from bmi_sediment.model.case import Case
 from bmi_sediment.native import c_source, fabm
 from bmi_sediment.native.column import Column, position_of
+from bmi_sediment.native.kernels import builds
 from bmi_sediment.native.library import LIBRARY, find_compiler, link
-from bmi_sediment.sediment.model import SedimentModel
+from bmi_sediment.native.varied import varies
+from bmi_sediment.sediment.model import WATER_DEPTH, SedimentModel
 from bmi_sediment.sediment.modules import require_layers
-from bmi_sediment.solver.compiler import Target, host_target
 
-_COPIED = ("bmi_sediment.f90", "bmi_sediment_model_library.F90", "CMakeLists.txt")
+_COPIED = (
+    "bmi_sediment.f90",
+    *(f"bmi_sediment_{part}.F90" for part in ("variables", "links", "model_library")),
+    "CMakeLists.txt",
+)
 _HEADER, _LISTING, FABM_BLOCK = "bmi_sediment.h", "variables.txt", "fabm_sediment.yaml"
 
 
@@ -23,6 +29,8 @@ def export(
     *,
     cell: int | None = None,
     mapping: Path | None = None,
+    vary: Sequence[str] = (),
+    exchange_interval: str | None = None,
     this_cpu: bool = False,
     overwrite: bool = False,
 ) -> list[str]:
@@ -35,17 +43,19 @@ def export(
     model = SedimentModel(case)
     position = position_of(model, cell)
     model.start()
-    column = Column(model, position)
-    block, unlinked = fabm.block(column, mapping)
+    # A FABM host knows each cell's depth.
+    leads = WATER_DEPTH in model.parameters and WATER_DEPTH not in model.given_parameters
+    column = Column(model, position, [*vary, WATER_DEPTH] if mapping and leads else vary)
+    block, unlinked = fabm.block(column, mapping, exchange_interval)
     files = {
         FABM_BLOCK: block.encode(),
-        LIBRARY: link(column, host_target() if this_cpu else Target(), compiler),
+        LIBRARY: link(column, builds(this_cpu), compiler),
         _HEADER: c_source.header(column).encode(),
         _LISTING: _listing(column).encode(),
         **{name: (c_source.TEMPLATES / name).read_bytes() for name in _COPIED},
     }
     _write(folder, files)
-    return _notes(model, unlinked)
+    return _notes(column, unlinked)
 
 
 def _check_free(folder: Path, overwrite: bool) -> None:
@@ -78,8 +88,9 @@ def _write(folder: Path, files: dict[str, bytes]) -> None:
 def _listing(column: Column) -> str:
     declared = column.model.inputs.declared
     defaults = [
-        f"{value:.6g}" + (f" x {declared[leader].variable.short}" if leader >= 0 else "")
-        for value, leader in column.fallbacks()
+        ("by its law" if varies(law) else f"{value:.6g}")
+        + (f" x {declared[leader].variable.short}" if leader >= 0 else "")
+        for (value, leader), law in zip(column.fallbacks(), column.laws_of_fallbacks(), strict=True)
     ]
     lines = [f"Fingerprint {column.fingerprint}. Indices are those of C; add 1 for Fortran."]
     for table, entries in column.tables.items():
@@ -93,8 +104,10 @@ def _listing(column: Column) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _notes(model: SedimentModel, unlinked: list[str]) -> list[str]:
-    notes = []
+def _notes(column: Column, unlinked: list[str]) -> list[str]:
+    model, notes = column.model, []
+    if column.varied.rows:
+        notes.append(f"The host gives these parameters for each cell: {', '.join(column.varied.rows)}.")
     if varying := [model.inputs.declared[row].key for row in model.inputs.series]:
         notes.append(
             "The library has no clock. Unless the host sets them, these keep their first values: "

@@ -6,12 +6,14 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 
 from bmi_sediment.errors import InputError
 from bmi_sediment.native import c_source
 from bmi_sediment.native.column import Column
-from bmi_sediment.solver.compiler import Target, object_code
+from bmi_sediment.native.kernels import Build
+from bmi_sediment.solver.compiler import object_code
 
 LIBRARY = "libbmi_sediment" + (".dylib" if sys.platform == "darwin" else ".so")
 _VISIBLE = "bmi_sediment_*"
@@ -32,20 +34,24 @@ def find_compiler() -> list[str]:
     raise InputError(f"export needs a C compiler, but {sought}; install one, or set CC to its path")
 
 
-def link(column: Column, target: Target, compiler: list[str]) -> bytes:
+def link(column: Column, builds: Sequence[Build], compiler: list[str]) -> bytes:
     """The library, which shows only the functions of the header."""
+    kernels = {
+        f"kernel_{n}.o": object_code(column.problem, each.width, each.target, jit=False, suffix=f"_{n}")
+        for n, each in enumerate(builds)
+    }
     sources = {
-        "library.c": (c_source.TEMPLATES / "library.c").read_bytes(),
+        **{name: (c_source.TEMPLATES / name).read_bytes() for name in ("library.c", "steps.h")},
         "bmi_sediment.h": c_source.header(column).encode(),
-        "tables.h": c_source.tables(column).encode(),
-        "kernel.o": object_code(column.problem, 1, target, jit=False),
+        "tables.h": c_source.tables(column, builds).encode(),
+        **kernels,
         "visible": f"{{ global: {_VISIBLE}; local: *; }};\n".encode(),
     }
     if sys.platform == "darwin":
         flags = ["-dynamiclib", f"-Wl,-install_name,@rpath/{LIBRARY},-exported_symbol,_{_VISIBLE}"]
     else:
         flags = ["-shared", f"-Wl,-soname,{LIBRARY},--version-script=visible,--no-undefined,-z,noexecstack"]
-    command = [*compiler, "-std=c99", "-O2", "-fPIC", *flags, "library.c", "kernel.o", "-lm", "-o", LIBRARY]
+    command = [*compiler, "-std=c99", "-O2", "-fPIC", *flags, "library.c", *kernels, "-lm", "-o", LIBRARY]
     with tempfile.TemporaryDirectory() as scratch:
         for name, content in sources.items():
             Path(scratch, name).write_bytes(content)

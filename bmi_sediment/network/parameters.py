@@ -42,7 +42,7 @@ def parameter_values(
     for name in [*given, *varied]:
         if name not in declared:
             mistakes.add(unknown_name("parameter", name, declared))
-    for name in _in_order(network):
+    for name in in_order(network):
         spec, size = declared[name], unit_size(network, name, values)
         substance, law = parameter_substance(network, name, values), network.parameter_laws.get(name)
         value = np.array([spec.value]) if law is None else column_values(law, values) / size
@@ -108,7 +108,7 @@ def in_own_unit(network: Network, name: str, values: Mapping[str, np.ndarray]) -
     return values[name] / unit_size(network, name, values)
 
 
-def _in_order(network: Network) -> list[str]:
+def in_order(network: Network) -> list[str]:
     """Each parameter comes after those that it needs."""
     needs = {name: leaders(network, name) for name in network.spec.parameters}
     for name, spec in network.spec.parameters.items():

@@ -14,22 +14,33 @@ from bmi_sediment.network.chemistry import ALKALINITY
 from bmi_sediment.plots.results import Field, Results
 
 _NUMBER = r" *(\d\.\d+E[+-]\d+)"
+_FAUNA = "fauna_activity"
 _LAYER = re.compile(rf"(\w+) from{_NUMBER} m to{_NUMBER} m, in{_NUMBER} m3 m-2 of (pore water|solid)$")
 
 
 def holds_sediment(file: Any) -> bool:
-    """Whether an open NetCDF file has layers of the FABM module."""
-    return any(_LAYER.search(getattr(each, "long_name", "")) for each in file.variables.values())
+    """Whether an open NetCDF file has variables of the FABM module."""
+    return bool(_prefixes(file))
+
+
+def _prefixes(file: Any) -> set[str]:
+    """What starts the names of each instance of the module. The layers need not be in the file."""
+    prefixes = set()
+    for name, variable in file.variables.items():
+        if found := _LAYER.search(getattr(variable, "long_name", "")):
+            prefixes.add(name.rpartition(f"{found[1]}_layer_")[0])
+        elif name.endswith(f"_{_FAUNA}") and getattr(variable, "long_name", "").endswith(" fauna activity"):
+            prefixes.add(name.removesuffix(_FAUNA))
+    return prefixes
 
 
 def gotm_results(file: Any) -> Results:
     """Profiles become concentrations again. Everything has the short name that it has in Python."""
     layers: dict[tuple[str, str], list[tuple[float, float, float, Any]]] = defaultdict(list)
-    instances = set()
-    for name, variable in file.variables.items():
+    instances = _prefixes(file)
+    for variable in file.variables.values():
         if found := _LAYER.search(getattr(variable, "long_name", "")):
             layers[found[1], found[5]].append((float(found[2]), float(found[3]), float(found[4]), variable))
-            instances.add(name.rpartition(f"{found[1]}_layer_")[0])
     time = file.variables.get("time")
     if time is None or not getattr(time, "units", "").startswith("seconds since") or not time.size:
         raise InputError(f"{file.filepath()} has no records on a time axis like GOTM's")
@@ -54,7 +65,8 @@ def gotm_results(file: Any) -> Results:
         if name.startswith(prefix) and variable.shape == (time.size, 1, 1) and not _LAYER.search(long_name):
             read = partial(_read, [variable], [1.0], -np.inf)
             fields[short] = Field(getattr(variable, "units", "1"), long_name, _kind(short), read)
-    if not any(each.shape == (time.size, 1, 1) for rows in layers.values() for *_, each in rows):
+    own = [each for name, each in file.variables.items() if name.startswith(prefix)]
+    if not any(each.shape == (time.size, 1, 1) for each in own):
         raise InputError(f"{file.filepath()} holds more than one column, so it is not GOTM's")
     return Results(filled(time[:]), fields, time.units, getattr(time, "calendar", "standard"))
 

@@ -1,6 +1,7 @@
 """The layers of the bed, and how easily matter moves between them."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -26,11 +27,15 @@ def layer_faces(depth: float, layers: int, even_share: float = 0.0) -> np.ndarra
     return faces
 
 
-def geometry(faces: np.ndarray, values: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+def geometry(
+    faces: np.ndarray, values: Mapping[str, np.ndarray], functions: Any = np
+) -> dict[str, np.ndarray]:
     """Profiles and column constants in m and s, from the parameters of bed.yaml.
 
     Their names start with a dot, which no parameter's can. Conductances are those of a layer's lower face.
+    The values may be arrays of expressions, if `functions` can work on those.
     """
+    exp, expm1, log, maximum = functions.exp, functions.expm1, functions.log, functions.maximum
     lower = faces[1:, None]
     thickness = np.diff(faces)[:, None]
     centres = lower - thickness / 2
@@ -38,15 +43,15 @@ def geometry(faces: np.ndarray, values: Mapping[str, np.ndarray]) -> dict[str, n
 
     def porosity(depth: np.ndarray | float) -> np.ndarray:
         deep = values["porosity_deep"]
-        return deep + (values["porosity_surface"] - deep) * np.exp(-depth / values["porosity_scale"])
+        return deep + (values["porosity_surface"] - deep) * exp(-depth / values["porosity_scale"])
 
     def openness(depth: np.ndarray | float) -> np.ndarray:
         """Porosity over squared tortuosity."""
-        return porosity(depth) / (1 - values["tortuosity_factor"] * np.log(porosity(depth)))
+        return porosity(depth) / (1 - values["tortuosity_factor"] * log(porosity(depth)))
 
-    mixed = np.exp(-np.maximum(lower - values["mixed_depth"], 0) / values["mixing_scale"])
+    mixed = exp(-maximum(lower - values["mixed_depth"], 0) / values["mixing_scale"])
     reach = values["irrigation_scale"]
-    burrowed = reach * np.exp(-(lower - thickness) / reach) * -np.expm1(-thickness / reach)
+    burrowed = reach * exp(-(lower - thickness) / reach) * -expm1(-thickness / reach)
     irrigation = values["irrigation"] * porosity(centres) * burrowed
     return {
         ".thickness": thickness,

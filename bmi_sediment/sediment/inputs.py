@@ -72,9 +72,10 @@ def declared_inputs(network: Network, values: Mapping[str, np.ndarray]) -> list[
     def default(spec: str | Follows | ByLaw, key: str, unit: str) -> dict:
         units[key] = unit
         if isinstance(spec, ByLaw):
-            computed = by_column(spec.law, unit, "the default")
+            law = column_law(network, spec.law, unit, "the default")
+            computed = column_values(law, values)
             _require_not_negative(computed, "the default")
-            return {"default": spec.law, "computed": computed}
+            return {"default": spec.law, "computed": computed, "law": law}
         if not isinstance(spec, Follows):
             return {"default": spec}
         section = key.split(".")[0]
@@ -82,9 +83,8 @@ def declared_inputs(network: Network, values: Mapping[str, np.ndarray]) -> list[
             raise unknown_name(
                 "earlier input", spec.follows, [each.split(".")[1] for each in units if each != key]
             )
-        return {
-            "follows": (leader, by_column(spec.ratio, "1" if units[leader] == unit else unit, "the ratio"))
-        }
+        ratio = column_law(network, spec.ratio, "1" if units[leader] == unit else unit, "the ratio")
+        return {"follows": (leader, column_values(ratio, values)), "law": ratio}
 
     inputs = list(PHYSICAL_INPUTS)
     for name, species in network.solutes.items():

@@ -20,18 +20,9 @@ ERGOM = Path(__file__).parents[2] / "fabm_yaml" / "ergom.mapping.yaml"
 SMALL = {"model": "omexdia", "layers": 5}
 
 
-def block(folder, config=SMALL, mapping=ERGOM):
-    export(read_case(config), folder, mapping=mapping)
+def block(folder, config=SMALL, mapping=ERGOM, **options):
+    export(read_case(config), folder, mapping=mapping, **options)
     return yaml.safe_load((folder / FABM_BLOCK).read_text())["sediment"]
-
-
-def links(instance):
-    """With the host's own names."""
-    texts = [text.split() for key, text in instance["parameters"].items() if key[4:].isdigit()]
-    assert len(texts) == instance["parameters"]["link_count"]
-    return {
-        " ".join(instance["coupling"].get(word, word) for word in text[:3]): float(text[3]) for text in texts
-    }
 
 
 @needs_cc
@@ -48,7 +39,7 @@ def test_command_overwrites_only_when_asked(tmp_path, capsys):
         main([*command, "--overwrite"])
     printed = capsys.readouterr().out
     assert "FABM_BMI_SEDIMENT_BASE" in printed and "to the config: bottom_water.inorganic_carbon" in printed
-    assert len(os.listdir(tmp_path / "out")) == 7 and (tmp_path / "out" / LIBRARY).exists()
+    assert len(os.listdir(tmp_path / "out")) == 9 and (tmp_path / "out" / LIBRARY).exists()
 
 
 @pytest.mark.parametrize(
@@ -85,15 +76,35 @@ def test_what_cannot_be_exported(tmp_path, config, cell, message):
 
 @needs_cc
 def test_block_links_ergom(tmp_path):
-    found = links(block(tmp_path))
-    assert found["ergom/oxy sets bottom_oxygen"] == found["ergom/amm receives ammonium_flux"] == 1
-    assert found["ergom/oxy sets bottom_oxygen_demand"] == 0
-    assert found["ergom/oxy receives oxygen_demand_flux"] == -1
-    assert found["ergom/det deposits organic_carbon_deposition"] == 106 / 16
-    assert found["ergom/det returns ergom/pho"] == 1 / 16  # this network has no phosphorus
-    assert {key: value for key, value in found.items() if key.startswith("nitrogen")} == {
-        "nitrogen escapes dinitrogen_flux": 2
-    }
+    found = block(tmp_path)["parameters"]
+    assert (found["bottom_oxygen"], found["ammonium_flux"]) == ("1.0 ergom/oxy", "1.0 ergom/amm")
+    assert (found["bottom_oxygen_demand"], found["oxygen_demand_flux"]) == (0, "-1.0 ergom/oxy")
+    assert f"{106 / 16} ergom/det" in found["organic_carbon_deposition"].split(" + ")
+    assert f"{1 / 16} ergom/det to ergom/pho" in found["returned"].split(" + ")  # it has no phosphorus
+    assert [name for name, text in found.items() if "nitrogen_escaped" in str(text)] == ["dinitrogen_flux"]
+    assert (found["dinitrogen_flux"], found["exchange_interval"]) == ("2.0 nitrogen_escaped", 0)
+
+
+@needs_cc
+@pytest.mark.parametrize(("given", "is_input"), [({}, True), ({"water_depth": "50 m"}, False)])
+def test_a_fabm_host_gives_the_water_depth_unless_the_config_does(tmp_path, given, is_input):
+    found = block(tmp_path, {"model": "mud", "layers": 5, "parameters": given}, exchange_interval="2 h")
+    assert ("parameter_water_depth" in (tmp_path / "variables.txt").read_text()) == is_input
+    assert (found["parameters"]["steady_start"], found["parameters"]["exchange_interval"]) == (is_input, 7200)
+
+
+@needs_cc
+@pytest.mark.parametrize(
+    ("mapping", "interval", "message"),
+    [
+        (None, "1 h", "needs --mapping"),
+        (ERGOM, "-1 h", "from 0 to 30 d"),
+        (ERGOM, "1 m", "exchange-interval"),
+    ],
+)
+def test_a_bad_interval_is_refused(tmp_path, mapping, interval, message):
+    with pytest.raises(InputError, match=message):
+        block(tmp_path, mapping=mapping, exchange_interval=interval)
 
 
 @needs_cc

@@ -1,134 +1,36 @@
-"""The FABM module inside real GOTM, in the Baltic Gotland case. docs/compiled-hosts.md says what to set."""
+"""The FABM module inside real GOTM."""
 
-import os
 import re
-import subprocess
-from pathlib import Path
 
 import netCDF4
 import numpy as np
 import pytest
 import yaml
+from gotm_support import (
+    BALTIC,
+    CONTENT,
+    FABM_YAML,
+    NITROGEN_MADE,
+    exported,
+    fabm_text,
+    imbalance,
+    made_in_water,
+    needs_gotm,
+    read,
+    run_gotm,
+)
 from native_support import AWKWARD_NETWORK
 from support import get, sediment
 
-from bmi_sediment.bmi.reading import read_case
 from bmi_sediment.coupling.mapping import read_mapping
-from bmi_sediment.native.export import FABM_BLOCK, export
 from bmi_sediment.plots.gotm import gotm_results
 
-GOTM, CASE = os.environ.get("BMI_SEDIMENT_GOTM"), os.environ.get("BMI_SEDIMENT_GOTLAND")
-pytestmark = pytest.mark.skipif(
-    not (GOTM and CASE),
-    reason="needs BMI_SEDIMENT_GOTM (a GOTM built with the module) and BMI_SEDIMENT_GOTLAND (the case)",
-)
-FABM_YAML = Path(__file__).parents[2] / "fabm_yaml"
-BALTIC = {
-    "bottom_water": {"temperature": "5 degC", "salinity": 12, "oxygen": "100 mmol m-3"},
-    "deposition": {"organic_carbon": "5 mmol m-2 d-1"},
-}
-PARTICLES = ("dia", "fla", "cya", "zoo", "det")
-# Moles in a mole, by GOTM's name or, for the sediment, by species.
-CONTENT = {
-    "nitrogen": {
-        **{f"ergom_{name}": 1 for name in (*PARTICLES, "amm", "nit")},
-        **{f"{pool}_nitrogen": 1 for pool in ("labile", "refractory", "inert")},
-        **dict.fromkeys(["nitrate", "ammonium", "adsorbed_ammonium"], 1),
-        "nitrogen_made_c": -1,
-    },
-    "phosphorus": {
-        **{f"ergom_{name}": 1 / 16 for name in PARTICLES},
-        **{f"{pool}_phosphorus": 1 for pool in ("labile", "refractory", "inert")},
-        **dict.fromkeys(["ergom_pho", "phosphate", "adsorbed_phosphate"], 1),
-    },
-}
-# GOTM's advection takes BROM's traces just below zero.
-FOR_BROM = "   repair_state: true\n   input:\n      mole_fraction_of_carbon_dioxide_in_air: 400.0\n"
-OUTPUT = """output:
-   out:
-      time_unit: day
-      time_step: {days}
-      xtype: double
-      variables:
-      - source: *
-"""
-
-
-def made_in_water(element, factors):
-    """A tracer that adds up the pelagic sources, such as fixation, which these models do not report."""
-    start = {"nitrogen": 100.0, "phosphorus": 3.0}[element]  # a tracer may not go negative
-    return f"  {element}_made:\n    model: tracer\n    initialization:\n      c: {start}\n" + "".join(
-        f"  {element}_source{n}:\n    model: interior_source\n    parameters:\n      scale_factor: {factor}\n"
-        f"    coupling:\n      target: {element}_made/c\n      source: {name}_sms_tot\n"
-        for n, (name, factor) in enumerate(factors.items())
-    )
-
-
-NITROGEN_MADE = made_in_water("nitrogen", {f"ergom/{name}": 1.0 for name in (*PARTICLES, "amm", "nit")})
-
-
-def exported(folder, pelagic="ergom", config=BALTIC, mapping=None):
-    export(read_case(config), folder, mapping=mapping or FABM_YAML / f"{pelagic}.mapping.yaml")
-    return folder
+pytestmark = needs_gotm
 
 
 @pytest.fixture(scope="module")
 def bed(tmp_path_factory):
     return exported(tmp_path_factory.mktemp("bed"))
-
-
-def fabm_text(bed, pelagic="ergom"):
-    return (FABM_YAML / f"{pelagic}.yaml").read_text() + (bed / FABM_BLOCK).read_text()
-
-
-def run_gotm(folder, bed, stop, *, start="1990-01-01", method="FE", fabm=None, days=30, split=1, check=True):
-    """It restarts if the folder has a restart file. Returns what GOTM printed."""
-    folder.mkdir(exist_ok=True)
-    for forcing in Path(CASE).resolve().glob("*.dat"):
-        if not (folder / forcing.name).exists():
-            (folder / forcing.name).symlink_to(forcing)
-    text, more = (Path(CASE) / "gotm.yaml").read_text(), FOR_BROM if "brom" in (fabm or "") else ""
-    numerics = f"   numerics:\n      ode_method: {method}\n      split_factor: {split}\n"
-    for section, replacement in {
-        "time": f"time:\n   start: {start} 00:00:00\n   stop: {stop} 00:00:00\n   dt: 3600.0\n",
-        "fabm": f"fabm:\n   use: true\n   freshwater_impact: false\n{numerics}{more}",
-        "restart": f"restart:\n   load: {str((folder / 'restart.nc').exists()).lower()}\n",
-        "output": OUTPUT.format(days=days),
-    }.items():
-        text, count = re.subn(rf"^{section}:.*\n(?: .*\n?)*", replacement, text, flags=re.MULTILINE)
-        assert count == 1, section
-    (folder / "gotm.yaml").write_text(text)
-    (folder / "fabm.yaml").write_text(fabm or fabm_text(bed))
-    libraries = os.pathsep.join(filter(None, [str(bed), os.environ.get("LD_LIBRARY_PATH")]))
-    done = subprocess.run(
-        [Path(GOTM).resolve()],
-        cwd=folder,
-        env=os.environ | {"LD_LIBRARY_PATH": libraries},
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        text=True,
-        errors="replace",
-    )
-    assert (done.returncode == 0) == check, done.stdout[-3000:]
-    return done.stdout
-
-
-def read(path):
-    with netCDF4.Dataset(path) as file:
-        return {name: np.ma.filled(each[:], np.nan).squeeze() for name, each in file.variables.items()}
-
-
-def imbalance(output, element, content):
-    """The largest drift of water + bed + what has left, as a share of what has settled."""
-    total = sum(output[f"sediment_{element}_{ledger}"] for ledger in ("buried", "escaped"))
-    for name, values in output.items():
-        if layer := re.fullmatch(r"sediment_(\w+)_layer_\d+", name):
-            total = total + content.get(layer[1], 0) * values
-        elif name in content:
-            total = total + content[name] * (values * output["h"]).sum(axis=1)
-    settled = np.nanmean(output[f"sediment_total_{element}_deposition"]) * output["time"][-1]
-    assert settled > 0
-    return float(abs(total - total[0]).max() / settled)
 
 
 @pytest.mark.parametrize("method", ["FE", "RK4"])
@@ -238,9 +140,11 @@ def test_library_of_another_export_is_refused(bed, tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("sets bottom_oxygen", "sets bottom_oxigen", "Cannot use link1: pelagic1 sets bottom_oxigen"),
-        ("sets bottom_oxygen 1.0", "sets bottom_oxygen", "Cannot use link1"),
-        ("sets bottom_nitrate 1.0", "sets bottom_nitrate -1000.0", "bottom_nitrate is -"),
+        ("bottom_oxygen:", "bottom_oxigen:", "bottom_oxigen"),
+        ("bottom_oxygen: 1.0", "bottom_oxygen:", "Cannot read bottom_oxygen: ergom/oxy"),
+        ("bottom_oxygen: 1.0 ergom/oxy", "bottom_oxygen: 1.0 ergom/oxi", "ergom/oxi"),
+        ("ergom/det + 1.0", "ergom/det 1.0", "Cannot read organic_nitrogen_deposition"),
+        ("bottom_nitrate: 1.0", "bottom_nitrate: -1000.0", "bottom_nitrate is -"),
     ],
 )
 def test_bad_link_stops_the_host(bed, tmp_path, old, new, message):
@@ -249,13 +153,16 @@ def test_bad_link_stops_the_host(bed, tmp_path, old, new, message):
     )
 
 
-def test_state_lost_in_a_restart_stops_the_host(bed, tmp_path):
+@pytest.mark.parametrize(
+    ("value", "message"), [(0, "state is zero"), (-999, "holds fill values"), (9.97e36, "holds fill values")]
+)
+def test_state_lost_in_a_restart_stops_the_host(bed, tmp_path, value, message):
     run_gotm(tmp_path, bed, "1990-01-02")
     with netCDF4.Dataset(tmp_path / "restart.nc", "a") as file:
         for name in file.variables:
             if "_layer_" in name:
-                file[name][:] = 0
-    assert "sediment state is zero" in run_gotm(tmp_path, bed, "1990-01-03", start="1990-01-02", check=False)
+                file[name][:] = value
+    assert message in run_gotm(tmp_path, bed, "1990-01-03", start="1990-01-02", check=False)
 
 
 @pytest.mark.parametrize("method", ["Patankar1", "MP1"])

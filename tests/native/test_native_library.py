@@ -113,7 +113,10 @@ def test_library_shows_only_its_interface_and_needs_only_the_c_library(library):
     linked = [line.split()[-1] for line in output("objdump", "-p") if "NEEDED" in line]
     assert linked and all(name.startswith(("libc.", "libm.", "ld-")) for name in linked)
     if "x86-64" in "".join(output("objdump", "-f")):
-        assert not [line for line in output("objdump", "-d") if "\tv" in line], "AVX is not portable"
+        # Only kernels that are chosen at run time may use AVX.
+        for function in ("bmi_sediment_advance_many", "bmi_sediment_diagnose", "advance_3"):
+            listing = output("objdump", f"--disassemble={function}")
+            assert len(listing) > 20 and not [line for line in listing if "\tv" in line]
 
 
 @pytest.mark.parametrize("config", [{}, {"model": "omexdia", "layers": 7, "time": {"step": "50 min"}}])

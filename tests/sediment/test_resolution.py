@@ -1,5 +1,7 @@
 """The default grid and step against a much finer run."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 from support import DAY, flux, get, per_column, sediment
@@ -7,6 +9,7 @@ from support import DAY, flux, get, per_column, sediment
 SOLUTES = ("oxygen", "ammonium", "nitrate", "phosphate")
 
 
+@cache
 def daily_fluxes(model, layers, step):
     """A year of eight sites, from a lean oxic one to one that is anoxic all summer. Two have tides."""
     hours = np.arange(365 * 24 + 1)
@@ -41,9 +44,11 @@ def daily_fluxes(model, layers, step):
     return np.array(days)
 
 
-@pytest.mark.parametrize("model", ["full", "mud"])
-def test_default_resolution_is_within_two_percent_of_a_fine_run(model):
-    default, fine = daily_fluxes(model, 30, "1 h"), daily_fluxes(model, 120, "5 min")
+@pytest.mark.parametrize(
+    ("model", "layers", "bound"), [("full", 30, 0.02), ("mud", 30, 0.02), ("mud", 15, 0.05)]
+)
+def test_default_grid_and_that_for_3d_runs_are_close_to_a_fine_run(model, layers, bound):
+    default, fine = daily_fluxes(model, layers, "1 h"), daily_fluxes(model, 120, "5 min")
     error = np.sqrt(((default - fine) ** 2).sum(axis=0) / (fine**2).sum(axis=0))
     print("RMS error in %, by site:", dict(zip(SOLUTES, (100 * error).round(2).tolist(), strict=True)))
-    assert error.max() < 0.02
+    assert error.max() < bound

@@ -8,9 +8,9 @@ module bmi_sediment
 
    public :: sediment_library_matches, sediment_fingerprint, sediment_message
    public :: sediment_count, sediment_find, sediment_describe, sediment_content
-   public :: sediment_layer_count, sediment_depth, sediment_volume
+   public :: sediment_layer_count, sediment_depth, sediment_volume, sediment_volumes
    public :: sediment_initial_state, sediment_unset_inputs, sediment_resolve_inputs
-   public :: sediment_advance, sediment_diagnose
+   public :: sediment_advance, sediment_advance_many, sediment_steady_states, sediment_diagnose
 
    integer, parameter, public :: sediment_inputs = 0, sediment_fluxes = 1, sediment_diagnostics = 2, &
                                  sediment_species = 3
@@ -83,6 +83,28 @@ module bmi_sediment
          real(c_double), intent(inout) :: state(*), fluxes(*)
          real(c_double), intent(in) :: inputs(*)
          real(c_double), value :: duration
+      end function
+      integer(c_int) function c_advance_many(count, states, inputs, duration, fluxes, statuses) &
+         bind(c, name='bmi_sediment_advance_many')
+         import
+         integer(c_int), value :: count
+         real(c_double), intent(inout) :: states(*), fluxes(*)
+         real(c_double), intent(in) :: inputs(*)
+         real(c_double), value :: duration
+         integer(c_int), intent(out) :: statuses(*)
+      end function
+      integer(c_int) function c_steady_states(count, states, inputs, statuses) &
+         bind(c, name='bmi_sediment_steady_states')
+         import
+         integer(c_int), value :: count
+         real(c_double), intent(inout) :: states(*)
+         real(c_double), intent(in) :: inputs(*)
+         integer(c_int), intent(out) :: statuses(*)
+      end function
+      integer(c_int) function c_volumes(inputs, volumes) bind(c, name='bmi_sediment_volumes')
+         import
+         real(c_double), intent(in) :: inputs(*)
+         real(c_double), intent(inout) :: volumes(*)
       end function
       integer(c_int) function c_diagnose(state, inputs, diagnostics) bind(c, name='bmi_sediment_diagnose')
          import
@@ -179,6 +201,35 @@ contains
       if (fits(state, inputs, fluxes, sediment_fluxes)) status = c_advance(state, inputs, duration, fluxes)
    end function
 
+   ! The cells are the last dimension of each array.
+   integer function sediment_advance_many(states, inputs, duration, fluxes, statuses) result(status)
+      real(c_double), intent(inout) :: states(:, :), fluxes(:, :)
+      real(c_double), intent(in) :: inputs(:, :), duration
+      integer(c_int), intent(out) :: statuses(:)
+      status = sediment_bad_argument
+      statuses = status
+      if (all_fit(states, inputs, statuses) .and. all(shape(fluxes) == [sediment_count(sediment_fluxes), size(statuses)])) &
+         status = c_advance_many(size(statuses), states, inputs, duration, fluxes, statuses)
+   end function
+
+   integer function sediment_steady_states(states, inputs, statuses) result(status)
+      real(c_double), intent(inout) :: states(:, :)
+      real(c_double), intent(in) :: inputs(:, :)
+      integer(c_int), intent(out) :: statuses(:)
+      status = sediment_bad_argument
+      statuses = status
+      if (all_fit(states, inputs, statuses)) status = c_steady_states(size(statuses), states, inputs, statuses)
+   end function
+
+   ! One volume for each concentration of the state.
+   integer function sediment_volumes(inputs, volumes) result(status)
+      real(c_double), intent(in) :: inputs(:)
+      real(c_double), intent(inout) :: volumes(:)
+      status = sediment_bad_argument
+      if (size(inputs) == sediment_count(sediment_inputs) .and. size(volumes) == state_size() - 1) &
+         status = c_volumes(inputs, volumes)
+   end function
+
    integer function sediment_diagnose(state, inputs, diagnostics) result(status)
       real(c_double), intent(in) :: state(:), inputs(:)
       real(c_double), intent(inout) :: diagnostics(:)
@@ -195,6 +246,13 @@ contains
       integer, intent(in) :: table
       fits = size(state) == state_size() .and. size(inputs) == sediment_count(sediment_inputs) &
              .and. size(outputs) == sediment_count(table)
+   end function
+
+   pure logical function all_fit(states, inputs, statuses)
+      real(c_double), intent(in) :: states(:, :), inputs(:, :)
+      integer(c_int), intent(in) :: statuses(:)
+      all_fit = all(shape(states) == [state_size(), size(statuses)]) &
+                .and. all(shape(inputs) == [sediment_count(sediment_inputs), size(statuses)])
    end function
 
    subroutine copy_text(string, text)

@@ -1,4 +1,4 @@
-/* One sediment column, written by `bmi-sediment export`.
+/* A sediment model, written by `bmi-sediment export`.
  *
  * The library keeps no state. The host owns one state array per cell, and any number of threads may call
  * at once on different arrays. Indices start at 0. variables.txt lists every table.
@@ -80,6 +80,9 @@ double bmi_sediment_depth(int layer);
 /* What turns a concentration into an inventory (m3 m-2), instant sorption included. NaN if there is none. */
 double bmi_sediment_volume(int layer, int species);
 
+/* Write those of a cell whose parameters are inputs: all species of the top layer first. Returns a status. */
+int bmi_sediment_volumes(const double *inputs, double *volumes);
+
 /* Fill a state with the config's: the steady state, or that of its restart file. */
 void bmi_sediment_initial_state(double *state);
 
@@ -88,13 +91,22 @@ void bmi_sediment_unset_inputs(double *inputs);
 
 /* Write the values that a step would use, which may not overlap the inputs. Returns the index of the first
  * one that is not finite or out of range, or -1. A thickness of 0 or less is a dry cell: nothing else in it
- * is checked. */
+ * is checked. Parameters that are each in range, but do not fit together, give the index of the first. */
 int bmi_sediment_resolve_inputs(const double *inputs, double *resolved);
 
 /* Advance the state by a duration (s), in steps no longer than the config's, and write the mean fluxes
  * (mmol m-2 s-1) over it. A dry cell stays as it is, with no fluxes. A duration of 0 keeps the state and gives
  * the fluxes of one trial step. Unless the status is BMI_SEDIMENT_OK, nothing is written. */
 int bmi_sediment_advance(double *state, const double *inputs, double duration, double *fluxes);
+
+/* The same for many cells, and several times as fast per cell. Each array holds one cell's block after the
+ * other. Every cell gets its own status, and one that fails holds up no other. Returns 0 if all succeeded, and
+ * else the first other status. A cell's result does not depend on which cells share its call. */
+int bmi_sediment_advance_many(int count, double *states, const double *inputs, double duration, double *fluxes,
+                              int *statuses);
+
+/* Write each cell's own steady state under its inputs, whatever its thickness. Statuses are as above. */
+int bmi_sediment_steady_states(int count, double *states, const double *inputs, int *statuses);
 
 /* Write the inventories, process rates and oxygen penetration depth of a state. Returns a status. */
 int bmi_sediment_diagnose(const double *state, const double *inputs, double *diagnostics);

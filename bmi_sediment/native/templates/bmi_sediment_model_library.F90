@@ -1,59 +1,47 @@
 #include "fabm_driver.h"
 
-! The FABM model bmi_sediment/bed. This file is the same in every export: the library gives the species, and
-! the block in fabm.yaml gives the links to the water.
+! The FABM model bmi_sediment/bed. This file is the same in every export.
 !
-! Each layer's inventory of each species is a bottom state variable, so restarts, masks and MPI are the host's.
-! do_bottom takes a whole implicit step of length tau, and hands the host (new - old) / tau as the source.
+! At an exchange, the library takes the layers a whole interval ahead, and the host gets (new - old) / tau as
+! their source, where tau is its own step. What the layers released is then due, and reaches the water evenly
+! until the next exchange. Meanwhile what settles waits. All of these are state variables, and their sources
+! always sum to nothing, so any explicit scheme conserves.
 module bmi_sediment_model_library
    use, intrinsic :: iso_c_binding, only: dp => c_double
    use fabm_types
    use bmi_sediment
+   use bmi_sediment_variables
+   use bmi_sediment_links
    implicit none
    private
 
-   character(*), parameter :: elements(4) = [character(10) :: 'carbon', 'nitrogen', 'phosphorus', 'iron']
-   character(*), parameter :: ledgers(3) = [character(8) :: 'buried', 'escaped', 'supplied']
-   integer, parameter :: buried = 1, escaped = 2, supplied = 3
+   real(dp), parameter :: most_settled = 0.5_dp     ! share of the bottom cell in one step
+   real(dp), parameter :: deepest_debt = -50        ! mmol m-2; a layer below it is no undershoot, but a fill value
+   real(dp), parameter :: longest_interval = 1e7_dp ! s
+   real(dp), parameter :: start_done = 1e-6_dp      ! share of the way to the steady state that may be left
+   integer, parameter :: is_dry = 0, is_starting = 1, is_exchanging = 2, is_between = 3
 
-   ! A link is "SUBJECT VERB OBJECT FACTOR":
-   !    pelagicN sets INPUT         the input gains factor x the variable
-   !    pelagicN deposits INPUT     the input gains factor x what settles of the variable
-   !    pelagicN returns pelagicM   M gains factor x what settles of N
-   !    pelagicN receives FLUX      the variable gains factor x the flux
-   !    ELEMENT escapes FLUX        factor x the flux leaves the bed and reaches no pelagic variable
-   !    ELEMENT arrives INPUT       factor x the input enters the bed and comes from no pelagic variable
-   character(*), parameter :: verbs(6) = [character(8) :: 'sets', 'deposits', 'returns', 'receives', 'escapes', &
-                                          'arrives']
-   integer, parameter :: sets = 1, deposits = 2, returns = 3, receives = 4, escapes = 5, arrives = 6
-
-   real(dp), parameter :: most_settled = 0.5_dp  ! share of the bottom cell in one step
-   real(dp), parameter :: fill_value = -1e12_dp  ! mmol m-3; a state below it is no undershoot
-
-   type :: type_exchange
-      integer :: verb, subject, object
-      real(dp) :: factor
-   end type
-
-   type, extends(type_base_model) :: type_bed
-      type(type_bottom_state_variable_id), allocatable :: id_state(:)
-      type(type_bottom_state_variable_id) :: id_ledger(size(elements), size(ledgers))
-      type(type_state_variable_id), allocatable :: id_pelagic(:)
-      type(type_dependency_id), allocatable :: id_rise(:)
+   type, extends(type_linked_bed) :: type_bed
       type(type_dependency_id) :: id_temperature, id_salinity, id_thickness
       type(type_global_dependency_id) :: id_host_step
-      type(type_bottom_diagnostic_variable_id), allocatable :: id_input(:), id_flux(:), id_diagnostic(:)
-      type(type_exchange), allocatable :: exchanges(:)
-      logical, allocatable :: settles(:)
-      real(dp), allocatable :: volume(:), lowest(:)  ! of each state variable; m3 m-2 and mmol m-3
-      real(dp), allocatable :: start_inputs(:)       ! 0 where links add to them, and unset elsewhere
-      real(rk) :: time_step
-      logical :: starts_empty
-      integer :: temperature, salinity, thickness    ! inputs
-      integer :: burial(size(elements))              ! fluxes; 0 for an element that the network lacks
+      real(rk) :: time_step, interval
+      logical :: host_sinks_particles, starts_steady, has_buffers
+      integer :: temperature, salinity, thickness  ! inputs
+      logical, pointer :: has_told_start => null()
    contains
-      procedure :: initialize, do_bottom, do_bottom_ppdd
-      procedure, private :: check_library, register_layers, register_ledgers, register_outputs, read_links, refuse
+      procedure :: initialize, do_bottom, do_horizontal, do_bottom_ppdd
+      procedure, private :: check_library, check_precision, host_step, gather, start, exchange, hand_over
+      procedure, private :: read_layers, require, refuse
+   end type
+
+   ! The cells of one call. The last dimension of each array is the cell.
+   type :: type_row
+      real(dp) :: tau, span  ! s; the host's step, and how far an exchange takes the layers
+      integer, allocatable :: phase(:)
+      real(dp), allocatable :: lead(:)                     ! s
+      real(dp), allocatable :: inputs(:, :), used(:, :)    ! of this moment, and of an exchange
+      real(dp), allocatable :: settled(:, :)               ! by pelagic variable, per m2 and s
+      real(dp), allocatable :: fluxes(:, :)                ! means over the span
    end type
 
    type, extends(type_base_model_factory) :: type_factory
@@ -75,10 +63,20 @@ contains
    subroutine initialize(self, configunit)
       class(type_bed), intent(inout), target :: self
       integer, intent(in) :: configunit
+      logical :: output_layers
+      real(dp) :: all_the_way
 
       call self%check_library()
+      call self%check_precision()
       call self%get_parameter(self%time_step, 'time_step', 's', 'the host''s longest step, unless it tells FABM', &
                               default=0.0_rk, minimum=0.0_rk)
+      call self%get_parameter(self%interval, 'exchange_interval', 's', 'time between solves; 0 is every step', &
+                              default=0.0_rk, minimum=0.0_rk, maximum=real(longest_interval/2, rk))
+      call self%get_parameter(self%starts_steady, 'steady_start', '', 'start each cell from its own steady state', &
+                              default=.false.)
+      call self%get_parameter(self%host_sinks_particles, 'host_sinks_particles', '', &
+                              'the host itself takes sinking particles out through the bed', default=.false.)
+      call self%get_parameter(output_layers, 'output_layers', '', 'put the layers in the default output', default=.false.)
       call self%register_dependency(self%id_host_step, standard_variables%maximum_time_step, required=.false.)
       call self%register_dependency(self%id_temperature, standard_variables%temperature)
       call self%register_dependency(self%id_salinity, standard_variables%practical_salinity)
@@ -86,12 +84,17 @@ contains
       self%temperature = sediment_find(sediment_inputs, 'bottom_temperature')
       self%salinity = sediment_find(sediment_inputs, 'bottom_salinity')
       self%thickness = sediment_find(sediment_inputs, 'bottom_thickness')
-      call self%register_layers()
+      allocate (self%has_told_start, source=.false.)
+      call self%register_layers(output_layers)
       call self%register_ledgers()
-      call self%register_outputs(sediment_inputs, self%id_input)
-      call self%register_outputs(sediment_fluxes, self%id_flux)
-      call self%register_outputs(sediment_diagnostics, self%id_diagnostic)
+      call self%register_inputs()
+      call self%register_outputs()
       call self%read_links()
+      self%has_buffers = self%interval > 0 .or. self%starts_steady
+      if (self%has_buffers) call self%register_buffers(self%settles, output_layers)
+      all_the_way = 1
+      if (self%starts_steady) call self%register_store(self%id_unstarted, 'unstarted', '1', &
+         'share of the way to the steady start that is left', all_the_way, output_layers)
    end subroutine
 
    subroutine check_library(self)
@@ -107,236 +110,344 @@ contains
          trim(expected)//'. Use the library and the fabm_sediment.yaml of one export.')
    end subroutine
 
-   ! The state has no minimum, because a host's stages may undershoot zero, and its repair would make matter.
-   subroutine register_layers(self)
+   subroutine check_precision(self)
       class(type_bed), intent(inout), target :: self
-      real(dp), allocatable :: initial(:)
-      type(sediment_variable) :: variable
-      character(attribute_length) :: long_name
-      integer :: layer, species, element, n
+      logical :: accepted
 
-      allocate (initial, source=sediment_initial_state())
-      self%starts_empty = .not. any(abs(initial(2:)) > 0)
-      allocate (self%id_state(size(initial)), self%volume(size(initial)), self%lowest(size(initial)))
-      call self%register_state_variable(self%id_state(1), 'fauna_activity', '1', 'fauna activity', &
-                                        initial_value=real(initial(1), rk))
-      self%volume(1) = 1
-      self%lowest(1) = 0
-      n = 1
-      do layer = 1, sediment_layer_count()
-         do species = 1, sediment_count(sediment_species)
-            n = n + 1
-            variable = sediment_describe(sediment_species, species)
-            self%volume(n) = sediment_volume(layer, species)
-            self%lowest(n) = variable%lowest
-            ! `bmi-sediment plot` reads the geometry from these words, which is all that hosts write to files.
-            write (long_name, '(2a, 3(es15.8, a), a)') variable%short_name, ' from', sediment_depth(layer), ' m to', &
-               sediment_depth(layer + 1), ' m, in', self%volume(n), ' m3 m-2 of ', &
-               trim(merge('pore water', 'solid     ', index(variable%name, '_pore-water_') > 0))
-            call self%register_state_variable(self%id_state(n), layer_name(layer, species), 'mmol m-2', &
-                                              trim(long_name), initial_value=real(initial(n)*self%volume(n), rk))
-            do element = 1, size(elements)
-               call add_to_total(self, element, self%id_state(n), &
-                                 sediment_content(sediment_species, species, elements(element)))
-            end do
-         end do
-      end do
-   end subroutine
-
-   ! With what has left and entered the host's world, FABM's totals stay constant.
-   subroutine register_ledgers(self)
-      class(type_bed), intent(inout), target :: self
-      character(:), allocatable :: name
-      integer :: element, ledger
-
-      do element = 1, size(elements)
-         name = trim(elements(element))
-         self%burial(element) = sediment_find(sediment_fluxes, 'total_'//name//'_burial')
-         do ledger = 1, merge(size(ledgers), 0, self%burial(element) > 0)
-            call self%register_state_variable(self%id_ledger(element, ledger), name//'_'//trim(ledgers(ledger)), &
-                                              'mmol m-2', name//' '//trim(ledgers(ledger))//' so far', &
-                                              initial_value=0.0_rk)
-            call add_to_total(self, element, self%id_ledger(element, ledger), &
-                              merge(-1.0_dp, 1.0_dp, ledger == supplied))
-         end do
-      end do
-   end subroutine
-
-   subroutine add_to_total(self, element, id, moles)
-      class(type_bed), intent(inout), target :: self
-      integer, intent(in) :: element
-      type(type_bottom_state_variable_id), intent(inout), target :: id
-      real(dp), intent(in) :: moles
-
-      if (.not. abs(moles) > 0) return
-      select case (elements(element))
-      case ('carbon')
-         call self%add_to_aggregate_variable(standard_variables%total_carbon, id, real(moles, rk))
-      case ('nitrogen')
-         call self%add_to_aggregate_variable(standard_variables%total_nitrogen, id, real(moles, rk))
-      case ('phosphorus')
-         call self%add_to_aggregate_variable(standard_variables%total_phosphorus, id, real(moles, rk))
-      case ('iron')  ! FABM counts iron in umol
-         call self%add_to_aggregate_variable(standard_variables%total_iron, id, real(1000*moles, rk))
-      end select
-   end subroutine
-
-   subroutine register_outputs(self, table, ids)
-      class(type_bed), intent(inout), target :: self
-      integer, intent(in) :: table
-      type(type_bottom_diagnostic_variable_id), allocatable, intent(inout), target :: ids(:)
-      type(sediment_variable) :: variable
-      integer :: n
-
-      allocate (ids(sediment_count(table)))
-      do n = 1, size(ids)
-         variable = sediment_describe(table, n)
-         call self%register_diagnostic_variable(ids(n), variable%short_name, variable%unit, variable%meaning)
-      end do
-   end subroutine
-
-   subroutine read_links(self)
-      class(type_bed), intent(inout), target :: self
-      character(attribute_length) :: text, subject, verb, object
-      character(attribute_length), allocatable :: pelagic(:)
-      integer :: pelagic_count, link_count, n, fault
-
-      call self%get_parameter(pelagic_count, 'pelagic_count', '', 'number of pelagic variables', minimum=1)
-      call self%get_parameter(link_count, 'link_count', '', 'number of links', minimum=1)
-      allocate (pelagic(pelagic_count), self%id_pelagic(pelagic_count), self%id_rise(pelagic_count))
-      allocate (self%exchanges(link_count))
-      allocate (self%settles(pelagic_count), source=.false.)
-      allocate (self%start_inputs, source=sediment_unset_inputs())
-      do n = 1, pelagic_count
-         pelagic(n) = numbered('pelagic', n)
-         call self%register_state_dependency(self%id_pelagic(n), trim(pelagic(n)), '', numbered('pelagic variable ', n))
-      end do
-
-      do n = 1, link_count
-         call self%get_parameter(text, numbered('link', n), '', 'subject, verb, object and factor')
-         associate (link => self%exchanges(n))
-            link = type_exchange(0, 0, 0, huge(1.0_dp))
-            read (text, *, iostat=fault) subject, verb, object, link%factor
-            if (fault == 0) link%verb = position(verb, verbs)
-            select case (link%verb)
-            case (sets, deposits, arrives); link%object = sediment_find(sediment_inputs, object)
-            case (receives, escapes); link%object = sediment_find(sediment_fluxes, object)
-            case (returns); link%object = position(object, pelagic)
-            end select
-            select case (link%verb)
-            case (sets:receives); link%subject = position(subject, pelagic)
-            case (escapes:arrives)
-               link%subject = position(subject, merge(elements, repeat(' ', len(elements)), self%burial > 0))
-            end select
-            if (link%subject == 0 .or. link%object == 0 .or. .not. abs(link%factor) < huge(1.0_dp)) &
-               call self%fatal_error('initialize', 'Cannot use '//numbered('link', n)//': '//trim(text))
-            if (link%verb == sets .or. link%verb == deposits) self%start_inputs(link%object) = 0
-            if (link%verb == deposits) self%settles(link%subject) = .true.
-         end associate
-      end do
-
-      do n = 1, pelagic_count
-         if (.not. self%settles(n)) cycle
-         call self%register_dependency(self%id_rise(n), trim(pelagic(n))//'_rise', 'm s-1', 'upward speed')
-         call self%request_coupling(self%id_rise(n), trim(pelagic(n))//'_w_tot')
-      end do
+      call self%get_parameter(accepted, 'accept_single_precision', '', 'run although matter is lost', default=.false.)
+      if (min(precision(1.0_rk), precision(1.0_rke)) < precision(1.0_dp) .and. .not. accepted) &
+         call self%fatal_error('initialize', &
+            'This host holds its state in single precision. A step changes deep layers by less than that '// &
+            'can show, so the sediment would lose matter. Build the host in double precision, or set '// &
+            'accept_single_precision: true, and an exchange_interval of an hour or more to keep the loss small.')
    end subroutine
 
    subroutine do_bottom(self, _ARGUMENTS_DO_BOTTOM_)
       class(type_bed), intent(in) :: self
       _DECLARE_ARGUMENTS_DO_BOTTOM_
-      real(dp), dimension(size(self%id_state)) :: old, new
-      real(dp), dimension(size(self%id_pelagic)) :: water, settled, gain
-      real(dp), dimension(size(self%start_inputs)) :: given, inputs
-      real(dp) :: fluxes(size(self%id_flux)), diagnostics(size(self%id_diagnostic))
-      real(dp) :: booked(size(elements), size(ledgers)), tau
-      integer :: n, ledger, status
+      type(type_row) :: row
 
+      call self%gather(_ARGUMENTS_DO_BOTTOM_, row)
+      if (any(row%phase == is_starting)) call self%start(_ARGUMENTS_DO_BOTTOM_, row)
+      if (any(row%phase == is_exchanging)) call self%exchange(_ARGUMENTS_DO_BOTTOM_, row)
+      call self%hand_over(_ARGUMENTS_DO_BOTTOM_, row)
+   end subroutine
+
+   real(dp) function host_step(self, _ARGUMENTS_DO_BOTTOM_) result(tau)
+      class(type_bed), intent(in) :: self
+      _DECLARE_ARGUMENTS_DO_BOTTOM_
+      tau = 0
+      if (self%id_host_step%global_index /= -1) then
+         _GET_GLOBAL_(self%id_host_step, tau)
+      end if
+      tau = max(tau, real(self%time_step, dp))
+   end function
+
+   ! Reads the water above each cell, and decides what the cell does in this step.
+   subroutine gather(self, _ARGUMENTS_DO_BOTTOM_, row)
+      class(type_bed), intent(in) :: self
+      _DECLARE_ARGUMENTS_DO_BOTTOM_
+      type(type_row), intent(out) :: row
+      real(dp) :: given(size(self%start_inputs)), water(size(self%id_pelagic)), speed, fauna, unstarted
+      integer :: cells, cell, n
+
+      cells = 0
       _BOTTOM_LOOP_BEGIN_
+         cells = cells + 1
+      _BOTTOM_LOOP_END_
+      allocate (row%phase(cells), source=is_dry)
+      allocate (row%lead(cells), row%inputs(size(given), cells), row%settled(size(water), cells), source=0.0_dp)
+      row%tau = self%host_step(_ARGUMENTS_DO_BOTTOM_)
+      row%span = max(row%tau, real(self%interval, dp))
+      cell = 0
+      _BOTTOM_LOOP_BEGIN_
+         cell = cell + 1
          given = self%start_inputs
          _GET_(self%id_thickness, given(self%thickness))
          ! A dry cell exchanges nothing. FABM also probes this routine with zeros for everything.
-         if (given(self%thickness) <= 0) then
-            inputs = 0
-            fluxes = 0
-            diagnostics = 0
-         else
-            tau = 0
-            if (self%id_host_step%global_index /= -1) then
-               _GET_GLOBAL_(self%id_host_step, tau)
-            end if
-            tau = max(tau, real(self%time_step, dp))
-            if (.not. tau > 0) call self%fatal_error('do_bottom', &
+         if (.not. given(self%thickness) <= 0) then
+            if (.not. row%tau > 0) call self%fatal_error('do_bottom', &
                'This host does not tell FABM its time step. Give it in seconds as the parameter time_step.')
             _GET_(self%id_temperature, given(self%temperature))
             _GET_(self%id_salinity, given(self%salinity))
-            settled = 0
+            do n = self%first_parameter, size(given)
+               _GET_HORIZONTAL_(self%id_parameter(n), given(n))
+            end do
             do n = 1, size(water)
                _GET_(self%id_pelagic(n), water(n))
-               if (.not. self%settles(n)) cycle
-               _GET_(self%id_rise(n), settled(n))
-               settled(n) = max(0.0_dp, water(n))*min(max(0.0_dp, -settled(n)), most_settled*given(self%thickness)/tau)
+               if (.not. self%sinks(n)) cycle
+               _GET_(self%id_rise(n), speed)
+               speed = max(0.0_dp, -speed)
+               if (.not. self%host_sinks_particles) speed = min(speed, most_settled*given(self%thickness)/row%tau)
+               row%settled(n, cell) = max(0.0_dp, water(n))*speed
             end do
             do n = 1, size(self%exchanges)
                associate (link => self%exchanges(n))
                   if (link%verb == sets) given(link%object) = given(link%object) + link%factor*water(link%subject)
-                  if (link%verb == deposits) given(link%object) = given(link%object) + link%factor*settled(link%subject)
+                  if (link%verb == deposits) given(link%object) = given(link%object) + link%factor*row%settled(link%subject, cell)
                end associate
             end do
+            if (sediment_resolve_inputs(given, row%inputs(:, cell)) > 0) call self%refuse(given)
 
-            ! An undershoot is stepped from zero and stays in the host's variable as a debt, so nothing is made.
-            do n = 1, size(old)
-               _GET_BOTTOM_(self%id_state(n), old(n))
+            unstarted = 0
+            _GET_BOTTOM_(self%id_state(1), fauna)
+            if (self%starts_steady) then
+               _GET_BOTTOM_(self%id_unstarted, unstarted)
+            end if
+            if (self%has_buffers) then
+               _GET_BOTTOM_(self%id_lead, row%lead(cell))
+            end if
+            call self%require(abs(fauna - 0.5_dp) < 1.5_dp .and. abs(unstarted) < 2 .and. abs(row%lead(cell)) < longest_interval)
+            row%phase(cell) = merge(is_exchanging, is_between, row%lead(cell) < row%tau/2)
+            if (unstarted > start_done) row%phase(cell) = is_starting
+         end if
+      _BOTTOM_LOOP_END_
+   end subroutine
+
+   ! The inventories of the cells in a phase, in their order.
+   subroutine read_layers(self, _ARGUMENTS_DO_BOTTOM_, row, phase, inventories)
+      class(type_bed), intent(in) :: self
+      _DECLARE_ARGUMENTS_DO_BOTTOM_
+      type(type_row), intent(in) :: row
+      integer, intent(in) :: phase
+      real(dp), allocatable, intent(out) :: inventories(:, :)
+      real(dp) :: booked
+      logical :: is_initial
+      integer :: cell, taken, n
+
+      allocate (inventories(size(self%id_state), count(row%phase == phase)))
+      cell = 0
+      taken = 0
+      _BOTTOM_LOOP_BEGIN_
+         cell = cell + 1
+         if (row%phase(cell) == phase) then
+            taken = taken + 1
+            do n = 1, size(self%id_state)
+               _GET_BOTTOM_(self%id_state(n), inventories(n, taken))
             end do
-            if (.not. (self%starts_empty .or. any(abs(old(2:)) > 0))) call self%fatal_error('do_bottom', &
-               'The whole sediment state is zero or NaN: the host has not initialized or restored it.')
-            old = old/self%volume
-            where (old < self%lowest .and. old > fill_value) old = self%lowest
-            if (old(1) > 1 .and. old(1) < 2) old(1) = 1
-            new = old
-            if (sediment_resolve_inputs(given, inputs) > 0) call self%refuse(inputs)
-            status = sediment_advance(new, inputs, tau, fluxes)
-            if (status == sediment_ok) status = sediment_diagnose(new, inputs, diagnostics)
-            if (status /= sediment_ok) call self%fatal_error('do_bottom', 'Sediment: '//sediment_message(status)//'.')
+            if (.not. any(abs(inventories(2:, taken)) > 0) .and. any(abs(self%initial(2:)) > 0)) &
+               call self%fatal_error('do_bottom', &
+                  'The whole sediment state is zero or NaN: the host has not initialized or restored it.')
+            call self%require(.not. any(inventories(:, taken) < deepest_debt .and. self%lowest >= 0))
+            is_initial = .not. self%has_told_start
+            do n = 1, size(elements)
+               if (self%burial(n) == 0 .or. .not. is_initial) cycle
+               _GET_BOTTOM_(self%id_ledger(n, buried), booked)
+               is_initial = .not. abs(booked) > 0
+            end do
+            if (is_initial) is_initial = all(abs(inventories(:, taken) - self%initial) <= 1e-6_dp*abs(self%initial) + tiny(1.0))
+            if (is_initial) then
+               self%has_told_start = .true.
+               call self%log_message('The sediment starts from its initial state. If this run is a restart, the host '// &
+                                     'has not restored the sediment.')
+            end if
+         end if
+      _BOTTOM_LOOP_END_
+   end subroutine
 
-            gain = -settled
+   ! Moves the layers to the steady state under the cell's parameters and bottom water, and the config's deposition.
+   ! One Euler step gets there. Other schemes take several, and know the goal from the way that they have come.
+   subroutine start(self, _ARGUMENTS_DO_BOTTOM_, row)
+      class(type_bed), intent(in) :: self
+      _DECLARE_ARGUMENTS_DO_BOTTOM_
+      type(type_row), intent(in) :: row
+      real(dp), allocatable :: old(:, :), inputs(:, :), steady(:, :)
+      integer, allocatable :: statuses(:)
+      real(dp) :: unstarted(size(row%phase)), volumes(size(self%id_state)), source(size(self%id_state))
+      integer :: cell, taken, solved, n, status
+
+      call self%read_layers(_ARGUMENTS_DO_BOTTOM_, row, is_starting, old)
+      cell = 0
+      _BOTTOM_LOOP_BEGIN_
+         cell = cell + 1
+         _GET_BOTTOM_(self%id_unstarted, unstarted(cell))
+      _BOTTOM_LOOP_END_
+      inputs = row%inputs(:, pack([(n, n=1, cell)], row%phase == is_starting .and. unstarted >= 1))
+      do n = 1, self%first_parameter - 1
+         if (self%settles(n) .or. self%start_inputs(n) < 0 .and. n > self%thickness) inputs(n, :) = sediment_unset
+      end do
+      allocate (steady(size(self%id_state), size(inputs, 2)), statuses(size(inputs, 2)))
+      if (sediment_steady_states(steady, inputs, statuses) /= sediment_ok) call self%fatal_error('do_bottom', &
+         'No steady state was found for a cell. Set steady_start: false to start from the exported state.')
+
+      cell = 0
+      taken = 0
+      solved = 0
+      volumes(1) = 1
+      _BOTTOM_LOOP_BEGIN_
+         cell = cell + 1
+         if (row%phase(cell) == is_starting) then
+            taken = taken + 1
+            if (unstarted(cell) >= 1) then
+               solved = solved + 1
+               status = sediment_volumes(inputs(:, solved), volumes(2:))
+               source = (steady(:, solved)*volumes - old(:, taken))/row%tau
+            else
+               source = (old(:, taken) - self%initial)*unstarted(cell)/(1 - unstarted(cell))/row%tau
+            end if
+            _ADD_BOTTOM_SOURCE_(self%id_unstarted, -unstarted(cell)/row%tau)
+            do n = 1, size(source)
+               _ADD_BOTTOM_SOURCE_(self%id_state(n), source(n))
+            end do
+            do n = 1, size(elements)
+               if (self%burial(n) == 0) cycle
+               _ADD_BOTTOM_SOURCE_(self%id_ledger(n, supplied), dot_product(self%content(n, :), source))
+            end do
+         end if
+      _BOTTOM_LOOP_END_
+   end subroutine
+
+   ! Solves all the cells that are due in one call of the library.
+   subroutine exchange(self, _ARGUMENTS_DO_BOTTOM_, row)
+      class(type_bed), intent(in) :: self
+      _DECLARE_ARGUMENTS_DO_BOTTOM_
+      type(type_row), intent(inout) :: row
+      real(dp), allocatable :: old(:, :), new(:, :), volumes(:, :)
+      integer, allocatable :: statuses(:)
+      real(dp) :: given(size(self%start_inputs)), waiting
+      integer :: cell, taken, n, status
+
+      call self%read_layers(_ARGUMENTS_DO_BOTTOM_, row, is_exchanging, old)
+      taken = size(old, 2)
+      allocate (volumes(size(old, 1), taken), statuses(taken), row%used(size(given), taken), row%fluxes(size(self%id_flux), taken))
+      cell = 0
+      taken = 0
+      _BOTTOM_LOOP_BEGIN_
+         cell = cell + 1
+         if (row%phase(cell) == is_exchanging) then
+            taken = taken + 1
+            given = row%inputs(:, cell)
+            do n = self%thickness + 1, merge(self%first_parameter - 1, 0, self%has_buffers)
+               if (self%start_inputs(n) < 0) given(n) = sediment_unset  ! it may follow a deposition
+               if (.not. self%settles(n)) cycle
+               _GET_BOTTOM_(self%id_waiting(n), waiting)
+               given(n) = max(0.0_dp, waiting + given(n)*row%tau)/row%span
+            end do
+            if (sediment_resolve_inputs(given, row%used(:, taken)) > 0) call self%refuse(given)
+            volumes(1, taken) = 1
+            status = sediment_volumes(given, volumes(2:, taken))
+            ! An undershoot is stepped from zero and stays in the host's variable as a debt, so nothing is made.
+            old(:, taken) = old(:, taken)/volumes(:, taken)
+            where (old(:, taken) < self%lowest) old(:, taken) = self%lowest
+            old(1, taken) = min(old(1, taken), 1.0_dp)
+         end if
+      _BOTTOM_LOOP_END_
+      new = old
+      status = sediment_advance_many(new, row%used, row%span, row%fluxes, statuses)
+      call self%require(status /= sediment_bad_state)
+      if (status /= sediment_ok) call self%fatal_error('do_bottom', 'Sediment: '//sediment_message(status)//'.')
+      new = (new - old)*volumes*(1/row%tau)
+      cell = 0
+      taken = 0
+      _BOTTOM_LOOP_BEGIN_
+         cell = cell + 1
+         if (row%phase(cell) == is_exchanging) then
+            taken = taken + 1
+            do n = 1, size(self%id_state)
+               _ADD_BOTTOM_SOURCE_(self%id_state(n), new(n, taken))
+            end do
+         end if
+      _BOTTOM_LOOP_END_
+   end subroutine
+
+   ! The sources of the water, the ledgers and what is between exchanges.
+   subroutine hand_over(self, _ARGUMENTS_DO_BOTTOM_, row)
+      class(type_bed), intent(in) :: self
+      _DECLARE_ARGUMENTS_DO_BOTTOM_
+      type(type_row), intent(in) :: row
+      real(dp) :: fluxes(size(self%id_flux)), taken_in(size(self%start_inputs)), gain(size(self%id_pelagic))
+      real(dp) :: booked(size(elements), ledger_count), lead, due, released
+      integer :: cell, taken, n, ledger
+
+      cell = 0
+      taken = 0
+      _BOTTOM_LOOP_BEGIN_
+         cell = cell + 1
+         ! What leaves and enters the layers, per second of this step.
+         fluxes = 0
+         taken_in = 0
+         lead = row%lead(cell)
+         if (row%phase(cell) == is_exchanging) then
+            taken = taken + 1
+            fluxes = row%fluxes(:, taken)*(row%span/row%tau)
+            taken_in = max(0.0_dp, row%used(:, taken))*(row%span/row%tau)
+            lead = lead + row%span
+         end if
+         if (row%phase(cell) /= is_dry) then
+            if (self%has_buffers) then
+               _ADD_BOTTOM_SOURCE_(self%id_lead, (lead - row%lead(cell))/row%tau - merge(0, 1, row%phase(cell) == is_starting))
+               do n = 1, size(taken_in)
+                  if (.not. self%settles(n)) cycle
+                  _ADD_BOTTOM_SOURCE_(self%id_waiting(n), row%inputs(n, cell) - taken_in(n))
+               end do
+               do n = 1, size(fluxes)
+                  _GET_BOTTOM_(self%id_due(n), due)
+                  released = (due + fluxes(n)*row%tau)/max(lead, row%tau)
+                  _ADD_BOTTOM_SOURCE_(self%id_due(n), fluxes(n) - released)
+                  fluxes(n) = released
+               end do
+            end if
+            gain = -row%settled(:, cell)
+            if (self%host_sinks_particles) gain = 0
             booked = 0
             do n = 1, size(self%exchanges)
                associate (factor => self%exchanges(n)%factor, who => self%exchanges(n)%subject, &
                           what => self%exchanges(n)%object)
                   select case (self%exchanges(n)%verb)
-                  case (returns); gain(what) = gain(what) + factor*settled(who)
+                  case (returns); gain(what) = gain(what) + factor*row%settled(who, cell)
                   case (receives); gain(who) = gain(who) + factor*fluxes(what)
                   case (escapes); booked(who, escaped) = booked(who, escaped) + factor*fluxes(what)
-                  case (arrives); booked(who, supplied) = booked(who, supplied) + factor*max(0.0_dp, inputs(what))
+                  case (arrives); booked(who, supplied) = booked(who, supplied) + factor*taken_in(what)
                   end select
                end associate
             end do
             do n = 1, size(gain)
                _ADD_BOTTOM_FLUX_(self%id_pelagic(n), gain(n))
             end do
-            new = (new - old)*self%volume/tau
-            do n = 1, size(new)
-               _ADD_BOTTOM_SOURCE_(self%id_state(n), new(n))
-            end do
             do n = 1, size(elements)
                if (self%burial(n) == 0) cycle
                booked(n, buried) = fluxes(self%burial(n))
-               do ledger = 1, size(ledgers)
+               do ledger = 1, ledger_count
                   _ADD_BOTTOM_SOURCE_(self%id_ledger(n, ledger), booked(n, ledger))
                end do
             end do
          end if
-         do n = 1, size(inputs)
-            _SET_BOTTOM_DIAGNOSTIC_(self%id_input(n), inputs(n))
+         do n = 1, size(taken_in)
+            _SET_BOTTOM_DIAGNOSTIC_(self%id_input(n), row%inputs(n, cell))
          end do
          do n = 1, size(fluxes)
             _SET_BOTTOM_DIAGNOSTIC_(self%id_flux(n), fluxes(n))
          end do
-         do n = 1, size(diagnostics)
-            _SET_BOTTOM_DIAGNOSTIC_(self%id_diagnostic(n), diagnostics(n))
-         end do
       _BOTTOM_LOOP_END_
+   end subroutine
+
+   ! Inventories, process rates and the depth of oxygen. They are 0 in a dry cell.
+   subroutine do_horizontal(self, _ARGUMENTS_HORIZONTAL_)
+      class(type_bed), intent(in) :: self
+      _DECLARE_ARGUMENTS_HORIZONTAL_
+      real(dp), dimension(size(self%id_state)) :: state, volumes
+      real(dp) :: inputs(size(self%id_used)), diagnostics(size(self%id_diagnostic))
+      integer :: n, status
+
+      volumes = 1
+      _HORIZONTAL_LOOP_BEGIN_
+         diagnostics = 0
+         do n = 1, size(inputs)
+            _GET_HORIZONTAL_(self%id_used(n), inputs(n))
+         end do
+         if (inputs(self%thickness) > 0) then
+            do n = 1, size(state)
+               _GET_BOTTOM_(self%id_state(n), state(n))
+            end do
+            status = sediment_volumes(inputs, volumes(2:))
+            state = max(state/volumes, self%lowest)
+            state(1) = min(state(1), 1.0_dp)
+            status = sediment_diagnose(state, inputs, diagnostics)  ! do_bottom reports what is wrong with them
+         end if
+         do n = 1, size(diagnostics)
+            _SET_HORIZONTAL_DIAGNOSTIC_(self%id_diagnostic(n), diagnostics(n))
+         end do
+      _HORIZONTAL_LOOP_END_
    end subroutine
 
    subroutine do_bottom_ppdd(self, _ARGUMENTS_DO_BOTTOM_PPDD_)
@@ -344,6 +455,13 @@ contains
       _DECLARE_ARGUMENTS_DO_BOTTOM_PPDD_
       call self%fatal_error('do_bottom_ppdd', &
                             'The sediment cannot run under a Patankar scheme. Choose Euler or Runge-Kutta.')
+   end subroutine
+
+   subroutine require(self, is_sound)
+      class(type_bed), intent(in) :: self
+      logical, intent(in) :: is_sound
+      if (.not. is_sound) call self%fatal_error('do_bottom', &
+         'The sediment state holds fill values or NaN: the host has not initialized or restored it.')
    end subroutine
 
    subroutine refuse(self, inputs)
@@ -356,49 +474,11 @@ contains
 
       bad = sediment_resolve_inputs(inputs, resolved)
       variable = sediment_describe(sediment_inputs, bad)
-      write (text, '(2a, 3(g0.6, a), 2a)') variable%short_name, ' is ', inputs(bad), ', which is not from ', &
+      write (text, '(2a, 3(g0.6, a), 2a)') variable%short_name, ' is ', resolved(bad), ', which is not from ', &
          variable%lowest, ' to ', variable%highest, ' ', variable%unit, '.'
+      if (resolved(bad) >= variable%lowest .and. resolved(bad) <= variable%highest) &
+         text = 'The parameters of a cell do not fit together: a share, or a default that follows them, is out of range.'
       call self%fatal_error('do_bottom', trim(text))
    end subroutine
-
-   ! FABM's settings ignore case, so without an ending the species Co would start from the values of CO.
-   function layer_name(layer, species) result(name)
-      integer, intent(in) :: layer, species
-      character(:), allocatable :: name
-      type(sediment_variable) :: own, other
-      integer :: n
-      own = sediment_describe(sediment_species, species)
-      name = numbered(own%short_name//'_layer_', layer)
-      do n = 1, species - 1
-         other = sediment_describe(sediment_species, n)
-         if (lower(other%short_name) == lower(own%short_name)) name = name//'x'
-      end do
-   end function
-
-   pure function lower(name)
-      character(*), intent(in) :: name
-      character(len(name)) :: lower
-      integer :: n
-      do n = 1, len(name)
-         lower(n:n) = achar(ior(iachar(name(n:n)), 32))
-      end do
-   end function
-
-   function numbered(stem, number) result(name)
-      character(*), intent(in) :: stem
-      integer, intent(in) :: number
-      character(:), allocatable :: name
-      character(12) :: digits
-      write (digits, '(i0)') number
-      name = stem//trim(digits)
-   end function
-
-   ! 0 if the name is not among the names.
-   pure integer function position(name, names)
-      character(*), intent(in) :: name, names(:)
-      do position = size(names), 1, -1
-         if (names(position) == name) return
-      end do
-   end function
 
 end module

@@ -13,12 +13,11 @@ enum {
     DIAGNOSTICS = BMI_SEDIMENT_DIAGNOSTIC_COUNT,
     SPECIES = BMI_SEDIMENT_SPECIES_COUNT,
     LAYERS = BMI_SEDIMENT_LAYER_COUNT,
-    /* The kernel's state: the fauna, a running sum for each flux, and then the concentrations. */
-    KERNEL_HEAD = 1 + FLUXES,
-    KERNEL_STATE = KERNEL_HEAD + LAYERS * SPECIES
+    CONCENTRATIONS = LAYERS * SPECIES
 };
 
 #define MOST_STEPS 1e9
+#define CELL(array, size) ((array) + (size_t)cell * (size))
 
 typedef struct {
     double value; /* the default, or the ratio to the leader */
@@ -33,12 +32,21 @@ typedef struct {
 
 static inline double larger(double first, double second) { return first > second ? first : second; }
 
+/* These comparisons raise no exception on NaN, which a host may be trapping. */
+static inline int within(double value, double lowest, double highest) {
+    return isgreaterequal(value, lowest) && islessequal(value, highest);
+}
+
 #include "tables.h"
 
-int64_t work_size(int64_t layers);
-int64_t advance(const double *old, double *new, const double *constants, const double *forcing,
-                double *control, double *work, int64_t first_group, int64_t groups, int64_t stride,
-                int64_t layers, int64_t width, int64_t transient);
+enum { CONSTANTS = sizeof constants / sizeof *constants, HAS_VARIED = FIRST_VARIED < INPUTS };
+
+static void constants_of_cell(const double *resolved, double *own) {
+    memcpy(own, constants, sizeof constants);
+    vary_constants(resolved, own);
+}
+
+#include "steps.h"
 
 int bmi_sediment_interface(void) { return BMI_SEDIMENT_INTERFACE; }
 
@@ -97,81 +105,175 @@ void bmi_sediment_unset_inputs(double *inputs) {
     for (int row = 0; row < INPUTS; row++) inputs[row] = BMI_SEDIMENT_UNSET;
 }
 
-/* These comparisons raise no exception on NaN, which a host may be trapping. */
-static int allows(const bmi_sediment_variable *variable, double value) {
-    return isgreaterequal(value, variable->lowest) && islessequal(value, variable->highest);
-}
-
 static int is_dry(const double *resolved) { return islessequal(resolved[THICKNESS], 0.0); }
 
-int bmi_sediment_resolve_inputs(const double *inputs, double *resolved) {
+static int is_bad(const double *resolved, int row) {
+    return !within(resolved[row], variables[row].lowest, variables[row].highest);
+}
+
+/* The laws of varied parameters may raise floating-point exceptions, so the caller holds them. */
+static int resolve(const double *inputs, double *resolved) {
+    fallback own[INPUTS];
+    int is_sound = 1;
+    memcpy(own, fallbacks, sizeof own);
+    vary_fallbacks(inputs, own, &is_sound);
     for (int row = 0; row < INPUTS; row++) {
-        const fallback *unset = &fallbacks[row];
+        const fallback *unset = &own[row];
         if (inputs[row] != BMI_SEDIMENT_UNSET) resolved[row] = inputs[row];
         else if (unset->leader < 0) resolved[row] = unset->value;
         else resolved[row] = isless(resolved[unset->leader], 0.0) ? 0 : resolved[unset->leader] * unset->value;
     }
+    if (is_dry(resolved)) return is_bad(resolved, THICKNESS) ? THICKNESS : -1;
+    /* A bad parameter spoils the defaults that follow it, so it is named first. */
+    for (int row = FIRST_VARIED; row < INPUTS; row++)
+        if (inputs[row] != BMI_SEDIMENT_UNSET && is_bad(resolved, row)) return row;
     for (int row = 0; row < INPUTS; row++)
-        if ((row == THICKNESS || !is_dry(resolved)) && !allows(&variables[row], resolved[row])) return row;
-    return -1;
+        if (is_bad(resolved, row)) return row;
+    return is_sound ? -1 : FIRST_VARIED;
+}
+
+int bmi_sediment_resolve_inputs(const double *inputs, double *resolved) {
+    if (!HAS_VARIED) return resolve(inputs, resolved);
+    fenv_t host;
+    feholdexcept(&host);
+    const int bad = resolve(inputs, resolved);
+    fesetenv(&host);
+    return bad;
+}
+
+/* Returns a status. A dry cell's parameters may be bad, and are then those of the export. */
+static int resolve_cell(const double *inputs, double *resolved) {
+    const int bad = resolve(inputs, resolved);
+    for (int row = FIRST_VARIED; is_dry(resolved) && row < INPUTS; row++)
+        if (is_bad(resolved, row)) resolved[row] = BMI_SEDIMENT_UNSET;
+    return bad < 0 ? BMI_SEDIMENT_OK : BMI_SEDIMENT_BAD_INPUT;
+}
+
+int bmi_sediment_volumes(const double *inputs, double *own) {
+    double resolved[INPUTS];
+    if (!inputs || !own) return BMI_SEDIMENT_BAD_ARGUMENT;
+    fenv_t host;
+    feholdexcept(&host);
+    const int status = resolve_cell(inputs, resolved);
+    if (!status) {
+        memcpy(own, volumes, sizeof volumes);
+        vary_volumes(resolved, own);
+    }
+    fesetenv(&host);
+    return status;
 }
 
 static int check(const double *state, const double *inputs, double *resolved) {
-    const bmi_sediment_variable *species = bmi_sediment_describe(BMI_SEDIMENT_SPECIES, 0);
-    if (bmi_sediment_resolve_inputs(inputs, resolved) >= 0) return BMI_SEDIMENT_BAD_INPUT;
-    int valid = isgreaterequal(state[0], 0.0) && islessequal(state[0], 1 + 1e-12);
-    for (int layer = 0; layer < LAYERS; layer++)
+    if (resolve_cell(inputs, resolved)) return BMI_SEDIMENT_BAD_INPUT;
+    /* Sums of doubles, and not flags, let the compiler take several species at once. */
+    double faults[SPECIES] = {0};
+    for (const double *here = state + 1; here <= state + CONCENTRATIONS; here += SPECIES)
         for (int each = 0; each < SPECIES; each++)
-            valid &= allows(&species[each], state[BMI_SEDIMENT_AT(layer, each)]);
+            faults[each] += (here[each] >= lowest_concentrations[each]) & (here[each] <= HIGHEST_CONCENTRATION) ? 0.0 : 1.0;
+    int valid = within(state[0], 0, 1 + 1e-12);
+    for (int each = 0; each < SPECIES; each++) valid &= faults[each] == 0;
     return valid ? BMI_SEDIMENT_OK : BMI_SEDIMENT_BAD_STATE;
 }
 
-/* Whole steps and then what remains, as BMI's update_until takes them. */
-static int take_steps(double *draft, const double *resolved, double duration) {
-    double forcing[INPUTS], control[CONTROL_ROWS] = {0};
-    for (size_t row = 0; row < sizeof forcing_rows / sizeof *forcing_rows; row++)
-        forcing[row] = resolved[forcing_rows[row]];
-    control[CONTROL_TOLERANCE] = TOLERANCE;
-    for (double start = 0, end; start < duration; start = end) {
-        end = start + STEP * (1 + STEP_SLACK) >= duration ? duration : start + STEP;
-        control[CONTROL_DURATION] = end - start;
-        if (advance(draft, draft, constants, forcing, control, draft + KERNEL_STATE, 0, 1, 1, LAYERS, 1, 1))
-            return BMI_SEDIMENT_NOT_CONVERGED;
-    }
+static int first_fault(int count, const int *statuses) {
+    for (int cell = 0; cell < count; cell++)
+        if (statuses[cell]) return statuses[cell];
     return BMI_SEDIMENT_OK;
 }
 
-int bmi_sediment_advance(double *state, const double *inputs, double duration, double *fluxes) {
-    double resolved[INPUTS];
-    if (!state || !inputs || !fluxes || !isgreaterequal(duration, 0.0) || duration > MOST_STEPS * STEP)
-        return BMI_SEDIMENT_BAD_ARGUMENT;
-    int status = check(state, inputs, resolved);
-    if (status) return status;
-    if (is_dry(resolved)) {
-        for (int row = 0; row < FLUXES; row++) fluxes[row] = 0;
-        return BMI_SEDIMENT_OK;
-    }
+static int refuse_all(int count, int *statuses, int status) {
+    for (int cell = 0; statuses && cell < count; cell++) statuses[cell] = status;
+    return status;
+}
 
-    double *draft = malloc((KERNEL_STATE + work_size(LAYERS)) * sizeof *draft);
-    if (!draft) return BMI_SEDIMENT_NO_MEMORY;
-    draft[0] = state[0];
-    memset(draft + 1, 0, FLUXES * sizeof *draft);
-    memcpy(draft + KERNEL_HEAD, state + 1, LAYERS * SPECIES * sizeof *draft);
-
+int bmi_sediment_advance_many(int count, double *states, const double *inputs, double duration, double *fluxes,
+                              int *statuses) {
+    if (count < 0 || !within(duration, 0, MOST_STEPS * STEP) || (count && (!states || !inputs || !fluxes || !statuses)))
+        return refuse_all(count, statuses, BMI_SEDIMENT_BAD_ARGUMENT);
+    const double elapsed = duration > 0 ? duration : STEP;
+    group buffers = {0}, *lanes = &buffers;
     /* The kernel computes both sides of a choice, so it may divide by zero where nothing comes of it. */
     fenv_t host;
     feholdexcept(&host);
-    double elapsed = duration > 0 ? duration : STEP;
-    status = take_steps(draft, resolved, elapsed);
-    fesetenv(&host);
-
-    for (int row = 0; !status && row < FLUXES; row++) fluxes[row] = draft[1 + row] / elapsed;
-    if (!status && duration > 0) {
-        state[0] = draft[0];
-        memcpy(state + 1, draft + KERNEL_HEAD, LAYERS * SPECIES * sizeof *draft);
+    for (int cell = 0; cell < count;) {
+        if (!begin_group(lanes, count - cell)) {
+            refuse_all(count, statuses, BMI_SEDIMENT_NO_MEMORY);
+            break;
+        }
+        for (; cell < count && lanes->filled < lanes->solver.width; cell++) {
+            double resolved[INPUTS];
+            statuses[cell] = check(CELL(states, BMI_SEDIMENT_STATE_SIZE), CELL(inputs, INPUTS), resolved);
+            if (statuses[cell]) continue;
+            if (is_dry(resolved)) memset(CELL(fluxes, FLUXES), 0, FLUXES * sizeof *fluxes);
+            else add_cell(lanes, cell, resolved);
+        }
+        if (!lanes->filled) continue;
+        load_states(lanes, states);
+        take_steps(lanes, elapsed);
+        for (int lane = 0; lane < lanes->filled; lane++) {
+            const int cell = lanes->cells[lane];
+            if (lanes->failed[lane]) {
+                statuses[cell] = BMI_SEDIMENT_NOT_CONVERGED;
+                continue;
+            }
+            for (int row = 0; row < FLUXES; row++) CELL(fluxes, FLUXES)[row] = LANE(state, 1 + row) / elapsed;
+            if (duration > 0) store_state(lanes, lane, CELL(states, BMI_SEDIMENT_STATE_SIZE));
+        }
     }
-    free(draft);
-    return status;
+    fesetenv(&host);
+    free(lanes->memory);
+    return first_fault(count, statuses);
+}
+
+int bmi_sediment_advance(double *state, const double *inputs, double duration, double *fluxes) {
+    int status;
+    return bmi_sediment_advance_many(1, state, inputs, duration, fluxes, &status);
+}
+
+/* Puts the cell in the group with its bottom water in every layer, and no solids. */
+static int add_cold_cell(group *lanes, int cell, const double *inputs, double *cold) {
+    double endless[INPUTS], resolved[INPUTS];
+    memcpy(endless, inputs, sizeof endless);
+    endless[THICKNESS] = INFINITY;
+    if (resolve_cell(endless, resolved)) return BMI_SEDIMENT_BAD_INPUT;
+    cold[0] = initial_state[0];
+    for (int row = 0; row < CONCENTRATIONS; row++)
+        cold[1 + row] = water_rows[row % SPECIES] < 0 ? 0 : larger(0, resolved[water_rows[row % SPECIES]]);
+    add_cell(lanes, cell, resolved);
+    return BMI_SEDIMENT_OK;
+}
+
+int bmi_sediment_steady_states(int count, double *states, const double *inputs, int *statuses) {
+    if (count < 0 || (count && (!states || !inputs || !statuses)))
+        return refuse_all(count, statuses, BMI_SEDIMENT_BAD_ARGUMENT);
+    double *cold = malloc(WIDEST * sizeof initial_state);
+    group buffers = {0}, *lanes = &buffers;
+    fenv_t host;
+    feholdexcept(&host);
+    for (int cell = 0; cell < count;) {
+        int cells[WIDEST];
+        if (!cold || !begin_group(lanes, count - cell)) {
+            refuse_all(count, statuses, BMI_SEDIMENT_NO_MEMORY);
+            break;
+        }
+        for (; cell < count && lanes->filled < lanes->solver.width; cell++) {
+            const int lane = lanes->filled;
+            cells[lane] = cell;
+            statuses[cell] = add_cold_cell(lanes, lane, CELL(inputs, INPUTS), cold + lane * BMI_SEDIMENT_STATE_SIZE);
+        }
+        if (!lanes->filled) continue;
+        load_states(lanes, cold);
+        settle(lanes);
+        for (int lane = 0; lane < lanes->filled; lane++) {
+            const int cell = cells[lane];
+            if (lanes->failed[lane]) statuses[cell] = BMI_SEDIMENT_NOT_CONVERGED;
+            else store_state(lanes, lane, CELL(states, BMI_SEDIMENT_STATE_SIZE));
+        }
+    }
+    fesetenv(&host);
+    free(lanes->memory);
+    free(cold);
+    return first_fault(count, statuses);
 }
 
 #ifdef OXYGEN
@@ -186,22 +288,25 @@ static double penetration_depth(const double *state) {
 }
 #endif
 
-int bmi_sediment_diagnose(const double *state, const double *inputs, double *diagnostics) {
-    double resolved[INPUTS];
-    if (!state || !inputs || !diagnostics) return BMI_SEDIMENT_BAD_ARGUMENT;
-    int status = check(state, inputs, resolved);
-    if (status) return status;
-
-    fenv_t host;
-    feholdexcept(&host);
+static void sum_layers(const double *state, const double *resolved, double *diagnostics) {
+    double own[CONSTANTS];
+    constants_of_cell(resolved, own);
     for (int row = 0; row < DIAGNOSTICS; row++) diagnostics[row] = 0;
     for (int layer = 0; layer < LAYERS; layer++)
-        add_layer(state + BMI_SEDIMENT_AT(layer, 0), constants + PARAMETERS + layer * PROFILES, resolved,
-                  diagnostics);
+        add_layer(state + BMI_SEDIMENT_AT(layer, 0), own, own + PARAMETERS + layer * PROFILES, resolved, diagnostics);
     for (int row = FIRST_RATE; is_dry(resolved) && row < DIAGNOSTICS; row++) diagnostics[row] = 0;
 #ifdef OXYGEN
     diagnostics[DIAGNOSTICS - 1] = penetration_depth(state);
 #endif
+}
+
+int bmi_sediment_diagnose(const double *state, const double *inputs, double *diagnostics) {
+    double resolved[INPUTS];
+    if (!state || !inputs || !diagnostics) return BMI_SEDIMENT_BAD_ARGUMENT;
+    fenv_t host;
+    feholdexcept(&host);
+    const int status = check(state, inputs, resolved);
+    if (!status) sum_layers(state, resolved, diagnostics);
     fesetenv(&host);
-    return BMI_SEDIMENT_OK;
+    return status;
 }

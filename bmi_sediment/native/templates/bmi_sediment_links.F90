@@ -1,0 +1,219 @@
+#include "fabm_driver.h"
+
+! How the block in fabm.yaml ties the bed to the water. Its parameters are sums of "FACTOR NAME" terms:
+!
+!    bottom_SOLUTE: 1.0 ergom/oxy                      the input is this sum of pelagic variables
+!    SOLID_deposition: 6.625 ergom/det                 the input is this sum of what settles of them
+!    SOLUTE_flux: -2.0 ergom/oxy + 1.0 carbon_escaped  each gains factor x the flux
+!    returned: 0.0625 ergom/det to ergom/pho           the second gains factor x what settles of the first
+!
+! A block may instead number its links, as "linkN: SUBJECT VERB OBJECT FACTOR" with the verbs below, and couple
+! pelagic1, pelagic2, ... itself.
+module bmi_sediment_links
+   use, intrinsic :: iso_c_binding, only: dp => c_double
+   use fabm_types
+   use bmi_sediment
+   use bmi_sediment_variables
+   implicit none
+   private
+
+   !    pelagic sets input, pelagic deposits input, pelagic returns pelagic, pelagic receives flux,
+   !    element escapes flux (it reaches no pelagic variable), element arrives input (it comes from none)
+   character(*), parameter :: verbs(6) = [character(8) :: 'sets', 'deposits', 'returns', 'receives', 'escapes', &
+                                          'arrives']
+   integer, parameter, public :: sets = 1, deposits = 2, returns = 3, receives = 4, escapes = 5, arrives = 6
+   integer, parameter :: longest_line = 1024
+
+   type, public :: type_exchange
+      integer :: verb, subject, object
+      real(dp) :: factor
+   end type
+
+   type, extends(type_bed_variables), public :: type_linked_bed
+      type(type_exchange), allocatable :: exchanges(:)
+      character(attribute_length), allocatable :: pelagic(:)
+      type(type_state_variable_id), allocatable :: id_pelagic(:)
+      type(type_dependency_id), allocatable :: id_rise(:)
+      logical, allocatable :: sinks(:)          ! by pelagic variable
+      logical, allocatable :: settles(:)        ! by input
+      real(dp), allocatable :: start_inputs(:)  ! 0 where links add to them, and unset elsewhere
+   contains
+      procedure :: read_links
+      procedure, private :: read_named, read_sum, read_numbered, register_pelagic, pelagic_index
+   end type
+
+contains
+
+   subroutine read_links(self)
+      class(type_linked_bed), intent(inout), target :: self
+      integer :: link_count, n
+
+      allocate (self%exchanges(0), self%pelagic(0))
+      allocate (self%start_inputs, source=sediment_unset_inputs())
+      call self%get_parameter(link_count, 'link_count', '', 'number of numbered links', default=0, minimum=0)
+      if (link_count > 0) then
+         call self%read_numbered(link_count)
+      else
+         call self%read_named()
+      end if
+      if (size(self%pelagic) == 0) call self%fatal_error('initialize', &
+         'The block names no pelagic variable. Use the fabm_sediment.yaml that export writes with --mapping.')
+      allocate (self%sinks(size(self%pelagic)), self%settles(size(self%start_inputs)), source=.false.)
+      do n = 1, size(self%exchanges)
+         associate (link => self%exchanges(n))
+            if (link%verb == sets .or. link%verb == deposits) self%start_inputs(link%object) = 0
+            if (link%verb == deposits) self%sinks(link%subject) = .true.
+            if (link%verb == deposits) self%settles(link%object) = .true.
+         end associate
+      end do
+      call self%register_pelagic(is_named=link_count == 0)
+   end subroutine
+
+   subroutine read_named(self)
+      class(type_linked_bed), intent(inout), target :: self
+      type(sediment_variable) :: variable
+      character(longest_line) :: text
+      character(:), allocatable :: name
+      logical :: is_deposit
+      real(dp) :: moles
+      integer :: n, element
+
+      do n = 1, self%first_parameter - 1
+         variable = sediment_describe(sediment_inputs, n)
+         if (index(variable%name, '__mole_concentration') + index(variable%name, '__deposition_') == 0) cycle
+         is_deposit = index(variable%name, '__deposition_') > 0
+         name = distinct_name(sediment_inputs, n, '')
+         call self%get_parameter(text, name, variable%unit, 'its sum of pelagic variables', default='')
+         if (text == '0') then
+            self%start_inputs(n) = 0
+         else if (text /= '') then
+            call self%read_sum(name, text, merge(deposits, sets, is_deposit), n)
+         else if (is_deposit) then
+            do element = 1, size(elements)
+               moles = sediment_content(sediment_inputs, n, elements(element))
+               if (abs(moles) > 0) self%exchanges = [self%exchanges, type_exchange(arrives, element, n, moles)]
+            end do
+         end if
+      end do
+      do n = 1, sediment_count(sediment_fluxes)
+         variable = sediment_describe(sediment_fluxes, n)
+         if (.not. ends_with(variable%short_name, '_flux')) cycle
+         name = distinct_name(sediment_fluxes, n, '')
+         call self%get_parameter(text, name, variable%unit, 'what receives it', default='')
+         call self%read_sum(name, text, receives, n)
+      end do
+      call self%get_parameter(text, 'returned', '', 'parts of particles that the bed does not hold', default='')
+      call self%read_sum('returned', text, returns, 0)
+   end subroutine
+
+   subroutine read_sum(self, name, text, verb, object)
+      class(type_linked_bed), intent(inout), target :: self
+      character(*), intent(in) :: name, text
+      integer, intent(in) :: verb, object
+      character(len(text)) :: rest, word
+      type(type_exchange) :: link
+      integer :: element, fault
+
+      rest = text
+      do while (rest /= '')
+         link = type_exchange(verb, 0, object, huge(1.0_dp))
+         call take_word()
+         read (word, *, iostat=fault) link%factor
+         call require(fault == 0 .and. abs(link%factor) < huge(1.0_dp) .and. scan(word, '/,*') == 0)
+         call take_word()
+         do element = 1, merge(size(elements), 0, verb == receives)
+            if (word == trim(elements(element))//'_escaped' .and. self%burial(element) > 0) &
+               link = type_exchange(escapes, element, object, link%factor)
+         end do
+         if (link%subject == 0) link%subject = self%pelagic_index(word)
+         if (verb == returns) then
+            call take_word()
+            call require(word == 'to')
+            call take_word()
+            link%object = self%pelagic_index(word)
+         end if
+         self%exchanges = [self%exchanges, link]
+         if (rest == '') return
+         call take_word()
+         call require(word == '+' .and. rest /= '')
+      end do
+   contains
+      subroutine take_word()
+         rest = adjustl(rest)
+         word = rest(:index(rest//' ', ' ') - 1)
+         rest = rest(len_trim(word) + 1:)
+         call require(word /= '')
+      end subroutine
+
+      subroutine require(is_met)
+         logical, intent(in) :: is_met
+         if (.not. is_met) call self%fatal_error('initialize', &
+            'Cannot read '//name//': '//trim(text)//'. Write a sum such as 1.0 ergom/det + 0.5 ergom/dia.')
+      end subroutine
+   end subroutine
+
+   integer function pelagic_index(self, name)
+      class(type_linked_bed), intent(inout) :: self
+      character(*), intent(in) :: name
+      if (position(name, self%pelagic) == 0) self%pelagic = [character(attribute_length) :: self%pelagic, name]
+      pelagic_index = position(name, self%pelagic)
+   end function
+
+   subroutine read_numbered(self, link_count)
+      class(type_linked_bed), intent(inout), target :: self
+      integer, intent(in) :: link_count
+      character(attribute_length) :: text, subject, verb, object
+      type(type_exchange) :: link
+      integer :: pelagic_count, n, fault
+
+      call self%get_parameter(pelagic_count, 'pelagic_count', '', 'number of pelagic variables', minimum=1)
+      do n = 1, pelagic_count
+         self%pelagic = [character(attribute_length) :: self%pelagic, numbered('pelagic', n)]
+      end do
+      do n = 1, link_count
+         call self%get_parameter(text, numbered('link', n), '', 'subject, verb, object and factor')
+         link = type_exchange(0, 0, 0, huge(1.0_dp))
+         read (text, *, iostat=fault) subject, verb, object, link%factor
+         if (fault == 0) link%verb = position(verb, verbs)
+         select case (link%verb)
+         case (sets, deposits, arrives); link%object = sediment_find(sediment_inputs, object)
+         case (receives, escapes); link%object = sediment_find(sediment_fluxes, object)
+         case (returns); link%object = position(object, self%pelagic)
+         end select
+         select case (link%verb)
+         case (sets:receives); link%subject = position(subject, self%pelagic)
+         case (escapes:arrives)
+            link%subject = position(subject, merge(elements, repeat(' ', len(elements)), self%burial > 0))
+         end select
+         if (link%subject == 0 .or. link%object == 0 .or. .not. abs(link%factor) < huge(1.0_dp)) &
+            call self%fatal_error('initialize', 'Cannot use '//numbered('link', n)//': '//trim(text))
+         self%exchanges = [self%exchanges, link]
+      end do
+   end subroutine
+
+   subroutine register_pelagic(self, is_named)
+      class(type_linked_bed), intent(inout), target :: self
+      logical, intent(in) :: is_named
+      character(:), allocatable :: alias
+      integer :: n
+
+      allocate (self%id_pelagic(size(self%pelagic)), self%id_rise(size(self%pelagic)))
+      do n = 1, size(self%pelagic)
+         alias = numbered('pelagic', n)
+         call self%register_state_dependency(self%id_pelagic(n), alias, '', trim(self%pelagic(n)))
+         if (is_named) call self%request_coupling(self%id_pelagic(n), trim(self%pelagic(n)))
+         if (.not. self%sinks(n)) cycle
+         call self%register_dependency(self%id_rise(n), alias//'_rise', 'm s-1', 'upward speed')
+         call self%request_coupling(self%id_rise(n), alias//'_w_tot')
+      end do
+   end subroutine
+
+   ! 0 if the name is not among the names.
+   pure integer function position(name, names)
+      character(*), intent(in) :: name, names(:)
+      do position = size(names), 1, -1
+         if (names(position) == name) return
+      end do
+   end function
+
+end module
