@@ -44,7 +44,7 @@ def tables(column: Column, builds: Sequence[Build]) -> str:
         "initial_state": column.state(),
         "faces": column.model.layer_faces,
         "volumes": column.volumes(),
-        "lowest_concentrations": [each.valid[0] for each in column.tables["species"]],
+        "lowest_concentrations": np.array([each.valid[0] for each in column.tables["species"]]),
     }
     water_keys = [f"bottom_water.{name}" for name in names("concentration")]
     return "\n".join(

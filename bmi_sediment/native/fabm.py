@@ -1,4 +1,4 @@
-"""The block of fabm.yaml that ties the exported module to a pelagic model. bmi_sediment_links.F90 reads it."""
+"""The block of fabm.yaml that ties the exported module to a pelagic model."""
 
 import re
 from collections import defaultdict
@@ -104,7 +104,7 @@ def _starts_steady(column: Column) -> bool:
 
 
 def _distinct_name(column: Column, table: str, name: str) -> str:
-    """FABM's settings ignore case, so the module adds an x for each earlier name that differs only in that."""
+    """FABM's settings ignore case, so a name gains an x for each earlier one that differs only in case."""
     names = [each.variable.short for each in column.tables.get(table, [])] or [name]
     return name + "x" * sum(other.lower() == name.lower() for other in names[: names.index(name)])
 

@@ -1,4 +1,4 @@
-"""Running real GOTM with the FABM module, in the Baltic Gotland case. docs/compiled-hosts.md says what to set."""
+"""Real GOTM with the FABM module, in the Gotland case. docs/compiled-hosts.md says what to set."""
 
 import os
 import re

@@ -141,10 +141,8 @@ def test_an_unset_parameter_follows_its_law_and_a_given_one_leads_others(library
 
 @pytest.mark.parametrize("missing", ['"avx512f"', "feature"])
 def test_a_processor_with_fewer_instructions_agrees(library, tmp_path, monkeypatch, missing):
-    monkeypatch.setenv(
-        "CC",
-        f"cc '-D__builtin_cpu_supports(feature)=(strcmp(feature, {missing}) && __builtin_cpu_supports(feature))'",
-    )
+    supports = "__builtin_cpu_supports(feature)"
+    monkeypatch.setenv("CC", f"cc '-D{supports}=(strcmp(feature, {missing}) && {supports})'")
     newer, older = Cells(library), Cells(Library(MUD, tmp_path))
     assert newer.advance(7200.0) == older.advance(7200.0) == OK
     np.testing.assert_allclose(older.fluxes, newer.fluxes, rtol=1e-8, atol=1e-16)
