@@ -50,7 +50,9 @@ class BedExchange:
         self._inputs = {each.key: each.variable.name for each in bed.inputs.declared}
         self._upward = upward_fluxes(bed)
         rains = [key.removeprefix("deposition.") for key in self._inputs if key.startswith("deposition.")]
-        used = whole.for_sediment(self._upward, rains)
+        # An outside class may look at a solute and give no flux of it.
+        watched = [name for name in whole.inputs if f"bottom_water.{name}" in self._inputs]
+        used = whole.for_sediment(dict.fromkeys([*self._upward, *watched]), rains)
         self._may_sink, self._particles = list(whole.settling), list(used.settling)
         receivers = [variable for factors in used.returns.values() for variable in factors]
         variables = list(dict.fromkeys([*self._particles, *used.sources, *receivers]))
@@ -178,8 +180,11 @@ class BedExchange:
         self.sediment.update_until(until)
         for ledger in self._ledgers.values():
             ledger.record(delivered, wet, seconds)
-        upward = np.array([bed.outputs[self._upward[solute]]() for solute in conversion.solutes])
-        return conversion.released @ upward.reshape(-1, wet.size) * seconds + conversion.returned @ delivered
+        upward = np.zeros((len(conversion.solutes), wet.size))
+        for row, solute in enumerate(conversion.solutes):
+            if solute in self._upward:
+                upward[row] = bed.outputs[self._upward[solute]]()
+        return conversion.released @ upward * seconds + conversion.returned @ delivered
 
     def _in_transit_by_name(self) -> dict[str, np.ndarray]:
         return {

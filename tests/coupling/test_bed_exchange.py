@@ -5,6 +5,7 @@ import pytest
 from coupled_cases import DAY, HOUR, read
 
 from bmi_sediment import BedExchange, InputError, SedimentBmi
+from bmi_sediment.coupling.mapping import read_mapping
 
 MASK = np.array([[1, 0, 1], [1, 1, 1]], bool)
 BOTTOM = np.array([[0, -99, 2], [1, 0, 3]])  # of four levels, counted upwards
@@ -187,6 +188,45 @@ def test_a_host_in_other_units_and_with_no_particles_is_supplied_by_the_config()
         bed.step(HOUR / 2, tracers, thickness=4)
     assert tracers["nh4"] == pytest.approx(2 / 4 / 1000, rel=1e-12)
     assert bed.totals("nitrogen").supplied == pytest.approx(2, rel=1e-12)
+
+
+@pytest.mark.parametrize("model", ["mud", "omexdia"])
+def test_a_host_with_sulfide_and_metals_conserves_them_too(model):
+    names = read_mapping("brom").variables
+    tracers = {name: np.full(1, 2.0) for name in names} | {
+        "redox/SO4": np.full(1, 2e4),
+        "carbonate/DIC": np.full(1, 2e3),
+    }
+    particles = read_mapping("brom").settling
+    organic = dict.fromkeys([name for name, parts in particles.items() if "organic_carbon" in parts], 6.625)
+    content = {"carbon": organic | {"carbonate/DIC": 1, "redox/CH4": 1}}
+    if model == "mud":
+        content["sulfur"] = {"redox/SO4": 1, "redox/H2S": 1, "redox/FeS": 1, "redox/FeS2": 2}
+        content["iron"] = dict.fromkeys(["redox/Fe2", "redox/Fe3", "redox/FeS", "redox/FeS2"], 1)
+    bed, sums = BedExchange({"model": model}, "brom"), []
+    for _ in range(20):
+        in_water = [sum(moles * tracers[name] for name, moles in each.items()) for each in content.values()]
+        sums.append(0.5 * np.array(in_water) + [bed.totals(element).balance for element in content])
+        bed.step(HOUR / 3, tracers, thickness=0.5, sinking=dict.fromkeys(particles, 2 / DAY))
+    np.testing.assert_allclose(sums, [sums[0]] * 20, rtol=1e-13)
+    assert tracers["life/PON"] < 1
+
+
+def test_an_outside_class_exchanges_but_has_no_totals_and_no_restart(tmp_path):
+    (tmp_path / "bed.txt").write_text("24")  # d-1, so that half of an hour's rain decays in that hour
+    links = {
+        "deposition": {"organic_carbon": "POC_rain"},
+        "upward_flux": {"oxygen": {"variable": "SOD", "factor": -1}},
+    }
+    model = {"class": "outside_bed.Bed", "config": str(tmp_path / "bed.txt"), "mapping": links}
+    bed, tracers = BedExchange({"model": model}, "ergom"), {name: np.full(1, START[name]) for name in START}
+    bed.step(HOUR, tracers, thickness=1, sinking=dict.fromkeys(PARTICLES, 0) | {"ergom/det": 1 / HOUR})
+    assert tracers["ergom/oxy"] == pytest.approx(200 - 1.5 * 6.625 / 2, rel=1e-4)
+    assert tracers["ergom/amm"] == pytest.approx(2 + 1.5)
+    with pytest.raises(InputError, match="keeps no budgets"):
+        bed.totals("nitrogen")
+    with pytest.raises(InputError, match="no restart file"):
+        bed.save_state(tmp_path / "bed.nc")
 
 
 def test_a_mapping_that_forgets_sulfide_gets_a_warning():
