@@ -181,9 +181,9 @@ class BedExchange:
         for ledger in self._ledgers.values():
             ledger.record(delivered, wet, seconds)
         upward = np.zeros((len(conversion.solutes), wet.size))
-        for row, solute in enumerate(conversion.solutes):
+        for index, solute in enumerate(conversion.solutes):
             if solute in self._upward:
-                upward[row] = bed.outputs[self._upward[solute]]()
+                upward[index] = bed.outputs[self._upward[solute]]()
         return conversion.released @ upward * seconds + conversion.returned @ delivered
 
     def _in_transit_by_name(self) -> dict[str, np.ndarray]:
