@@ -1,6 +1,7 @@
 """The keys of a config, with their types and defaults. A model resolves the quantities."""
 
 from pathlib import Path
+from datetime import date
 from typing import Annotated, Any
 
 import numpy as np
@@ -19,6 +20,7 @@ Entries = Annotated[dict[str, Any], _EMPTY_IS_DEFAULT]
 Count = Annotated[
     StrictInt, BeforeValidator(lambda value: int(value) if isinstance(value, np.integer) else value)
 ]
+Date = Annotated[str, BeforeValidator(lambda value: str(value) if isinstance(value, date) else value)]
 Layers = Annotated[Count, Field(ge=2, le=MAX_LAYERS)]
 
 
@@ -29,7 +31,7 @@ class Section(BaseModel):
 class TimeConfig(Section):
     step: Any = "1 h"
     duration: Any = "365 d"
-    start: str | None = None  # the date of time 0
+    start: Date | None = None  # the date of time 0
     calendar: str = "standard"
     dated: bool = False  # BMI's time unit is "seconds since START"
     from_zero: bool = False  # take only the state from a restart file, not its clock and inputs
