@@ -40,7 +40,7 @@ def from_host(variable):
 # The same keys work in a YAML file, for `bmi-sediment run`.
 config = {
     "model": "mud",
-    "parameters": {"water_depth": {"values": 2 * levels, "unit": "m"}},
+    "parameters": {"water_depth": {"values": (2 * levels).tolist(), "unit": "m"}},
     "columns": {"mask": from_host("mask"), "x": from_host("x"), "y": from_host("y")},
     "time": {"start": "2024-02-20", "calendar": "noleap", "duration": "20 d"},
     # Each cell takes its deepest level with a value. A cell with no thickness is dry, and exchanges nothing.
