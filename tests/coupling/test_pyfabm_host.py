@@ -33,7 +33,7 @@ def edited(folder, name, old, new):
     (folder / "edited.yaml").write_text(text.replace(old, new, 1))
     return {
         "fabm": str(folder / "edited.yaml"),
-        "mapping": str(REPOSITORY / f"fabm_yaml/{name}.mapping.yaml"),
+        "mapping": name,
     }
 
 
@@ -85,18 +85,20 @@ def test_the_source_is_what_the_model_declares(pyfabm, name, total, declared):
     assert source * DAY == pytest.approx(per_day, rel=1e-6)
 
 
-@pytest.mark.parametrize("module", ["omexdia", "instant"])
+@pytest.mark.parametrize("module", ["mud", "omexdia", "instant"])
 @pytest.mark.parametrize("name", MODELS)
-def test_simpler_sediments_conserve_too(pyfabm, name, module):
+def test_the_other_sediments_conserve_too(pyfabm, name, module):
     errors, _ = run_budgets(open_coupled(config(name, initial=ANOXIC) | {"model": module}), 24 * 10)
     assert max(errors.values()) < 1e-10
 
 
+@pytest.mark.parametrize("module", ["mud", "full"])
 @pytest.mark.parametrize("name", MODELS)
-def test_a_restart_goes_on_bit_for_bit(pyfabm, tmp_path, name):
-    first = open_coupled(config(name))
+def test_a_restart_goes_on_bit_for_bit(pyfabm, tmp_path, name, module):
+    case = config(name) | {"model": module}
+    first = open_coupled(case)
     first.update_until(2 * DAY)
-    second = open_coupled(resumed(first, config(name), tmp_path))
+    second = open_coupled(resumed(first, case, tmp_path))
     for coupler in (first, second):
         coupler.update_until(4 * DAY)
     assert everything(second) == everything(first)
