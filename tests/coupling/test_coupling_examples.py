@@ -11,6 +11,7 @@ CLOSED = r"nitrogen closes to (\de-1[1-9]|0e\+00) of that in the water"
 # What a script must print, beyond ending well.
 EXPECTED = {
     "veros_shelf": CLOSED,
+    "pygetm_bay": CLOSED,
     "estuary": r"of which \d\d fall dry\nnitrogen budget, relative error: (\de-1[2-9]|0e\+00)",
     "own_host": r"\n 60 +\d\.\d\d ",
     "pyfabm_column": r"(?s)nitrogen closes to \de-1[1-9].*phosphorus closes to \de-1[1-9]",
