@@ -14,6 +14,7 @@ _OPERATIONS = {
     "reciprocal": "1 / {}",
     "max": "larger({}, {})",
     "where": "{} > 0 ? {} : {}",
+    "fixed": "{}",
     "abs": "fabs({})",
     "pow": "pow({}, {})",
 }  # the rest are functions of math.h with one argument

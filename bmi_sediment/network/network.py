@@ -10,6 +10,7 @@ from bmi_sediment.errors import InputError
 from bmi_sediment.io.units import Substance
 from bmi_sediment.io.yaml_files import unknown_name
 from bmi_sediment.network.chemistry import ALKALINITY, Formula, check_balance, parse_equation, parse_formula
+from bmi_sediment.network.equilibrium import root
 from bmi_sediment.network.laws import Term, base_units, parse_law
 from bmi_sediment.network.schema import (
     MAX_REACTIONS,
@@ -23,7 +24,7 @@ from bmi_sediment.network.schema import (
     check_name,
     read_spec,
 )
-from bmi_sediment.solver.expression import Expr, symbols_in, walk
+from bmi_sediment.solver.expression import Expr, substitute, symbol, symbols_in, walk
 from bmi_sediment.solver.problem import concentration, parameter
 
 CONCENTRATION, RATE = "mmol m-3", "mmol m-3 s-1"
@@ -81,7 +82,11 @@ class Network:
         self._outside_rates: set[Expr] = set()
         self._declare_species()
         self.solutes = {key: each for key, each in self.species.items() if each.spec.phase == "solute"}
+        self._roots: dict[Expr, Expr] = {}  # by the symbol that stands for each equilibrium
         self._declare_parameters_and_terms()
+        for key in spec.equilibria:
+            with self.blame(f"equilibrium {key}"):
+                self._solve_equilibrium(key)
         self.parameter_laws = {
             name: self._parameter_law(name, each.value)
             for name, each in spec.parameters.items()
@@ -105,10 +110,18 @@ class Network:
 
     def law(self, text: str, unit: str, what: str) -> Expr:
         """An expression of the network's names, which must have the unit's dimension."""
-        law = parse_law(text, self._look_up).require(unit, what)
+        law = self._at_equilibrium(parse_law(text, self._look_up).require(unit, what))
         self._outside_rates.update(walk([law], self._outside_rates))
         _limit(len(self._outside_rates), MAX_OPERATIONS, "operations in laws other than rates")
         return law
+
+    def profile(self, name: str) -> Expr:
+        """One of the file's `profiles`, in its own unit."""
+        spec = self.spec.profiles[name]
+        with self.blame(f"profile {name}"):
+            if name in self.species or name in self.spec.deposition:
+                raise InputError("a species or a deposition has this name, and is a profile already")
+            return self.law(spec.value, spec.unit, "the value") / base_units(spec.unit)[0]
 
     def find_species(self, name: str) -> Species:
         if name not in self.species:
@@ -150,6 +163,9 @@ class Network:
             with self.blame(f"parameter {name}"):
                 unit = CONCENTRATION if spec.of and self.find_species(spec.of) else spec.unit
                 self._declare(name, Term(parameter(name), base_units(unit)[1]))
+        for name in self.spec.equilibria:
+            with self.blame(f"equilibrium {name}"):
+                self._declare(name, Term(symbol(("equilibrium", name))))
         terms = []
         for key, entry in self.spec.terms.items():
             term = entry if isinstance(entry, TermSpec) else TermSpec(value=entry)
@@ -161,6 +177,19 @@ class Network:
         with self.blame("terms"):
             for name in terms:
                 self._look_up(name)
+
+    def _solve_equilibrium(self, name: str) -> None:
+        spec, unknown = self.spec.equilibria[name], symbol(("equilibrium", name))
+        excess = self._at_equilibrium(parse_law(spec.excess, self._look_up).value)
+        _limit(len(walk([excess])), MAX_OPERATIONS // 10, "operations in an equilibrium")
+        if [node for node in symbols_in([excess]) if node.value[0] == "equilibrium"] != [unknown]:
+            raise InputError(f"the excess must depend on {name}, and on no later equilibrium")
+        if not spec.between[0] < spec.between[1]:
+            raise InputError("'between' must be a lower and a higher number")
+        self._roots[unknown] = root(excess, unknown, *spec.between)
+
+    def _at_equilibrium(self, law: Expr) -> Expr:
+        return substitute([law], self._roots)[0]
 
     def _parameter_law(self, name: str, default: ByLaw) -> Expr:
         spec = self.spec.parameters[name]
@@ -203,7 +232,7 @@ class Network:
         if not any(coefficients.values()):
             raise InputError("the equation changes nothing; where species share a formula, use their names")
         rate = parse_law(spec.rate.replace("{each}", member), self._look_up).require(RATE, "the rate")
-        return Reaction(process, coefficients, rate, spec.per, "<->" in spec.equation)
+        return Reaction(process, coefficients, self._at_equilibrium(rate), spec.per, "<->" in spec.equation)
 
     def _identify(self, word: str) -> tuple[Formula, str | None]:
         """The formula of a word in an equation, and the species that it counts as; none for water."""

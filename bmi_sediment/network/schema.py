@@ -13,6 +13,8 @@ from bmi_sediment.io.paths import config_path
 from bmi_sediment.io.yaml_files import load_yaml, unknown_name, validated
 
 MAX_SPECIES, MAX_REACTIONS, MAX_PARAMETERS, MAX_TERMS, MAX_EXTENDS = 100, 500, 1000, 1000, 8
+MAX_EQUILIBRIA = 4
+PARTS = {"acids": Path(__file__).with_name("acids.yaml")}  # which any network may extend
 
 
 def check_name(name: str) -> str:
@@ -91,6 +93,22 @@ class DepositionSpec(Strict):
     bmi_name: BmiName | None = None
 
 
+class EquilibriumSpec(Strict):
+    """A pure number, such as the protons in mol kg-1, that at every moment makes `excess` zero."""
+
+    excess: Law  # must fall as the number rises
+    between: tuple[Annotated[float, Field(gt=1e-100)], Annotated[float, Field(lt=1e100)]]
+
+
+class ProfileSpec(Strict):
+    """An output by layer."""
+
+    value: Law
+    unit: Law
+    meaning: str = ""
+    bmi_name: Annotated[str, Field(pattern=r"^[a-z0-9~_-]+__[a-z0-9~_-]+$", max_length=100)] | None = None
+
+
 class ParameterSet(Strict):
     source: str
     values: dict[Name, Law]
@@ -102,6 +120,8 @@ class NetworkSpec(Strict):
     species: Annotated[dict[str, SpeciesSpec], Field(min_length=1, max_length=MAX_SPECIES)]
     parameters: Annotated[dict[Name, ParameterSpec], Field(max_length=MAX_PARAMETERS)] = {}
     terms: Annotated[dict[str, Law | TermSpec], Field(max_length=MAX_TERMS)] = {}
+    equilibria: Annotated[dict[Name, EquilibriumSpec], Field(max_length=MAX_EQUILIBRIA)] = {}
+    profiles: Annotated[dict[Name, ProfileSpec], Field(max_length=MAX_SPECIES)] = {}
     reactions: Annotated[dict[Name, ReactionSpec], Field(max_length=MAX_REACTIONS)] = {}
     deposition: Annotated[dict[Name, DepositionSpec], Field(max_length=MAX_SPECIES)] = {}
     parameter_sets: dict[str, ParameterSet] = {}
@@ -110,15 +130,19 @@ class NetworkSpec(Strict):
 def read_spec(name: str, folder: Path, shipped: Mapping[str, Path], base: Path | None) -> NetworkSpec:
     """A shipped network or a file, laid over what it extends and over the model's base."""
     files: list[dict[str, Any]] = []
-    following: object = name
-    while following is not None:
-        path = shipped.get(str(following)) or config_path(following, folder)
+    waiting: list[tuple[object, Path]] = [(name, folder)]
+    while waiting:
+        following, folder = waiting.pop()
+        known = {**PARTS, **shipped} if files else shipped
+        path = known.get(str(following)) or config_path(following, folder)
         if not path.suffix and not path.is_file():
-            raise unknown_name("network", str(following), shipped)
+            raise unknown_name("network", str(following), known)
         if len(files) > MAX_EXTENDS:
             raise InputError(f"{name}: 'extends' goes in a circle, or deeper than {MAX_EXTENDS} files")
         files.append(load_yaml(path))
-        folder, following = path.parent, files[-1].pop("extends", None)
+        parents = files[-1].pop("extends", None)
+        parents = parents if isinstance(parents, list) else [] if parents is None else [parents]
+        waiting += [(each, path.parent) for each in parents]
     merged = load_yaml(base) if base else {}
     for data in reversed(files):
         merged = _overlay(merged, data)

@@ -124,6 +124,9 @@ def _profiles(model: ReactiveModel) -> None:
                 f"all {name.replace('_', ' ')} per volume of solid",
                 substance=deposit_substance(network, spec, density),
             )
+    for name, own in network.spec.profiles.items():
+        ending = own.bmi_name or f"{bmi_spelling(name)}__value"
+        declare(network.profile(name), f"_{ending}", name, own.unit, own.meaning or name.replace("_", " "))
     declare(profile(".porosity"), "__porosity", "porosity", "1", "pore water per bulk volume")
     declare(profile(".thickness"), "_layer__thickness", "layer_thickness", "m", "thickness of the layer")
 

@@ -25,6 +25,7 @@ _NUMPY: dict[str, Callable[..., Any]] = {
     "pow": np.power,
     "atan": np.arctan,
     "tanh": np.tanh,
+    "fixed": lambda value: value,  # the same value, with no derivative
 }
 _OFF_ZERO = 1e-30  # keeps the slope of a root finite where a concentration is 0
 
@@ -194,7 +195,7 @@ def derivative(root: Expr, variable: Expr) -> Expr:
     slopes: dict[Expr, Expr] = {}
     for node in walk([root]):
         inner = [slopes[arg] for arg in node.args]
-        moves = any(slope is not ZERO for slope in inner)
+        moves = node.op != "fixed" and any(slope is not ZERO for slope in inner)
         slopes[node] = ONE if node is variable else _chain_rule(node, inner) if moves else ZERO
     return slopes[root]
 

@@ -220,6 +220,8 @@ class _Stage:
                 return self._emit(f"f{node.op} {self._type} {', '.join(args)}")
             case "reciprocal":
                 return self._emit(f"fdiv {self._type} {self._constant(1.0)}, {args[0]}")
+            case "fixed":
+                return args[0]
             case "max":
                 return self._select(*args, *args)
             case "where":

@@ -1,7 +1,7 @@
 description: >
   The full network with the processes and values that make it behave like measured mud, from lakes and estuaries
   to the deep sea. A site needs only its water depth.
-extends: full
+extends: [full, acids]
 even_layers: 0.16  # burrows reach deep, so the deep layers must be thinner than those of full
 
 # "fitted" is the one fit of docs/field-data.md: to fluxes, profiles and empirical ranges together.
@@ -15,6 +15,18 @@ species:
   iron: {irrigation: metal_irrigation_factor}
   crystalline_iron: {phase: solid, formula: FeOOH, bmi_name: iron~crystalline, meaning: crystalline iron oxide}
   adsorbed_iron: {phase: solid, formula: Fe+2, bmi_name: iron~adsorbed, meaning: adsorbed iron(II)}
+  silicate:
+    diffusivity: (5.1 + 0.196 * temperature) * diffusion  # 1e-5 cm2 s-1 at 25 degC, as in Boudreau (1997)
+    bottom_water: 10 mmol m-3
+    standard_name: mole_concentration_of_silicate_in_sea_water
+  calcium:
+    phase: solute
+    formula: Ca+2
+    diffusivity: (3.60 + 0.179 * temperature) * diffusion
+    bottom_water: {follows: salinity, ratio: calcium_per_salinity}
+  opal: {phase: solid, formula: SiO2, meaning: biogenic silica}
+  calcite: {phase: solid, formula: CaCO3}
+  aragonite: {phase: solid, formula: CaCO3}
   # Nothing acts on these two once they have formed, so they take no room in the state.
   mineral_phosphorus: {phase: buried, formula: H2PO4-, meaning: phosphorus in apatite and iron(II) phosphates}
   methane_bubbles: {phase: gas, formula: CH4, bmi_name: methane~bubbles, meaning: methane in bubbles}
@@ -36,6 +48,9 @@ deposition:
     bmi_name: iron~crystalline
     default: {law: crystalline_iron_content * mass_accumulation}
     into: {crystalline_iron: 1}
+  opal: {default: {follows: organic_carbon, ratio: opal_to_carbon}, into: {opal: 1}}
+  calcite: {default: {law: calcite_content * mass_accumulation}, into: {calcite: 1}}
+  aragonite: {default: {law: aragonite_content * mass_accumulation}, into: {aragonite: 1}}
 
 parameters:
   water_depth: {value: 20, unit: m, max: 11000, source: assumed, meaning: depth of the water above the bed}
@@ -128,7 +143,49 @@ parameters:
   methane_solubility: {value: 1.42, unit: mM, strict: true, source: Sander 2015, meaning: under 1 atm of methane at 25 degC}
   ebullition_rate: {value: 1, unit: d-1, source: assumed, meaning: escape of methane in excess of saturation}
 
+  # Silica and carbonate.
+  pH: null
+  opal_to_carbon: {value: 0.13, unit: 1, source: Brzezinski 1985, meaning: Si:C of the rain until that of opal is given}
+  opal_dissolution_rate: {value: 1, unit: yr-1, source: fitted to silicate, meaning: at 0 degC in water with no silicate}
+  opal_solubility: {value: 750, unit: uM, of: silicate, strict: true, source: fitted to silicate, meaning: of pure opal at 0 degC}
+  poor_opal_solubility: {value: 150, unit: uM, of: silicate, strict: true, source: fitted to silicate, meaning: of a trace of opal among clay at 0 degC}
+  opal_purity_scale: {value: 500, unit: umol/g, of: opal, strict: true, source: fitted to silicate, meaning: opal at which its solubility is halfway between those}
+  calcium_per_salinity: {value: 0.3013, unit: mM, source: Riley and Tongudai 1967, meaning: calcium per unit of salinity until it is given}
+  calcite_content: {value: 1000, unit: umol g-1, source: assumed to be 10% by weight, meaning: calcite in the settling grains until its rain is given}
+  aragonite_content: {value: 200, unit: umol g-1, source: assumed to be 2% by weight, meaning: aragonite in the settling grains until its rain is given}
+  calcite_dissolution_rate: {value: 1, unit: yr-1, source: fitted to carbonate, meaning: second order in undersaturation}
+  aragonite_dissolution_rate: {value: {law: calcite_dissolution_rate}, unit: yr-1, source: assumed to be like calcite, meaning: second order in undersaturation}
+  calcite_precipitation_rate: {value: 0.4, unit: mM yr-1, source: fitted to carbonate, meaning: second order in oversaturation}
+  aragonite_precipitation_rate: {value: {law: calcite_precipitation_rate}, unit: mM yr-1, source: assumed to be like calcite, meaning: second order in oversaturation}
+
+profiles:
+  calcite_saturation: {value: calcite_saturation, unit: 1, bmi_name: pore-water_calcite__saturation_state}
+  aragonite_saturation: {value: aragonite_saturation, unit: 1, bmi_name: pore-water_aragonite__saturation_state}
+  hydrogen_sulfide:
+    value: hydrogen_sulfide
+    unit: mmol m-3
+    bmi_name: pore-water_sulfide~undissociated__mole_concentration
+    meaning: undissociated H2S per volume of pore water
+
 terms:
+  bisulfide_ratio: null
+  hydrogen_sulfide: sulfide - bisulfide
+  saturation: iron * bisulfide / (protons * unit("mol/L") * iron_sulfide_solubility)
+
+  # Mucci (1983), under the pressure of Millero (1995).
+  shared_solubility: -0.077993 * kelvin + 71.595 * log_kelvin / log(10)
+  carbonate_squeeze: (48.76 - 0.5304 * temperature + (0.3692 * temperature - 11.76) * half_kilobars) * squeeze
+  calcite_solubility: >
+    exp(log(10) * (shared_solubility - 171.9065 + 2839.319 / kelvin - 0.07711 * salinity
+    + (0.0028426 * kelvin - 0.77712 + 178.34 / kelvin + 0.0041249 * salinity) * root_salinity) + carbonate_squeeze) * molal**2
+  aragonite_solubility: >
+    exp(log(10) * (shared_solubility - 171.945 + 2903.293 / kelvin - 0.10018 * salinity
+    + (0.0017276 * kelvin - 0.068393 + 88.135 / kelvin + 0.0059415 * salinity) * root_salinity) + carbonate_squeeze - 2.8 * squeeze) * molal**2
+  "{each}_saturation": {each: [calcite, aragonite], value: "calcium * carbonate / {each}_solubility"}
+
+  # Aluminium from the clay around it makes opal less soluble. Warmth adds 2.2% per degree, and speeds it up twofold in ten.
+  silica_solubility: (poor_opal_solubility + (opal_solubility - poor_opal_solubility) * limit(opal, opal_purity_scale)) * exp(0.022 * temperature)
+
   fauna_abundance: 10**(-0.00039724 * water_depth / unit("m"))
   mass_accumulation: burial_velocity * (1 - porosity_deep) * grain_density
   inert_nitrogen_share: inert_nitrogen_ratio * inert_share
@@ -200,6 +257,27 @@ reactions:
     per: solid
   phosphorus_mineralisation:
     rate: "{each}_phosphorus_factor * ({each}_turnover - {each}_storage) * {each}_phosphorus"
+
+  opal_dissolution:
+    equation: opal + 2 H2O <-> H4SiO4
+    rate: opal_dissolution_rate * 2**(temperature / 10) * opal * (1 - silicate / silica_solubility)
+    per: solid
+  calcite_dissolution:
+    equation: calcite + 2 H+ -> Ca+2 + CO2 + H2O
+    rate: calcite_dissolution_rate * calcite * max(1 - calcite_saturation, 0)**2
+    per: solid
+  aragonite_dissolution:
+    equation: aragonite + 2 H+ -> Ca+2 + CO2 + H2O
+    rate: aragonite_dissolution_rate * aragonite * max(1 - aragonite_saturation, 0)**2
+    per: solid
+  calcite_precipitation:
+    equation: Ca+2 + CO2 + H2O -> calcite + 2 H+
+    rate: calcite_precipitation_rate * max(calcite_saturation - 1, 0)**2
+    per: pore_water
+  aragonite_precipitation:
+    equation: Ca+2 + CO2 + H2O -> aragonite + 2 H+
+    rate: aragonite_precipitation_rate * max(aragonite_saturation - 1, 0)**2
+    per: pore_water
 
   ebullition:
     equation: methane -> methane_bubbles
