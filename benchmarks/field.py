@@ -13,7 +13,7 @@ import field_fluxes
 
 from bmi_sediment import InputError, SolverError
 
-PARTS = ("ranges", "fluxes", "profiles", "lakes", "uptake", "chesapeake", "sand")
+PARTS = ("ranges", "fluxes", "profiles", "carbonate", "lakes", "uptake", "chesapeake", "sand")
 
 
 def main() -> None:
@@ -34,6 +34,9 @@ def main() -> None:
             parser.error("OUT.csv would replace IN.csv")
         field_fluxes.predict_file(*options.fluxes)
         return
+    if options.refit and options.only == "carbonate":
+        import_module("field_carbonate").report_fit(options.folder)
+        return
     parts = ["fit"] if options.refit else [options.only] if options.only else PARTS
     results = {part: import_module(f"field_{part}").report(options.folder) for part in parts}
     if options.figures:
@@ -42,6 +45,8 @@ def main() -> None:
         field_figures.draw_phosphorus(options.figures / "field-phosphorus.png")
         if "profiles" in results:
             field_figures.draw_errors(results["profiles"], options.figures / "field-profiles.png")
+        if "carbonate" in results:
+            field_figures.draw_carbonate(results["carbonate"], options.figures / "field-carbonate.png")
         if "chesapeake" in results:
             field_figures.draw_chesapeake(results["chesapeake"], options.figures / "field-chesapeake.png")
 

@@ -25,6 +25,7 @@ _KEYS = {
     },
     "poc_flux": "deposition.organic_carbon",
     "FeOOH_flux": "deposition.iron_hydroxide",
+    "calcite_flux": "deposition.calcite",
     "MnO2_flux": "deposition.manganese_oxide",
     "FeS2_flux": "deposition.pyrite",
     "porosity_0": "parameters.porosity_surface",

@@ -14,7 +14,8 @@ species:
   manganese: {irrigation: metal_irrigation_factor}
   iron: {irrigation: metal_irrigation_factor}
   crystalline_iron: {phase: solid, formula: FeOOH, bmi_name: iron~crystalline, meaning: crystalline iron oxide}
-  adsorbed_iron: {phase: solid, formula: Fe+2, bmi_name: iron~adsorbed, meaning: adsorbed iron(II)}
+  # Iron displaces protons as it sorbs. Without that, the zone of iron reduction would reach pH 8.4.
+  adsorbed_iron: {phase: solid, formula: Fe(OH)2, bmi_name: iron~adsorbed, meaning: adsorbed iron(II)}
   silicate:
     diffusivity: (5.1 + 0.196 * temperature) * diffusion  # 1e-5 cm2 s-1 at 25 degC, as in Boudreau (1997)
     bottom_water: 10 mmol m-3
@@ -147,9 +148,7 @@ parameters:
   pH: null
   opal_to_carbon: {value: 0.13, unit: 1, source: Brzezinski 1985, meaning: Si:C of the rain until that of opal is given}
   opal_dissolution_rate: {value: 1, unit: yr-1, source: fitted to silicate, meaning: at 0 degC in water with no silicate}
-  opal_solubility: {value: 750, unit: uM, of: silicate, strict: true, source: fitted to silicate, meaning: of pure opal at 0 degC}
-  poor_opal_solubility: {value: 150, unit: uM, of: silicate, strict: true, source: fitted to silicate, meaning: of a trace of opal among clay at 0 degC}
-  opal_purity_scale: {value: 500, unit: umol/g, of: opal, strict: true, source: fitted to silicate, meaning: opal at which its solubility is halfway between those}
+  opal_solubility: {value: 750, unit: uM, of: silicate, strict: true, source: fitted to silicate, meaning: apparent and at 0 degC}
   calcium_per_salinity: {value: 0.3013, unit: mM, source: Riley and Tongudai 1967, meaning: calcium per unit of salinity until it is given}
   calcite_content: {value: 1000, unit: umol g-1, source: assumed to be 10% by weight, meaning: calcite in the settling grains until its rain is given}
   aragonite_content: {value: 200, unit: umol g-1, source: assumed to be 2% by weight, meaning: aragonite in the settling grains until its rain is given}
@@ -183,8 +182,8 @@ terms:
     + (0.0017276 * kelvin - 0.068393 + 88.135 / kelvin + 0.0059415 * salinity) * root_salinity) + carbonate_squeeze - 2.8 * squeeze) * molal**2
   "{each}_saturation": {each: [calcite, aragonite], value: "calcium * carbonate / {each}_solubility"}
 
-  # Aluminium from the clay around it makes opal less soluble. Warmth adds 2.2% per degree, and speeds it up twofold in ten.
-  silica_solubility: (poor_opal_solubility + (opal_solubility - poor_opal_solubility) * limit(opal, opal_purity_scale)) * exp(0.022 * temperature)
+  # Warmth adds 2.2% per degree to the solubility of opal.
+  silica_solubility: opal_solubility * exp(0.022 * temperature)
 
   fauna_abundance: 10**(-0.00039724 * water_depth / unit("m"))
   mass_accumulation: burial_velocity * (1 - porosity_deep) * grain_density
@@ -235,11 +234,11 @@ reactions:
   pyrite_oxidation:
     equation: FeS2 + 3.75 O2 + 3.5 H2O -> Fe(OH)3 + 2 SO4-2 + 4 H+
   iron_adsorption:
-    equation: iron <-> adsorbed_iron
+    equation: iron + 2 H2O <-> adsorbed_iron + 2 H+
     rate: iron_exchange_rate * (iron_partition * grain_density * iron - adsorbed_iron)
     per: solid
   adsorbed_iron_oxidation:
-    equation: adsorbed_iron + 0.25 O2 + 2.5 H2O -> Fe(OH)3 + 2 H+
+    equation: adsorbed_iron + 0.25 O2 + 0.5 H2O -> Fe(OH)3
     rate: adsorbed_iron_oxidation_rate * adsorbed_iron * oxygen
     per: solid
 
