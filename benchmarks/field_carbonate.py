@@ -1,4 +1,4 @@
-"""pH, calcium, alkalinity, silicate and calcium carbonate, at stations whose carbon rain is already fitted."""
+"""pH, calcium, alkalinity, silicate and CaCO3, at stations whose carbon rain is fitted first."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -11,7 +11,7 @@ from field_profiles import fit_rain, read_adriatic_fluxes
 from field_sites import Station, read_adriatic, read_stations
 from scipy.optimize import least_squares
 
-# Each variable's unit, and the misfit that counts as 1 in the fit: a constant plus a share of the measured RMS.
+# Each variable's unit, and the misfit that counts as 1 in the fit: a constant plus a share of their RMS.
 VARIABLES = {
     "pH": ("1", 0.15, 0.0),
     "calcium": ("mM", 0.0, 0.05),
@@ -43,7 +43,9 @@ class Core:
         """By layer and trial, or by trial for a flux."""
         unit = VARIABLES[name][0]
         if name == "carbonate":
-            return 0.010009 * sum(settled.read(each, "umol Ca/g") for each in ("calcite", "aragonite"))[..., 0]
+            return (
+                0.010009 * sum(settled.read(each, "umol Ca/g") for each in ("calcite", "aragonite"))[..., 0]
+            )
         return settled.read(name, unit)[..., 0]
 
     def misfits(self, settled: Settled) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
@@ -63,25 +65,44 @@ def _adriatic(folder: Path) -> Iterator[tuple[Station, pd.DataFrame, float | Non
     ).assign(depth_cm=(profiles["top_cm"] + profiles["bottom_cm"]) / 2)
     for station in read_adriatic(folder):
         own = profiles[profiles["station"] == station.name]
-        water = {f"bottom_water.{name}": f"{own[name].iloc[0]} {VARIABLES[name][0]}" for name in ("calcium", "silicate")}
+        water = {
+            f"bottom_water.{name}": f"{own[name].iloc[0]} {VARIABLES[name][0]}"
+            for name in ("calcium", "silicate")
+        }
         rows, carbon_flux = own.iloc[1:].melt("depth_cm", ["pH", "calcium", "alkalinity", "silicate"]), None
         if station.name in fluxes.index:
             *measured, carbon_flux = fluxes.loc[station.name, ["J_TA", "J_Si", "J_DIC"]]
-            rows = pd.concat([rows, pd.DataFrame({"variable": ["alkalinity_flux", "silicate_flux"], "value": measured})])
+            rows = pd.concat(
+                [rows, pd.DataFrame({"variable": ["alkalinity_flux", "silicate_flux"], "value": measured})]
+            )
         given = {key: value for key, value in water.items() if "nan" not in value}
         yield replace(station, keys=station.keys | given), rows, carbon_flux
 
 
 def _deep_stations(folder: Path) -> Iterator[tuple[Station, pd.DataFrame, float | None]]:
     """Their bottom water's alkalinity, carbon and silicate (uM) are assumed, as usual for its water mass."""
-    names = {"pH": "pH", "Ca": "calcium", "TA": "alkalinity", "Si": "silicate", "CaCO3": "carbonate", "PIC": "carbonate"}
+    names = {
+        "pH": "pH",
+        "Ca": "calcium",
+        "TA": "alkalinity",
+        "Si": "silicate",
+        "CaCO3": "carbonate",
+        "PIC": "carbonate",
+    }
     waters = {"santa_barbara": (2430, 2400, 110), "atlantic_h9": (2408, 2247, 40)}
     for station in (each for each in read_stations(folder) if each.study in waters):
-        rows = pd.concat(map(pd.read_csv, sorted((folder / station.study).glob("*profiles.csv"))), ignore_index=True)
+        rows = pd.concat(
+            map(pd.read_csv, sorted((folder / station.study).glob("*profiles.csv"))), ignore_index=True
+        )
         rows.loc[rows["variable"] == "PIC", "value"] *= _CARBONATE_PER_CARBON
-        rows = rows.assign(variable=rows["variable"].map(names)).dropna(subset="variable").query("depth_cm >= 0")
+        rows = (
+            rows.assign(variable=rows["variable"].map(names)).dropna(subset="variable").query("depth_cm >= 0")
+        )
         solutes = ("alkalinity", "inorganic_carbon", "silicate")
-        keys = {f"bottom_water.{name}": f"{value} uM" for name, value in zip(solutes, waters[station.study], strict=True)}
+        keys = {
+            f"bottom_water.{name}": f"{value} uM"
+            for name, value in zip(solutes, waters[station.study], strict=True)
+        }
         if station.study == "atlantic_h9":
             rows = rows[rows["depth_cm"] < _MIXED_LAYER]
         yield replace(station, keys=station.keys | keys), rows, None
@@ -124,11 +145,18 @@ def fit(cores: list[Core]) -> dict[str, np.ndarray]:
 
 def print_errors(title: str, results: list[tuple[Core, Settled]]) -> None:
     rows = [
-        {"study": core.station.study, "variable": name, "measured": observed.mean(), "bias": misfit.mean(), "square": (misfit**2).mean()}
+        {
+            "study": core.station.study,
+            "variable": name,
+            "measured": observed.mean(),
+            "bias": misfit.mean(),
+            "square": (misfit**2).mean(),
+        }
         for core, settled in results
         for name, observed, misfit in core.misfits(settled)
     ]
-    print(f"\n## {title}\n\n| study | variable | measured mean | model's mean | RMS error |\n|---|---|---|---|---|")
+    print(f"\n## {title}\n\n| study | variable | measured mean | model's mean | RMS error |")
+    print("|---|---|---|---|---|")
     for (study, name), row in pd.DataFrame(rows).groupby(["study", "variable"], sort=False).mean().iterrows():
         means = f"{row['measured']:.3g} | {row['measured'] + row['bias']:.3g}"
         print(f"| {study} | {name}, {VARIABLES[name][0]} | {means} | {np.sqrt(row['square']):.2g} |")

@@ -5,7 +5,8 @@ from pathlib import Path
 import matplotlib
 import numpy as np
 import pandas as pd
-from field_beds import Beds, for_full, site
+from field_beds import Beds, Settled, for_full, site
+from field_carbonate import Core
 from field_profiles import Fitted
 from field_sites import Station
 from matplotlib.figure import Figure
@@ -76,4 +77,24 @@ def draw_phosphorus(path: Path) -> None:
     pulse.set(xlabel="Days since the water turned anoxic", title="After a change")
     pulse.set_ylim(bottom=0)
     steady.legend()
+    save_small(figure, path)
+
+
+@matplotlib.rc_context(STYLE)
+def draw_carbonate(results: list[tuple[Core, Settled]], path: Path) -> None:
+    figure = Figure((7.2, 2.9), layout="constrained")
+    titles = {
+        "pH": "pH",
+        "oxygen": "O$_2$ (µM)",
+        "calcite_saturation": "Calcite saturation",
+        "silicate": "Silicate (µM)",
+    }
+    for axes, (name, title) in zip(figure.subplots(1, len(titles), sharey=True), titles.items(), strict=True):
+        for core, settled in {core.station.study: (core, settled) for core, settled in results}.values():
+            values = settled.read(name, "uM" if "µM" in title else "1")[:, 0, 0]
+            label = f"{core.station.study.replace('_', ' ').title()}, {core.station.name}"
+            axes.plot(values, 100 * core.beds.layer_depths, label=label)
+        axes.set(xlabel=title, yscale="log", ylim=(50, 0.003))
+    figure.axes[0].set_ylabel("Depth (cm)")
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside upper right", ncols=3)
     save_small(figure, path)

@@ -24,6 +24,7 @@ _Holds = Annotated[dict[Name, Annotated[float, Field(gt=0)]], Field(min_length=1
 CARRIERS = {
     "nitrogen": ("nitrate", "ammonium", "organic_nitrogen"),
     "phosphorus": ("phosphate", "organic_phosphorus"),
+    "silicon": ("silicate", "opal"),
 }
 # A part of a particle that the sediment does not model goes back to the water as this solute.
 _MINERALISED = {"organic_nitrogen": "ammonium", "organic_phosphorus": "phosphate"}
@@ -32,10 +33,11 @@ _MINERALISED = {"organic_nitrogen": "ammonium", "organic_phosphorus": "phosphate
 _SOLUTES = (
     *("oxygen", "nitrate", "ammonium", "phosphate", "sulfate", "sulfide", "methane", "manganese", "iron"),
     *("inorganic_carbon", "alkalinity", "oxygen_demand", "dinitrogen", "dihydrogen", "methane_bubbles"),
+    *("silicate", "calcium"),
 )
 _SOLIDS = (
     *("organic_carbon", "organic_nitrogen", "organic_phosphorus", "manganese_oxide", "iron_hydroxide"),
-    *("crystalline_iron", "iron_sulfide", "pyrite", "elemental_sulfur"),
+    *("crystalline_iron", "iron_sulfide", "pyrite", "elemental_sulfur", "opal", "calcite", "aragonite"),
 )
 _SUBSTANCES = _SOLUTES + _SOLIDS
 _REAL_LOOKALIKES = ("nitrite", "sulfite", "ethane", "inorganic_nitrogen", "inorganic_phosphorus")
@@ -72,7 +74,7 @@ class HostMapping:
     sources: dict[str, Factors]  # flux into a host variable = sum of factor x upward flux of a solute
     settling: dict[str, Factors]  # for each host variable that settles, the solids in one unit of it
     returns: dict[str, Factors]  # for a solid that the sediment lacks, the host variables that it becomes
-    totals: dict[str, Factors]  # nitrogen or phosphorus = sum of factor x host variable
+    totals: dict[str, Factors]  # nitrogen, phosphorus or silicon = sum of factor x host variable
     origin: str = "mapping"  # its name in messages
 
     @property

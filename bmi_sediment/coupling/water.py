@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from bmi_sediment.coupling import physics
+from bmi_sediment.coupling.acidity import BOTTOM_PH, ph_of
 from bmi_sediment.coupling.bed_face import BedFace
 from bmi_sediment.coupling.pelagic import Pelagic, Surroundings, Water, bmi_word
 from bmi_sediment.coupling.plankton import Plankton
@@ -177,6 +178,10 @@ class WaterColumn(Model):
         physical = [replace(each.variable, is_mean=False) for each in PHYSICAL_INPUTS]
         for row, variable in enumerate([*physical, *self._bed.outputs()]):
             self.declare_output(variable, lambda row=row: self._at_bed[row : row + 1])  # type: ignore[misc]
+        at_bed = [variable.short.removeprefix("bottom_") for variable in (*physical, *self._bed.outputs())]
+        if {"inorganic_carbon", "alkalinity"} <= set(at_bed):
+            depth = self.layer_faces[-1]
+            self.declare_output(BOTTOM_PH, lambda: ph_of(dict(zip(at_bed, self._at_bed, strict=True)), depth))
         temperature = Variable(
             "sea_water__temperature",
             "temperature",

@@ -1,7 +1,7 @@
 """The keys of a config, with their types and defaults. A model resolves the quantities."""
 
-from pathlib import Path
 from datetime import date
+from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np

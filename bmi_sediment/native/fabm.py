@@ -12,7 +12,7 @@ from bmi_sediment.io.units import quantity
 from bmi_sediment.native.column import Column
 from bmi_sediment.sediment.inputs import PHYSICAL_INPUTS
 
-ELEMENTS = ("carbon", "nitrogen", "phosphorus", "iron")  # those of FABM's totals that a network can hold
+ELEMENTS = ("carbon", "nitrogen", "phosphorus", "iron", "silicon")  # those of which FABM keeps totals
 _FABM_PATH = re.compile(r"[A-Za-z0-9_]+(/[A-Za-z0-9_]+)*")
 _LONGEST_PATH = 240  # FABM keeps 256 characters, and adds endings
 _LONGEST_SUM = 900  # FABM keeps 1024 characters of a line

@@ -46,7 +46,10 @@ def compare(constants, salinity, depth, temperature, alkalinity, carbon, **depos
         **{"salinity": salinity, "temperature": temperature, "pressure": depth * density * 0.981},
     )
     ph = profile("__ph")
-    ratios = [profile(f"_{name}__saturation_state") / expected[f"saturation_{name}"] for name in ("calcite", "aragonite")]
+    ratios = [
+        profile(f"_{name}__saturation_state") / expected[f"saturation_{name}"]
+        for name in ("calcite", "aragonite")
+    ]
     errors = abs(ph - expected["pH_total"]).max(), abs(np.array(ratios) - 1).max()
     print(f"pH {ph.min():.2f} to {ph.max():.2f}: off by {errors[0]:.4f}, and saturation by {errors[1]:.2%}")
     return *errors, ph
@@ -61,7 +64,9 @@ def test_random_sites_agree_with_pyco2sys(constants, salinities, deepest):
     temperature = random.uniform(0, 2 + 28 * np.exp(-depth / 700))
     alkalinity = random.uniform(1200, 2600, SITES)
     carbon = alkalinity * random.uniform(0.87, 1.05, SITES)
-    in_ph, in_saturation, _ = compare(constants, random.uniform(*salinities, SITES), depth, temperature, alkalinity, carbon)
+    in_ph, in_saturation, _ = compare(
+        constants, random.uniform(*salinities, SITES), depth, temperature, alkalinity, carbon
+    )
     assert in_ph < 0.02 and in_saturation < 0.05
 
 
@@ -69,6 +74,14 @@ def test_acid_and_unbuffered_fresh_water_is_solved():
     alkalinity, carbon = np.array([[-90, -20, 0, 0, 10, 50.0], [30, 100, 0, 20, 60, 50.0]])
     every = np.ones(alkalinity.size)
     in_ph, _, ph = compare(
-        WATERS, 0.01 * every, 10 * every, 10 * every, alkalinity, carbon, calcite=0, aragonite=0, organic_carbon="2 mmol m-2 d-1"
+        WATERS,
+        0.01 * every,
+        10 * every,
+        10 * every,
+        alkalinity,
+        carbon,
+        calcite=0,
+        aragonite=0,
+        organic_carbon="2 mmol m-2 d-1",
     )
     assert in_ph < 0.02 and ph.min() < 5.5

@@ -17,6 +17,7 @@ module bmi_sediment_model_library
 
    real(dp), parameter :: most_settled = 0.5_dp     ! share of the bottom cell in one step
    real(dp), parameter :: deepest_debt = -50        ! mmol m-2; a layer below it is no undershoot, but a fill value
+   real(dp), parameter :: largest_inventory = 1e15_dp  ! mmol m-2; likewise
    real(dp), parameter :: longest_interval = 1e7_dp ! s
    real(dp), parameter :: start_done = 1e-6_dp      ! share of the way to the steady state that may be left
    integer, parameter :: is_dry = 0, is_starting = 1, is_exchanging = 2, is_between = 3
@@ -171,7 +172,17 @@ contains
             _GET_(self%id_temperature, given(self%temperature))
             _GET_(self%id_salinity, given(self%salinity))
             do n = self%first_parameter, size(given)
-               _GET_HORIZONTAL_(self%id_parameter(n), given(n))
+               if (self%id_parameter(n)%horizontal_index /= -1) then
+                  _GET_HORIZONTAL_(self%id_parameter(n), given(n))
+               else if (self%id_depth%horizontal_index /= -1) then
+                  _GET_HORIZONTAL_(self%id_depth, given(n))
+               else if (self%id_still_depth%horizontal_index /= -1) then
+                  _GET_HORIZONTAL_(self%id_still_depth, given(n))
+                  given(n) = max(given(n), 0.0_dp)  ! a tidal flat may lie above the geoid
+               else
+                  call self%fatal_error('do_bottom', 'This host does not tell FABM its bottom depth. Supply the '// &
+                                        'field water_depth, or give that parameter in the config and export again.')
+               end if
             end do
             do n = 1, size(water)
                _GET_(self%id_pelagic(n), water(n))
@@ -225,10 +236,11 @@ contains
             do n = 1, size(self%id_state)
                _GET_BOTTOM_(self%id_state(n), inventories(n, taken))
             end do
-            if (.not. any(abs(inventories(2:, taken)) > 0) .and. any(abs(self%initial(2:)) > 0)) &
-               call self%fatal_error('do_bottom', &
-                  'The whole sediment state is zero or NaN: the host has not initialized or restored it.')
-            call self%require(.not. any(inventories(:, taken) < deepest_debt .and. self%lowest >= 0))
+            call self%require(.not. any(inventories(:, taken) < deepest_debt .and. self%lowest >= 0 &
+                                        .or. inventories(:, taken) > largest_inventory))
+            if (.not. has_fractions(inventories(2:, taken)) .and. has_fractions(self%initial(2:))) &
+               call self%fatal_error('do_bottom', 'The whole sediment state is zero, NaN or cut to whole numbers: '// &
+                                     'the host has not initialized or restored it.')
             is_initial = .not. self%has_told_start
             do n = 1, size(elements)
                if (self%burial(n) == 0 .or. .not. is_initial) cycle
@@ -456,6 +468,11 @@ contains
       call self%fatal_error('do_bottom_ppdd', &
                             'The sediment cannot run under a Patankar scheme. Choose Euler or Runge-Kutta.')
    end subroutine
+
+   pure logical function has_fractions(values)
+      real(dp), intent(in) :: values(:)
+      has_fractions = any(abs(values - aint(values)) > 0)
+   end function
 
    subroutine require(self, is_sound)
       class(type_bed), intent(in) :: self

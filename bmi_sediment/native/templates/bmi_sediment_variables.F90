@@ -12,7 +12,8 @@ module bmi_sediment_variables
 
    public :: distinct_name, numbered, ends_with
 
-   character(*), parameter, public :: elements(4) = [character(10) :: 'carbon', 'nitrogen', 'phosphorus', 'iron']
+   character(*), parameter, public :: elements(5) = [character(10) :: 'carbon', 'nitrogen', 'phosphorus', 'iron', &
+                                                     'silicon']
    character(*), parameter :: ledgers(3) = [character(8) :: 'buried', 'escaped', 'supplied']
    integer, parameter, public :: buried = 1, escaped = 2, supplied = 3, ledger_count = size(ledgers)
 
@@ -27,6 +28,8 @@ module bmi_sediment_variables
       type(type_bottom_diagnostic_variable_id), allocatable :: id_input(:), id_flux(:)
       type(type_horizontal_diagnostic_variable_id), allocatable :: id_diagnostic(:)
       type(type_horizontal_dependency_id), allocatable :: id_parameter(:), id_used(:)
+      type(type_horizontal_dependency_id) :: id_depth, id_still_depth  ! a host may give either
+      integer :: water_depth = 0                      ! input; 0 unless it varies
       real(dp), allocatable :: initial(:), lowest(:)  ! of each of id_state; mmol m-2 and mmol m-3
       real(dp), allocatable :: content(:, :)          ! moles of each element in a mole of each of id_state
       integer :: burial(size(elements))               ! fluxes; 0 for an element that the network lacks
@@ -156,6 +159,8 @@ contains
          call self%add_to_aggregate_variable(standard_variables%total_nitrogen, id, real(moles, rk))
       case ('phosphorus')
          call self%add_to_aggregate_variable(standard_variables%total_phosphorus, id, real(moles, rk))
+      case ('silicon')
+         call self%add_to_aggregate_variable(standard_variables%total_silicate, id, real(moles, rk))
       case ('iron')  ! FABM counts iron in umol
          call self%add_to_aggregate_variable(standard_variables%total_iron, id, real(1000*moles, rk))
       end select
@@ -177,14 +182,17 @@ contains
          if (variable%name == 'parameter_'//variable%short_name) then
             shown = variable%name
             self%first_parameter = min(self%first_parameter, n)
-            call self%register_dependency(self%id_parameter(n), variable%short_name, variable%unit, variable%meaning)
-            if (variable%short_name == 'water_depth') &
-               call self%request_coupling(self%id_parameter(n), standard_variables%bottom_depth)
+            if (variable%short_name == 'water_depth') self%water_depth = n
+            call self%register_dependency(self%id_parameter(n), variable%short_name, variable%unit, variable%meaning, &
+                                          required=n /= self%water_depth)
          end if
          call self%register_diagnostic_variable(self%id_input(n), shown, variable%unit, variable%meaning)
          call self%register_dependency(self%id_used(n), numbered('input', n), variable%unit, variable%meaning)
          call self%request_coupling(self%id_used(n), shown)
       end do
+      if (self%water_depth == 0) return
+      call self%register_dependency(self%id_depth, standard_variables%bottom_depth, required=.false.)
+      call self%register_dependency(self%id_still_depth, standard_variables%bottom_depth_below_geoid, required=.false.)
    end subroutine
 
    ! FABM calls do_horizontal only if the host wants one of its diagnostics.

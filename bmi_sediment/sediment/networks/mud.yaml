@@ -121,7 +121,7 @@ parameters:
   sulfide_oxidation_by_iron_rate: {value: 57, source: fitted, meaning: second order in iron hydroxide and total sulfide}
   sulfide_oxidation_by_crystalline_iron_rate: {value: 0.1, unit: mM-1 yr-1, source: fitted, meaning: second order in crystalline iron and total sulfide}
   pyrite_from_sulfide_rate: {value: 61, source: fitted, meaning: second order in iron sulfide and total sulfide}
-  iron_sulfide_solubility: {value: 0.41, source: fitted}
+  iron_sulfide_solubility: {value: 0.65, source: fitted as 0.41 at pH 7.5; the same saturation at the usual pH of 7.7}
   iron_partition: {value: 500, unit: mL g-1, source: Fossing et al. 2004, meaning: partition coefficient of iron(II)}
   iron_exchange_rate: {value: 1, unit: h-1, source: assumed, meaning: approach of adsorbed iron to equilibrium}
   adsorbed_iron_oxidation_rate: {value: 5e3, unit: mM-1 yr-1, source: SedTrace, meaning: second order in adsorbed iron and oxygen}
@@ -146,15 +146,15 @@ parameters:
 
   # Silica and carbonate.
   pH: null
-  opal_to_carbon: {value: 0.13, unit: 1, source: Brzezinski 1985, meaning: Si:C of the rain until that of opal is given}
-  opal_dissolution_rate: {value: 1, unit: yr-1, source: fitted to silicate, meaning: at 0 degC in water with no silicate}
-  opal_solubility: {value: 750, unit: uM, of: silicate, strict: true, source: fitted to silicate, meaning: apparent and at 0 degC}
+  opal_to_carbon: {value: 0.104, unit: 1, source: fitted to silicate, meaning: Si:C of the rain until that of opal is given}
+  opal_dissolution_rate: {value: 0.17, unit: yr-1, source: fitted to silicate, meaning: at 0 degC in water with no silicate}
+  opal_solubility: {value: 620, unit: uM, of: silicate, strict: true, source: fitted to silicate, meaning: apparent and at 0 degC}
   calcium_per_salinity: {value: 0.3013, unit: mM, source: Riley and Tongudai 1967, meaning: calcium per unit of salinity until it is given}
   calcite_content: {value: 1000, unit: umol g-1, source: assumed to be 10% by weight, meaning: calcite in the settling grains until its rain is given}
   aragonite_content: {value: 200, unit: umol g-1, source: assumed to be 2% by weight, meaning: aragonite in the settling grains until its rain is given}
-  calcite_dissolution_rate: {value: 1, unit: yr-1, source: fitted to carbonate, meaning: second order in undersaturation}
+  calcite_dissolution_rate: {value: 0.11, unit: yr-1, source: fitted to carbonate, meaning: second order in undersaturation}
   aragonite_dissolution_rate: {value: {law: calcite_dissolution_rate}, unit: yr-1, source: assumed to be like calcite, meaning: second order in undersaturation}
-  calcite_precipitation_rate: {value: 0.4, unit: mM yr-1, source: fitted to carbonate, meaning: second order in oversaturation}
+  calcite_precipitation_rate: {value: 0.0031, unit: mM yr-1, source: fitted to carbonate, meaning: second order in oversaturation}
   aragonite_precipitation_rate: {value: {law: calcite_precipitation_rate}, unit: mM yr-1, source: assumed to be like calcite, meaning: second order in oversaturation}
 
 profiles:
