@@ -59,6 +59,7 @@ class _MappingFile(Strict):
     solutes: Annotated[dict[Name, _Solute], Field(min_length=1)]
     released_as: dict[Name, dict[Name, float]] = {}
     particles: dict[str, _Pool] = {}
+    lost: list[str] = []  # parts of particles that leave the water with them and add nothing to the bed
     others: dict[str, _Pool] = {}
 
 
@@ -175,10 +176,17 @@ def _find(source: object, folder: Path | None) -> Path:
 
 
 def _resolve(spec: _MappingFile) -> HostMapping:
-    names = [*(solute.variable for solute in spec.solutes.values()), *spec.particles, *spec.others]
+    names = [
+        *(solute.variable for solute in spec.solutes.values()),
+        *spec.particles,
+        *spec.lost,
+        *spec.others,
+    ]
     for name in names:
         if names.count(name) > 1:
             raise InputError(f"{name} is mapped twice, so it would be counted twice")
+    if spec.lost and not any("organic_carbon" in pool.holds for pool in spec.particles.values()):
+        raise InputError("lost: these settle with organic matter, but no particle holds organic_carbon")
     _check_spelling("solutes", spec.solutes)
     _check_spelling("released_as", spec.released_as)
     for name, pool in (spec.particles | spec.others).items():
@@ -209,6 +217,7 @@ def _resolve(spec: _MappingFile) -> HostMapping:
         for element, carriers in CARRIERS.items()
     }
     settling = {name: content[name] for name in spec.particles}
+    settling |= {name: {"organic_carbon": 0.0} for name in spec.lost}
     return HostMapping(
         inputs, sources, settling, returns, {key: each for key, each in totals.items() if each}
     )

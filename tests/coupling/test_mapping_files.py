@@ -23,6 +23,34 @@ def test_ergom_holds_sulfide_as_negative_oxygen():
     assert "ergom/zoo" not in ergom.settling
 
 
+def test_ersem_counts_carbon_in_mg_and_the_rest_in_mmol():
+    ersem = read_mapping("ersem").for_sediment(*exchanged_by("mud"))
+    assert ersem.inputs["inorganic_carbon"] == {"O3/c": 1}
+    assert ersem.settling["R6/c"] == pytest.approx({"organic_carbon": 1 / 12.011})
+    assert ersem.settling["L2/c"] == pytest.approx({"calcite": 1 / 12.011})
+    assert ersem.settling["P1/Chl"] == {"organic_carbon": 0}
+    assert ersem.totals["silicon"] == dict.fromkeys(["N5/s", "R6/s", "R8/s", "P1/s"], 1)
+    pools = ["P1", "P2", "P3", "P4", "R1", "R4", "R6", "R8", "B1", "Z5", "Z6"]
+    nitrogen = {f"{name}/n": 1 for name in [*pools, "N3", "N4"]} | {"Z4/c": 0.0126}
+    phosphorus = {f"{name}/p": 1 for name in [*pools, "N1"]} | {"Z4/c": 0.000786}
+    assert ersem.totals["nitrogen"] == pytest.approx(nitrogen, rel=1e-12)
+    assert ersem.totals["phosphorus"] == pytest.approx(phosphorus, rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("solute", "oxygen", "protons", "carbon"),
+    [
+        ("sulfide", 2, 2, 0),  # H2S + 2 O2 -> SO4-2 + 2 H+
+        ("methane", 2, 0, 1),  # CH4 + 2 O2 -> CO2 + 2 H2O
+        ("manganese", 0.5, 2, 0),  # Mn+2 + 0.5 O2 + H2O -> MnO2 + 2 H+
+        ("iron", 0.25, 2, 0),  # Fe+2 + 0.25 O2 + 2.5 H2O -> Fe(OH)3 + 2 H+
+    ],
+)
+def test_ersem_gets_reduced_solutes_as_their_oxidation(solute, oxygen, protons, carbon):
+    sources = read_mapping("ersem").sources
+    assert [sources[name].get(solute, 0) for name in ("O2/o", "O3/TA", "O3/c")] == [-oxygen, -protons, carbon]
+
+
 def test_units_and_ratios_become_factors(tmp_path):
     text = """
     solutes:
@@ -53,6 +81,8 @@ def test_a_sediment_without_phosphorus_returns_it():
         (OXYGEN + "particle: {}", "did you mean 'particles'"),
         (OXYGEN.replace("mmol m-3", "mg m-3"), "o2: cannot convert .* a mass needs its element"),
         (OXYGEN + "others: {o2: {unit: uM, holds: {nitrate: 1}}}", "o2 is mapped twice"),
+        (OXYGEN + "lost: [o2]", "o2 is mapped twice"),
+        (OXYGEN + "lost: [det]", "lost: .* no particle holds organic_carbon"),
         (OXYGEN + "released_as: {sulfide: {oxigen: -2}}", "released_as.sulfide: .* did you mean 'oxygen'"),
         (OXYGEN + "released_as: {oxygen: {oxygen: 1}}", "has a variable of its own"),
         (OXYGEN + "particles: {det: {unit: uM, holds: {organic_carbon: -1}}}", "greater than 0"),
@@ -72,7 +102,7 @@ def exchanged_by(module):
 
 
 @pytest.mark.parametrize("module", ["mud", "full", "omexdia", "instant"])
-@pytest.mark.parametrize("name", ["ergom", "selma", "brom"])
+@pytest.mark.parametrize("name", ["ergom", "selma", "brom", "ersem"])
 def test_a_shipped_mapping_has_a_name_and_serves_every_module(name, module):
     by_name, by_path = read_mapping(name), read_mapping(REPOSITORY / f"fabm_yaml/{name}.mapping.yaml")
     assert (by_name.sources, by_name.settling) == (by_path.sources, by_path.settling)
@@ -104,7 +134,7 @@ def test_every_substance_of_mud_is_passed_over_by_a_module_that_lacks_it():
         (OXYGEN + "particles: {si: {unit: uM, holds: {silica: 1}}}", "particles.si.holds.silica"),
         (OXYGEN + "particles: {det: {unit: uM, holds: {nitrate: 1}}}", "particles.det.holds.nitrate"),
         (OXYGEN + "particles: {det: {unit: uM, holds: {organic_carbon: 1, pyrite: 1}}}", "det.holds.pyrite"),
-        (OXYGEN.replace("oxygen", "silicate"), "solutes.silicate"),
+        (OXYGEN.replace("oxygen", "borate"), "solutes.borate"),
         (OXYGEN + "released_as: {h2s: {oxygen: -2}}", "released_as.h2s"),
     ],
 )
