@@ -19,6 +19,8 @@ _USUAL_NAMES = {
     "iron": "fe2",
     "inorganic_carbon": "dic",
     "alkalinity": "ta|at|total_alkalinity",
+    "calcium": "ca|ca2",
+    "silicate": "si|dsi",
     "organic_carbon": "poc|toc|corg",
     "organic_nitrogen": "pon",
 }

@@ -61,4 +61,12 @@ def system_budgets(water: ModelBmi, sediment: ModelBmi) -> dict[str, SystemBudge
             ]
             gains += [(sediment, *rain) for rain in own_rain(bed, total, water.model.outputs).items()]
         budgets[total] = SystemBudget(inventories, gains)
+    exchanged = {*water.model.inputs.rows, *water.model.outputs}
+    for total, own in bed.budgets.items():
+        # The water knows nothing of such a total, so the bed's budget is the whole system's.
+        is_rained_on = own_rain(bed, total, ()) != own_rain(bed, total, water.model.outputs)
+        if total not in budgets and not is_rained_on and exchanged.isdisjoint(own.gains):
+            budgets[total] = SystemBudget(
+                [(sediment, own.inventory)], [(sediment, *gain) for gain in own.gains.items()]
+            )
     return budgets

@@ -9,9 +9,10 @@ import numpy as np
 
 from bmi_sediment.errors import InputError, Mistakes
 from bmi_sediment.model.base import Model
+from bmi_sediment.model.reader import StateReader
 from bmi_sediment.network.network import Network
 from bmi_sediment.network.parameters import named_set, parameter_values
-from bmi_sediment.solver.batch import Batch
+from bmi_sediment.solver.batch import Batch, sum_layers
 from bmi_sediment.solver.expression import Expr, total
 from bmi_sediment.solver.problem import Problem, concentration
 
@@ -39,6 +40,10 @@ class ReactiveModel(Model):
         self._fill_constants(batch)
         return batch
 
+    @cached_property
+    def _read(self) -> StateReader:
+        return StateReader(self.batch, self.network.roots)
+
     @abstractmethod
     def _fill_constants(self, batch: Batch) -> None:
         """Give a new solver the parameters and profiles of every column."""
@@ -57,11 +62,12 @@ class ReactiveModel(Model):
 
     def layers_of(self, value: Expr) -> Callable[[], np.ndarray]:
         """Reads an expression in each layer, at the state of the moment."""
-        return lambda: self.batch.evaluate(value)
+        return lambda: self._read(value)
 
     def sum_of(self, value: Expr) -> Callable[[], np.ndarray]:
         """Reads an expression summed over the layers, at the state of the moment."""
-        return lambda: self.batch.integrate(value)
+        shape = (self.config.layers, self.columns.active.size)
+        return lambda: sum_layers(np.broadcast_to(self._read(value), shape))
 
     def identity(self) -> dict[str, Any]:
         return super().identity() | {

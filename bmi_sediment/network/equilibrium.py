@@ -4,7 +4,7 @@ import math
 
 from bmi_sediment.solver.expression import Expr, apply, derivative, lift, maximum, substitute, where
 
-_CLOSE_ENOUGH = 0.22  # in logarithms; from there three Newton steps reach about eight digits
+_CLOSE_ENOUGH = 0.11  # in logarithms; three Newton steps then give 9 digits for an acid, and 6 for a cube
 _NEWTON_STEPS = 3
 
 

@@ -82,7 +82,7 @@ class Network:
         self._outside_rates: set[Expr] = set()
         self._declare_species()
         self.solutes = {key: each for key, each in self.species.items() if each.spec.phase == "solute"}
-        self._roots: dict[Expr, Expr] = {}  # by the symbol that stands for each equilibrium
+        self.roots: dict[Expr, Expr] = {}  # by the symbol that stands for each equilibrium
         self._declare_parameters_and_terms()
         for key in spec.equilibria:
             with self.blame(f"equilibrium {key}"):
@@ -186,10 +186,10 @@ class Network:
             raise InputError(f"the excess must depend on {name}, and on no later equilibrium")
         if not spec.between[0] < spec.between[1]:
             raise InputError("'between' must be a lower and a higher number")
-        self._roots[unknown] = root(excess, unknown, *spec.between)
+        self.roots[unknown] = root(excess, unknown, *spec.between)
 
     def _at_equilibrium(self, law: Expr) -> Expr:
-        return substitute([law], self._roots)[0]
+        return substitute([law], self.roots)[0]
 
     def _parameter_law(self, name: str, default: ByLaw) -> Expr:
         spec = self.spec.parameters[name]

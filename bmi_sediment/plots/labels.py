@@ -29,6 +29,8 @@ _SPECIES = {
     "sulfate": ("SO$_4^{2-}$", ORANGE),
     "methane": ("CH$_4$", GREEN),
     "inorganic_carbon": ("DIC", BLACK),
+    "silicate": ("Si(OH)$_4$", SKY),
+    "calcium": ("Ca$^{2+}$", PURPLE),
     "organic_carbon": ("organic C", GREEN),
 }
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")

@@ -67,9 +67,9 @@ def build_problem(network: Network) -> Problem:
         Rate(scaled(each.rate, VOLUMES[each.per]), each.coefficients, each.reversible)
         for each in network.reactions
     ]
-    return Problem(
-        unknowns, rates, {FAUNA: fauna} | {name: carried(name) + STEP * flux for name, flux in sums.items()}
-    )
+    running = {name: carried(name) + STEP * flux for name, flux in sums.items()}
+    shown = [*network.roots.values(), *map(network.profile, network.spec.profiles)]
+    return Problem(unknowns, rates, {FAUNA: fauna} | running, shown)
 
 
 def _bottom_water(network: Network, name: str) -> Expr:

@@ -133,7 +133,8 @@ def _profiles(model: ReactiveModel) -> None:
 
 def _processes(model: ReactiveModel, dry: np.ndarray) -> None:
     def reader(rate: Expr) -> Callable[[], np.ndarray]:
-        return lambda: np.where(dry, 0.0, model.batch.integrate(rate))
+        read = model.sum_of(rate)
+        return lambda: np.where(dry, 0.0, read())
 
     for process, spec in model.network.spec.reactions.items():
         equation = spec.equation.replace("{each}_", "").replace("{each}", "")

@@ -69,7 +69,10 @@ def build_problem(network: Network) -> Problem:
             ledger = f"turnover.{each.process}"
             moles[ledger], sums[ledger] = 1.0, tally(ledger)
         rates.append(Rate(scaled(each.rate, _VOLUMES[each.per]), moles, each.reversible))
-    return Problem(unknowns, rates, {name: carried(name) + STEP * flux for name, flux in sums.items()})
+    if network.spec.profiles:
+        raise InputError(f"network {network.name}: only a sediment can show 'profiles'")
+    running = {name: carried(name) + STEP * flux for name, flux in sums.items()}
+    return Problem(unknowns, rates, running, list(network.roots.values()))
 
 
 def _unknown(network: Network, species: Species) -> Unknown:

@@ -90,6 +90,7 @@ class Problem:
     unknowns: Sequence[Unknown]
     rates: Sequence[Rate]
     carried: Mapping[str, Expr] = field(default_factory=dict)  # each one's value after a step
+    shown: Sequence[Expr] = ()  # never solved, but their symbols get rows, so that they can be evaluated
 
     @cached_property
     def expressions(self) -> list[Expr]:
@@ -98,6 +99,7 @@ class Problem:
             *(term for term in terms if isinstance(term, Expr)),
             *(rate.value for rate in self.rates),
             *self.carried.values(),
+            *self.shown,
         ]
 
     @cached_property

@@ -1,9 +1,14 @@
 """pH and saturation against PyCO2SYS, on the model's own pore water."""
 
+import runpy
+from pathlib import Path
+
 import numpy as np
 import PyCO2SYS
 import pytest
 from support import get, per_column, sediment
+
+from bmi_sediment import WaterColumnBmi, run
 
 SITES = 64
 PORE_WATER = "sea_bottom_sediment_pore-water"
@@ -85,3 +90,39 @@ def test_acid_and_unbuffered_fresh_water_is_solved():
         organic_carbon="2 mmol m-2 d-1",
     )
     assert in_ph < 0.02 and ph.min() < 5.5
+
+
+def test_ph_is_lowest_at_the_foot_of_the_oxic_layer():
+    """As microelectrodes find it, since reduced solutes are oxidised there."""
+    bmi = sediment(model="mud", layers=60)
+    ph, depths = get(bmi, f"{PORE_WATER}__ph"), bmi.model.layer_depths
+    lowest = np.argmin(ph[depths < 0.05])
+    assert 0.5 < depths[lowest] / get(bmi, "sea_bottom_sediment_oxygen__penetration_depth")[0] < 1.2
+    assert ph[0] - ph[lowest] > 0.3 and ph[lowest:][depths[lowest:] < 0.05].max() - ph[lowest] > 0.1
+
+
+def test_the_water_column_reports_its_bottom_ph():
+    water = WaterColumnBmi()
+    start = {"alkalinity": "2200 uM", "inorganic_carbon": "2250 uM", "sulfide": "40 uM", "ammonium": "30 uM"}
+    water.initialize({"water_column": {"depth": "300 m", "initial": start}})
+    given = {"par1": 2200, "par2": 2250, "total_sulfide": 40, "total_ammonia": 30, "total_phosphate": 0.7}
+    expected = PyCO2SYS.sys(
+        **{key: value / 1.024 for key, value in given.items()},
+        **{"par1_type": 1, "par2_type": 2, "opt_k_carbonic": LUEKER, "salinity": 32, "pressure": 301},
+        temperature=get(water, "sea_bottom_water__temperature")[0],
+    )
+    assert get(water, "sea_bottom_water__ph")[0] == pytest.approx(expected["pH_total"], abs=0.005)
+
+
+def test_a_coupled_run_closes_silicon_and_calcium(tmp_path):
+    config = {"model": "mud", "water_column": {}, "time": {"duration": "10 d"}}
+    budgets = run(config, out=tmp_path / "bay.nc").budgets
+    for element in ("silicon", "calcium", "alkalinity", "carbon"):
+        assert budgets[element].gained > 0 and budgets[element].imbalance < 1e-10
+
+
+def test_ground_calcite_raises_alkalinity_most_under_corrosive_water(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    example = runpy.run_path(str(Path(__file__).parents[2] / "coupling_examples" / "spread_calcite.py"))
+    coast, quick_coast, basin, quick_basin = example["dissolved_shares"].values()
+    assert 0 < coast < basin < quick_basin < 1 and coast < quick_coast < quick_basin
