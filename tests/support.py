@@ -14,9 +14,12 @@ TEMPERATURE, SALINITY, THICKNESS = (
     f"sea_bottom_water__{name}" for name in ("temperature", "salinity", "thickness")
 )
 
+_CARBONATES = {"calcite": 1, "aragonite": 1}
 # Moles in a mole. Electrons count from CO2, NO3-, SO4-2, Fe(III) and Mn(IV); alkalinity is less the charge.
 CONTENT = {
-    "carbon": {"carbon~inorganic": 1, "methane": 1, "methane~bubbles": 1, "carbon~organic": 1},
+    "carbon": {"carbon~inorganic": 1, "methane": 1, "methane~bubbles": 1, "carbon~organic": 1} | _CARBONATES,
+    "silicon": {"silicate": 1, "opal": 1},
+    "calcium": {"calcium": 1} | _CARBONATES,
     "nitrogen": {"nitrate": 1, "ammonium": 1, "dinitrogen": 2, "nitrogen~organic": 1},
     "phosphorus": {"phosphate": 1, "phosphorus~organic": 1},
     "sulfur": {"sulfate": 1, "sulfide": 1, "iron-sulfide": 1, "pyrite": 2, "sulfur~elemental": 1},
@@ -30,6 +33,7 @@ CONTENT = {
         "ammonium": -1,
         "iron": -2,
         "manganese": -2,
+        "calcium": -2,
     },
     "electrons": {
         **{
@@ -114,7 +118,9 @@ class Ledger:
 
     def __init__(self, bmi):
         self.bmi, self.time = bmi, bmi.get_current_time()
-        self.start = {element: get(bmi, inventory(element)) for element in CONTENT}
+        has_silica = flux("silicate") in bmi.get_output_var_names()
+        self.content = {k: v for k, v in CONTENT.items() if has_silica or k not in ("silicon", "calcium")}
+        self.start = {element: get(bmi, inventory(element)) for element in self.content}
         self.gain, self.throughput = dict.fromkeys(CONTENT, 0.0), dict.fromkeys(CONTENT, 0.0)
 
     def book(self):
@@ -122,7 +128,7 @@ class Ledger:
         bmi, solids = self.bmi, set(self.bmi.get_input_var_names())
         elapsed, self.time = bmi.get_current_time() - self.time, bmi.get_current_time()
         is_wet = get(bmi, THICKNESS) > 0
-        for element, content in CONTENT.items():
+        for element, content in self.content.items():
             gains = [-get(bmi, f"sea_bottom_sediment_{element}~total__burial_mole_flux")]
             for name, moles in content.items():
                 settles = rain(name) in solids

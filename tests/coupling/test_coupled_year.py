@@ -30,9 +30,16 @@ PARTICLES = {
     "manganese-oxide": {"manganese": 1},
     "iron-hydroxide": {"iron": 1},
 }
-MINERALS = {
+# The water has no variable for these.
+BED_SOLUTES = {"silicate": {"silicon": 1}, "calcium": {"calcium": 1, "alkalinity": -2}}
+BED_RAIN = {
     "iron~crystalline": {"iron": 1},
-    "iron~adsorbed": SOLUTES["iron"],
+    "opal": {"silicon": 1},
+    **{name: {"calcium": 1, "carbon": 1} for name in ("calcite", "aragonite")},
+}
+MINERALS = {
+    **BED_RAIN,
+    "iron~adsorbed": {"iron": 1, "electrons": 1},
     "iron-sulfide": {"iron": 1, "sulfur": 1, "electrons": 9},
     "pyrite": {"iron": 1, "sulfur": 2, "electrons": 15},
     "sulfur~elemental": {"sulfur": 1, "electrons": 6},
@@ -42,7 +49,8 @@ MINERALS = {
 REDFIELD = {"carbon": 1, "nitrogen": 16 / 106, "phosphorus": 1 / 106, "electrons": 4 + 8 * 16 / 106}
 PLANKTON = {"phytoplankton": REDFIELD, "zooplankton": REDFIELD}
 GASES = {"dinitrogen": {"nitrogen": 2, "electrons": 10}, "methane~bubbles": SOLUTES["methane"]}
-TOTALS = ("carbon", "nitrogen", "phosphorus", "sulfur", "iron", "manganese", "alkalinity", "electrons")
+IN_WATER = ("carbon", "nitrogen", "phosphorus", "sulfur", "iron", "manganese", "alkalinity", "electrons")
+TOTALS = (*IN_WATER, "silicon", "calcium")
 
 
 def inventories(coupler):
@@ -51,7 +59,7 @@ def inventories(coupler):
     thickness = read(bed, "sea_bottom_sediment_layer__thickness")
     places = [
         (water, "sea_water_", SOLUTES | PARTICLES | PLANKTON, read(water, "sea_bottom_water__thickness")),
-        (bed, "sea_bottom_sediment_pore-water_", SOLUTES, porosity * thickness),
+        (bed, "sea_bottom_sediment_pore-water_", SOLUTES | BED_SOLUTES, porosity * thickness),
         (bed, "sea_bottom_sediment_", PARTICLES | MINERALS, (1 - porosity) * thickness),
     ]
     held = dict.fromkeys(TOTALS, 0.0)
@@ -69,11 +77,13 @@ def outside_fluxes(coupler):
     for name, content in (SOLUTES | PARTICLES).items():
         if (load := f"sea_surface_water_{name}__load_mole_flux") in water.get_input_var_names():
             yield water.get_value_ptr(load), content
-    for total in TOTALS:
+    for total in IN_WATER:
         yield water.get_value_ptr(f"sea_water_{total}~total__flushing_mole_flux"), {total: 1}
+    for total in TOTALS:
         yield bed.get_value_ptr(f"sea_bottom_sediment_{total}~total__burial_mole_flux"), {total: -1}
-    yield bed.get_value_ptr("sea_bottom_surface_iron~crystalline__deposition_mole_flux"), {"iron": 1}
-    for name, content in GASES.items():
+    for name, content in BED_RAIN.items():
+        yield bed.get_value_ptr(f"sea_bottom_surface_{name}__deposition_mole_flux"), content
+    for name, content in (GASES | BED_SOLUTES).items():
         leaving = {total: -moles for total, moles in content.items()}
         yield bed.get_value_ptr(f"sea_bottom_surface_{name}__upward_mole_flux"), leaving
     yield water.get_value_ptr("sea_water_electrons~total__air_mole_flux"), {"electrons": 1}

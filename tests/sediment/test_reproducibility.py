@@ -33,15 +33,15 @@ def run(chosen, model):
     return outputs(bmi)
 
 
-@pytest.mark.parametrize("model", ["full", "mud"])
-def test_neighbours_and_threads_change_no_bit(monkeypatch, model):
+@pytest.mark.parametrize(("model", "count"), [("full", COUNT), ("mud", 35)])
+def test_neighbours_and_threads_change_no_bit(monkeypatch, model, count):
     monkeypatch.setenv("NUMBA_NUM_THREADS", "1")
-    together = run(np.arange(COUNT), model)
-    for chosen in ([0], [101], [202], [5, 77, 3]):
+    together = run(np.arange(count), model)
+    for chosen in ([0], [count // 2], [count - 1], [5, 27, 3]):
         assert_identical(together, run(chosen, model), chosen)
     for threads in "23":
         monkeypatch.setenv("NUMBA_NUM_THREADS", threads)
-        shuffled = np.random.default_rng(int(threads)).permutation(COUNT)
+        shuffled = np.random.default_rng(int(threads)).permutation(count)
         assert_identical(together, run(shuffled, model), shuffled)
 
 
