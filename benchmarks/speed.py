@@ -153,14 +153,14 @@ def _alternate(*seas: Sea, rounds: int) -> Iterator[float]:
 
 
 def mud(report: Report) -> None:
-    full, thick, thin = (Sea(1024, **config).through_the_year() for config in ({}, MUD, MUD_IN_3D))
+    full, thick, thin = (Sea(256, **config).through_the_year() for config in ({}, MUD, MUD_IN_3D))
     report.line("a step of mud against full", f"{thick / full:.2f} times", "1.6 times")
     report.line("the same with mud on 15 layers", f"{thin / full:.2f} times")
 
 
 def library(report: Report) -> None:
     for name, config in (("full", {}), ("mud, 15 layers", MUD_IN_3D)):
-        sea = Sea(2048, **config)
+        sea = Sea(1024, **config)
         together, alone = (Cells(config, sea.columns, sea.inputs()) for _ in "ab")
         times = [
             (

@@ -19,7 +19,7 @@ MAX_LAW_LENGTH = 1000
 MAX_LAW_DEPTH = 60
 _BASES = ("mol", "kg", "m", "s")
 _PURE_FUNCTIONS = ("exp", "log", "tanh", "atan")
-FUNCTIONS = (*_PURE_FUNCTIONS, "sqrt", "abs", "min", "max", "limit", "inhibit", "unit")
+FUNCTIONS = (*_PURE_FUNCTIONS, "sqrt", "abs", "min", "max", "limit", "inhibit", "lagged", "unit")
 # A backslash, or a keyword that touches a number as in "1if". No law has either.
 _PARSER_WOULD_WARN = re.compile(r"\\|\b\d[\d_.a-fA-FjJoOxX]*(and|else|for|if|in|is|not|or)")
 
@@ -150,6 +150,8 @@ def _function(node: ast.expr, name: str, args: list[Term]) -> Term:
     match name, args:
         case "sqrt", [x]:
             return Term(apply(name, x.value), _combined(PURE, x.dimension, 0.5))
+        case "lagged", [x]:
+            return Term(apply("fixed", x.value), x.dimension)
         case "abs", [x]:
             return Term(apply(name, x.value), x.dimension)
         case _, [x] if name in _PURE_FUNCTIONS:

@@ -169,7 +169,8 @@ profiles:
 terms:
   bisulfide_ratio: null
   hydrogen_sulfide: sulfide - bisulfide
-  saturation: iron * bisulfide / (protons * unit("mol/L") * iron_sulfide_solubility)
+  # FeS hardly moves the pH, and Newton's method overshoots if it tries to foresee that.
+  saturation: lagged(limit(sulfide_constant, protons) / protons) / (unit("mol/L") * iron_sulfide_solubility) * iron * sulfide
 
   # Mucci (1983), under the pressure of Millero (1995).
   shared_solubility: -0.077993 * kelvin + 71.595 * log_kelvin / log(10)
