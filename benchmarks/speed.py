@@ -154,7 +154,7 @@ def _alternate(*seas: Sea, rounds: int) -> Iterator[float]:
 
 def mud(report: Report) -> None:
     full, thick, thin = (Sea(256, **config).through_the_year() for config in ({}, MUD, MUD_IN_3D))
-    report.line("a step of mud against full", f"{thick / full:.2f} times", "1.6 times")
+    report.line("a step of mud against full", f"{thick / full:.2f} times", "2.5 times")
     report.line("the same with mud on 15 layers", f"{thin / full:.2f} times")
 
 
