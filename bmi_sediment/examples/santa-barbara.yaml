@@ -16,6 +16,9 @@ bottom_water:
   nitrate: 28 uM           # Reimers et al. 1996
   ammonium: 1 uM
   sulfate: 28 mM
+  alkalinity: 2430 uM      # these three are assumed; they give about the measured pH of 7.6
+  inorganic_carbon: 2400 uM
+  silicate: 110 uM
 
 deposition:
   organic_carbon: 3.1 mol m-2 yr-1      # sediment trap, Thunell 1998
@@ -27,7 +30,6 @@ parameters:
   water_depth: 585 m
   nitrogen_to_carbon: 0.15              # Thunell 1998
   phosphorus_to_carbon: 0.01            # Sekula-Wood 2013
-  pH: 7.6                               # of the bottom water
   porosity_surface: 0.9472
   porosity_deep: 0.7884
   porosity_scale: 107.3 cm

@@ -34,7 +34,7 @@ def test_version_needs_nothing_heavy():
 
 def test_demo_shows_summer_hypoxia_and_release(command):
     found = imbalances(command("demo --out here"))
-    assert len(found) == 8 and max(found) < 1e-10
+    assert len(found) == 10 and max(found) < 1e-10
     assert matplotlib.image.imread("here/bay.png").std() > 0.1
     with xr.open_dataset("here/bay.nc") as bay:
         winter, summer = (bay.sel(time=month).mean("time") for month in ("2001-02", "2001-08"))

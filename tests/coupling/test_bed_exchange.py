@@ -241,7 +241,7 @@ def test_a_mapping_that_forgets_sulfide_gets_a_warning():
         ({"axis": 3}, "3 axes, and no axis 3"),
         ({"bottom": BOTTOM * 1.0}, "must be integers"),
         ({"bottom": BOTTOM.T}, r"shape \(2, 3\), not \(3, 2\)"),
-        ({"mapping": {"solutes": {"silicate": {"variable": "si", "unit": "uM"}}}}, "would be dropped"),
+        ({"mapping": {"solutes": {"borate": {"variable": "b", "unit": "uM"}}}}, "would be dropped"),
         (
             {"mapping": {"solutes": {"iron": {"variable": "fe", "unit": "uM"}}}},
             "names no solute and no solid",
