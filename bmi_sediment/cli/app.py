@@ -72,6 +72,8 @@ def new_table(*headings: str, compact: bool = True) -> Table:
 
 
 def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    if isinstance(message, DeprecationWarning) and not os.environ.get(DEBUG):
+        return  # between two libraries, and nothing that a user of the commands can act on
     messages.print(Text.assemble(("warning: ", "bold yellow"), str(message)))
 
 
