@@ -79,7 +79,7 @@ class ReactiveModel(Model):
         contents = self.network.budgets()
         counted = {name for quantity in self.budgets for name in contents.get(quantity, ())}
         return super()._inventories() | {
-            name: self.batch.integrate(self.amount({name: 1.0}))
+            name: self.sum_of(self.amount({name: 1.0}))()
             for name in self.problem.names("concentration")
             if name not in counted
         }

@@ -145,10 +145,6 @@ class Batch:
         }
         return evaluate(expressions, lambda kind, name: rows[kind].get(name))
 
-    def integrate(self, expression: Expr) -> np.ndarray:
-        """An expression summed over the layers."""
-        return sum_layers(np.broadcast_to(self.evaluate(expression), (self.layer_count, self.column_count)))
-
     def commit(self) -> None:
         if self._drafted:
             self.state, self.draft, self._drafted = self.draft, self.state, False
