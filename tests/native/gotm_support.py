@@ -88,18 +88,25 @@ def run_gotm(folder, bed, stop, *, start="1990-01-01", method="FE", fabm=None, d
     for forcing in Path(CASE).resolve().glob("*.dat"):
         if not (folder / forcing.name).exists():
             (folder / forcing.name).symlink_to(forcing)
-    text, more = (Path(CASE) / "gotm.yaml").read_text(), FOR_BROM if "brom" in (fabm or "") else ""
+    more = FOR_BROM if "brom" in (fabm or "") else ""
     numerics = f"   numerics:\n      ode_method: {method}\n      split_factor: {split}\n"
-    for section, replacement in {
+    sections = {
         "time": f"time:\n   start: {start} 00:00:00\n   stop: {stop} 00:00:00\n   dt: 3600.0\n",
         "fabm": f"fabm:\n   use: true\n   freshwater_impact: false\n{numerics}{more}",
         "restart": f"restart:\n   load: {str((folder / 'restart.nc').exists()).lower()}\n",
         "output": OUTPUT.format(days=days),
-    }.items():
+    }
+    return run_case(CASE, sections, folder, fabm or fabm_text(bed), bed, check)
+
+
+def run_case(case, sections, folder, fabm, bed, check=True):
+    """One of GOTM's cases, with these sections of its gotm.yaml replaced. Returns what GOTM printed."""
+    text = (Path(case) / "gotm.yaml").read_text()
+    for section, replacement in sections.items():
         text, count = re.subn(rf"^{section}:.*\n(?: .*\n?)*", replacement, text, flags=re.MULTILINE)
         assert count == 1, section
     (folder / "gotm.yaml").write_text(text)
-    (folder / "fabm.yaml").write_text(fabm or fabm_text(bed))
+    (folder / "fabm.yaml").write_text(fabm)
     libraries = os.pathsep.join(filter(None, [str(bed), os.environ.get("LD_LIBRARY_PATH")]))
     done = subprocess.run(
         [Path(GOTM).resolve()],

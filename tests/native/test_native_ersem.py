@@ -3,13 +3,12 @@
 import os
 import re
 import runpy
-import subprocess
 from pathlib import Path
 
 import numpy as np
 import pytest
 import yaml
-from gotm_support import CONTENT, FABM_YAML, GOTM, OUTPUT, exported, read
+from gotm_support import CONTENT, FABM_YAML, GOTM, OUTPUT, exported, read, run_case
 
 from bmi_sediment.coupling.mapping import read_mapping
 from bmi_sediment.native.export import FABM_BLOCK
@@ -70,28 +69,13 @@ def run(folder, fabm, bed, stop="2000-01-01"):
     folder.mkdir(exist_ok=True)
     for name in ("meteo", "ext_press", "s_prof", "t_prof", "sst"):
         (folder / f"{name}_file.dat").write_text(three_years((Path(CASE) / f"{name}_file.dat").read_text()))
-    text = (Path(CASE) / "gotm.yaml").read_text()
-    for section, replacement in {
+    sections = {
         "time": f"time:\n   start: 1997-01-01 00:00:00\n   stop: {stop} 00:00:00\n   dt: 1800\n",
         "grid": "grid:\n   nlev: 22\n",
         "fabm": FABM,
         "output": OUTPUT.format(days=5),
-    }.items():
-        text, count = re.subn(rf"^{section}:.*\n(?: .*\n?)*", replacement, text, flags=re.MULTILINE)
-        assert count == 1, section
-    (folder / "gotm.yaml").write_text(text)
-    (folder / "fabm.yaml").write_text(fabm)
-    libraries = os.pathsep.join(filter(None, [str(bed), os.environ.get("LD_LIBRARY_PATH")]))
-    done = subprocess.run(
-        [Path(GOTM).resolve()],
-        cwd=folder,
-        env=os.environ | {"LD_LIBRARY_PATH": libraries},
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        text=True,
-        errors="replace",
-    )
-    assert done.returncode == 0, done.stdout[-3000:]
+    }
+    run_case(CASE, sections, folder, fabm, bed)
     return read(folder / "out.nc")
 
 
