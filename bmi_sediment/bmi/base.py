@@ -34,6 +34,7 @@ class ModelBmi(Bmi):
     def __init__(self) -> None:
         self._model: Model | None = None
         self._shared: dict[str, np.ndarray] = {}  # outputs that a host holds pointers to
+        self._by_short_name: dict[str, Variable] = {}
 
     @abstractmethod
     def _build(self, case: Case) -> Model:
@@ -53,6 +54,7 @@ class ModelBmi(Bmi):
         model = self._build(read_case(config_file, is_soil=self._is_soil))
         model.start()
         self._model, self._shared = model, {}
+        self._by_short_name = {each.short: each for each in model.variables.values()}
 
     def update(self) -> None:
         model = self.model
@@ -66,7 +68,7 @@ class ModelBmi(Bmi):
     def finalize(self) -> None:
         if self._model is not None:
             self._model.close()
-        self._model, self._shared = None, {}
+        self._model, self._shared, self._by_short_name = None, {}, {}
 
     def __getstate__(self) -> dict[str, Any]:
         if self._model is not None:
@@ -93,12 +95,13 @@ class ModelBmi(Bmi):
         return tuple(self.model.outputs)
 
     def _variable(self, name: str) -> Variable:
+        """By its BMI name or its short one."""
         variables = self.model.variables
-        if name not in variables:
-            from bmi_sediment.io.yaml_files import unknown_name
+        if variable := variables.get(name) or self._by_short_name.get(name):
+            return variable
+        from bmi_sediment.io.yaml_files import unknown_name
 
-            raise unknown_name("variable", name, variables)
-        return variables[name]
+        raise unknown_name("variable", name, [*variables, *self._by_short_name])
 
     def get_var_grid(self, name: str) -> int:
         return LAYERS if self._variable(name).by_layer else COLUMNS
@@ -150,13 +153,14 @@ class ModelBmi(Bmi):
         return self._read_output(name, np.zeros(self._size(name)))
 
     def get_value(self, name: str, dest: np.ndarray) -> np.ndarray:
-        model = self.model
+        model, name = self.model, self._variable(name).name
         if name in model.outputs and not model.columns.has_land:
             return _fill(name, dest, model.outputs[name]())
         return _fill(name, dest, self._values(name))
 
     def get_value_ptr(self, name: str) -> np.ndarray:
         """Stays valid. Writes to an input count; an output is rewritten by every update."""
+        name = self._variable(name).name
         if name in self.model.inputs.rows:
             return self._values(name)
         if name not in self._shared:
@@ -164,19 +168,21 @@ class ModelBmi(Bmi):
         return self._shared[name]
 
     def get_value_at_indices(self, name: str, dest: np.ndarray, inds: np.ndarray) -> np.ndarray:
+        name = self._variable(name).name
         return _fill(name, dest, self._values(name)[self._indices(name, inds)])
 
     def set_value(self, name: str, src: np.ndarray) -> None:
-        model = self.model
+        model, name = self.model, self._variable(name).name
         model.inputs.set(name, self._new_values(name, src, model.columns.shape))
 
     def set_value_at_indices(self, name: str, inds: np.ndarray, src: np.ndarray) -> None:
+        name = self._variable(name).name
         cells = self._indices(name, inds)
         self.model.inputs.set(name, self._new_values(name, src, cells.shape), cells)
 
     def _new_values(self, name: str, src: Any, shape: tuple[int, ...]) -> np.ndarray:
         if name not in self.model.inputs.rows:
-            raise InputError(f"{self._variable(name).name} is an output, and cannot be set")
+            raise InputError(f"{name} is an output, and cannot be set")
         try:
             masked = isinstance(src, np.ma.MaskedArray)
             values = src.astype(np.float64).filled(np.nan) if masked else np.asarray(src, np.float64)
