@@ -1,6 +1,5 @@
 """One row for each measurement, from a table with a row for each value or a column for each variable."""
 
-import os
 import re
 from collections.abc import Mapping
 
@@ -10,14 +9,14 @@ import pandas as pd
 from bmi_sediment.analysis.ensemble import Model
 from bmi_sediment.analysis.output_names import find_output
 from bmi_sediment.errors import InputError, warn
+from bmi_sediment.io.objects import observations_without_objects
+from bmi_sediment.io.paths import source_key
 from bmi_sediment.io.quantities.reader import check_keys
-from bmi_sediment.io.tables import TABLE_KEYS, Table, read_table
-from bmi_sediment.io.tables.cells import Row, clean
+from bmi_sediment.io.tables import TABLE_KEYS, Table, open_table
 from bmi_sediment.io.tables.column import Column
 from bmi_sediment.io.tables.depths import depths_in_the_bed
 from bmi_sediment.io.tables.headings import name_key
-from bmi_sediment.io.tables.layout import NO_HEADER, Layout
-from bmi_sediment.io.tables.table import Notation
+from bmi_sediment.io.tables.layout import NO_HEADER
 from bmi_sediment.io.tables.time_columns import named_role, time_roles
 from bmi_sediment.io.tables.times import read_times
 from bmi_sediment.io.tables.values import decimal_mark, plain_values
@@ -28,28 +27,12 @@ from bmi_sediment.sediment.model import SedimentModel
 _SD = re.compile(r"(.*)[ _]sd", re.IGNORECASE)
 
 
-def open_observations(source: str | os.PathLike | Mapping | pd.DataFrame) -> tuple[Table, Mapping]:
-    """The table, and the keys that came with it."""
-    if not isinstance(source, pd.DataFrame):
-        spec: Mapping = source if isinstance(source, Mapping) else {"file": source}
-        check_keys(spec, "observations", ("file",), ("time", "time_unit", *TABLE_KEYS))
-        return read_table(str(spec["file"]), **{key: spec[key] for key in TABLE_KEYS if key in spec}), spec
-    if source.empty:
-        raise InputError("the table of observations is empty")
-    if levels := [name for name in source.index.names if name is not None and name not in source.columns]:
-        source = source.reset_index(levels)
-    body = [
-        Row(
-            line,
-            [
-                "" if pd.isna(cell) else cell if isinstance(cell, float) else clean(str(cell))
-                for cell in cells
-            ],
-        )
-        for line, cells in enumerate(source.itertuples(index=False), 2)
-    ]
-    layout = Layout([], Row(1, [clean(str(name)) for name in source.columns]), None, body)
-    return Table.from_layout("observations", layout, ",").read_as(Notation(decimal=".")), {}
+def open_observations(source: object) -> tuple[Table, Mapping]:
+    """The table of a path, an object or a mapping, and the keys that came with it."""
+    source = observations_without_objects(source)
+    spec: Mapping = source if isinstance(source, Mapping) else {"file": source}
+    check_keys(spec, "observations", (source_key(spec),), ("time", "time_unit", *TABLE_KEYS))
+    return open_table(spec, "observations"), spec
 
 
 def observed_rows(table: Table, spec: Mapping, model: Model) -> pd.DataFrame:

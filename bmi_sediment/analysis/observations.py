@@ -3,7 +3,7 @@
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias, Union
 
 import numpy as np
 import pandas as pd
@@ -12,11 +12,16 @@ from bmi_sediment.analysis.ensemble import Model
 from bmi_sediment.analysis.observation_tables import observed_rows, open_observations
 from bmi_sediment.analysis.output_names import find_output
 from bmi_sediment.errors import InputError
+from bmi_sediment.io.objects import observations_without_objects
 from bmi_sediment.io.units import scale_and_offset
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 __all__ = ["Observations", "Tables", "find_output", "positions_of", "read_observations"]
 
-OneTable: TypeAlias = str | os.PathLike | Mapping | pd.DataFrame  # a mapping has `file` and a table's keys
+# A mapping has `file` or `data`, and a table's keys.
+OneTable: TypeAlias = Union[str, os.PathLike, Mapping, pd.DataFrame, pd.Series, "xr.DataArray", "xr.Dataset"]
 Tables: TypeAlias = OneTable | Sequence[OneTable]
 
 
@@ -57,7 +62,8 @@ def positions_of(model: Model, cells: np.ndarray) -> np.ndarray:
 
 
 def read_observations(tables: Tables, model: Model) -> Observations:
-    listed = [tables] if isinstance(tables, OneTable) else list(tables)
+    tables = observations_without_objects(tables)
+    listed = [tables] if isinstance(tables, str | os.PathLike | Mapping) else list(tables)
     if not listed:
         raise InputError("give a table of observations, as an argument or under calibration.observations")
     rows = pd.concat([observed_rows(*open_observations(each), model) for each in listed], ignore_index=True)

@@ -2,7 +2,7 @@
 
 import os
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
@@ -40,3 +40,12 @@ def whole_file(path: Path) -> Iterator[BinaryIO]:
     """The draft of a path, open for writing."""
     with draft_of(path) as draft, open(draft, "wb") as file:
         yield file
+
+
+def write_whole(files: Mapping[Path, bytes]) -> None:
+    """Each in a folder that is made if need be."""
+    for path, contents in files.items():
+        with explain_failure(path):
+            path.parent.mkdir(parents=True, exist_ok=True)
+        with whole_file(path) as file:
+            file.write(contents)

@@ -5,6 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
+from bmi_sediment.io.paths import File
+
 
 @dataclass(frozen=True)
 class Places:
@@ -22,7 +24,7 @@ class Geography:
     shape: tuple[int, ...]
     dimensions: tuple[str, ...] = ()  # their names, if they have any
     places: tuple[Places, ...] = ()  # a file may give both metres and degrees
-    file: Path | None = None  # that it was read from
+    file: File | None = None  # that it was read from
     variable: str = ""  # in that file
 
 

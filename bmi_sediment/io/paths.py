@@ -2,10 +2,50 @@
 
 import glob
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TypeAlias
 
 from bmi_sediment.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class Embedded:
+    """A NetCDF file that a config holds under `data`."""
+
+    name: str  # for messages
+    contents: bytes = field(repr=False)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+File: TypeAlias = Path | Embedded
+
+
+def source_key(spec: Mapping) -> str:
+    """Whether an entry has a `file`, or a file's contents as `data`."""
+    return "data" if "data" in spec and "file" not in spec else "file"
+
+
+def embedded(spec: Mapping, prefix: str = "") -> str | bytes:
+    """The text of a table or the bytes of a NetCDF file. `prefix` begins a message."""
+    if not isinstance(spec["data"], str | bytes):
+        raise InputError(
+            f"{prefix}'data' takes a Series, DataFrame, DataArray or Dataset, not {spec['data']!r:.60}; "
+            "plain numbers go under 'values'"
+        )
+    return spec["data"]
+
+
+def netcdf_files(spec: Mapping, name: str, folder: Path) -> list[File]:
+    """The files of the entry with this name."""
+    if source_key(spec) == "file":
+        return list(config_files(spec["file"], folder))
+    if isinstance(contents := embedded(spec), str):
+        raise InputError("'data' is a table or a series in time, but here it must be a map")
+    return [Embedded(f"{name}.data", contents)]
 
 
 def config_path(name: object, folder: Path) -> Path:

@@ -4,7 +4,7 @@ import codecs
 import difflib
 import json
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, ClassVar, TypeVar, get_args
 
@@ -205,10 +205,18 @@ def _is_overlong_number(scalar: Any) -> bool:
 
 
 def plain(data: Any) -> Any:
-    """A config as YAML or JSON can hold it; one from Python may have arrays and paths in it."""
-    return json.loads(
-        json.dumps(data, default=lambda item: item.tolist() if hasattr(item, "tolist") else str(item))
-    )
+    """A config as YAML can hold it; one from Python may have arrays and paths in it."""
+    if isinstance(data, Mapping):
+        return {str(key): plain(value) for key, value in data.items()}
+    if isinstance(data, list | tuple) and any(isinstance(item, Mapping) for item in data):
+        return list(map(plain, data))
+    return data if isinstance(data, bytes) else json.loads(json.dumps(data, default=_plain_item))
+
+
+def _plain_item(item: Any) -> Any:
+    if hasattr(item, "to_numpy"):
+        item = item.to_numpy()
+    return item.tolist() if hasattr(item, "tolist") else str(item)
 
 
 def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:

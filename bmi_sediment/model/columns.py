@@ -12,7 +12,7 @@ from pydantic import Field
 
 from bmi_sediment.errors import InputError, warn
 from bmi_sediment.io.frame import Geography, Map, Places
-from bmi_sediment.io.paths import config_files
+from bmi_sediment.io.paths import netcdf_files, source_key
 from bmi_sediment.io.quantities.reader import check_keys, plain_numbers
 from bmi_sediment.io.yaml_files import validated
 from bmi_sediment.model.config import MAX_COLUMNS, Count, Section
@@ -65,8 +65,8 @@ def read_columns(spec: object, folder: Path) -> Columns:
 
 
 def _columns(layout: _Layout, folder: Path) -> Columns:
-    mask = _read_map(layout.mask, folder, is_mask=True)
-    x, y = _read_map(layout.x, folder), _read_map(layout.y, folder)
+    mask = _read_map(layout.mask, "mask", folder)
+    x, y = _read_map(layout.x, "x", folder), _read_map(layout.y, "y", folder)
     shape = tuple(layout.shape or _implied_shape(mask, x, y))
     if len(shape) not in (1, 2):
         raise InputError("give a count, a shape of [rows, columns], a mask, or the x and y of points")
@@ -102,7 +102,7 @@ def _columns(layout: _Layout, folder: Path) -> Columns:
     return Columns(shape, active, x.values, y.values, "degrees" if in_degrees else "m", geography)
 
 
-def _read_map(spec: object, folder: Path, is_mask: bool = False) -> Map | None:
+def _read_map(spec: object, key: str, folder: Path) -> Map | None:
     """From a nested list or {file, variable}. Of several files, the first is read."""
     if spec is None:
         return None
@@ -111,9 +111,9 @@ def _read_map(spec: object, folder: Path, is_mask: bool = False) -> Map | None:
         return Map(values, Geography(values.shape))
     from bmi_sediment.io.netcdf.maps import read_coordinate, read_mask  # slow to import
 
-    check_keys(spec, "a map", ("file", "variable"))
-    read = read_mask if is_mask else read_coordinate
-    return read(config_files(spec["file"], folder)[0], str(spec["variable"]))
+    check_keys(spec, "a map", (source_key(spec), "variable"))
+    read = read_mask if key == "mask" else read_coordinate
+    return read(netcdf_files(spec, key, folder)[0], str(spec["variable"]))
 
 
 def _implied_shape(mask: Map | None, x: Map | None, y: Map | None) -> tuple[int, ...]:

@@ -1,16 +1,27 @@
 """A config as the user wrote it. It is read into a case once, and after that only ever copied out."""
 
+import hashlib
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import yaml
 
+from bmi_sediment.io.objects import without_objects
 from bmi_sediment.io.paths import config_path
 from bmi_sediment.io.quantities import absolute_paths
 from bmi_sediment.io.yaml_files import load_yaml, plain
+
+_MOST_EMBEDDED = 2**18  # bytes of one entry's data, in a copy of a config that has room beside it
+
+
+class _Dumper(yaml.SafeDumper):
+    """Writes a table under `data` row by row."""
+
+    def represent_scalar(self, tag: str, value: Any, style: str | None = None) -> yaml.ScalarNode:
+        return super().represent_scalar(tag, value, "|" if "\n" in value else style)
 
 
 @dataclass(frozen=True)
@@ -25,14 +36,31 @@ class Source:
 
     def as_yaml(self, compact: bool = False) -> str:
         style = None if compact else False
-        return yaml.safe_dump(plain(self.data), sort_keys=False, default_flow_style=style, allow_unicode=True)
+        return yaml.dump(
+            plain(self.data), None, _Dumper, sort_keys=False, default_flow_style=style, allow_unicode=True
+        )
 
     def as_mapping(self) -> dict[str, Any]:
         return dict(self.data)
 
     def settings(self) -> dict[str, Any]:
-        """Every value by its dotted key, such as time.step."""
-        return dict(_flattened(plain(self.data)))
+        """Every value by its dotted key, such as time.step. A checksum stands for the contents of `data`."""
+        summed = _with_data_as(self.data, lambda contents, _: {"data": _checksum(contents)})
+        return dict(_flattened(plain(summed)))
+
+    def with_large_data_in(self, folder: Path) -> tuple["Source", dict[Path, bytes]]:
+        """Naming files in place of data that would swell a copy of it, and those files, yet to be written."""
+        files = {}
+
+        def stored(contents: bytes, is_table: bool) -> dict[str, Any]:
+            if len(contents) <= _MOST_EMBEDDED:
+                return {"data": contents.decode() if is_table else contents}
+            # Named by its contents, it never replaces a file that an earlier config needs.
+            path = folder.absolute() / (_checksum(contents) + (".csv" if is_table else ".nc"))
+            files[path] = contents
+            return {"file": str(path)}
+
+        return replace(self, data=_with_data_as(self.data, stored)), files
 
     def with_sections(self, sections: Mapping[str, Any]) -> "Source":
         """The entries of a mapping join those that are there. Anything else replaces its section."""
@@ -60,7 +88,7 @@ class Source:
 def read_source(config: Mapping[str, Any] | str | os.PathLike | None, may_be_empty: bool = False) -> Source:
     """A YAML file, a mapping with the same keys, or nothing for the defaults."""
     if isinstance(config, Mapping):
-        return Source(dict(config), Path.cwd(), "config")
+        return Source(without_objects(config), Path.cwd(), "config")
     if not config:
         return read_source({})
     return Source(load_yaml(Path(config), may_be_empty), Path(config).absolute().parent, os.fspath(config))
@@ -72,6 +100,25 @@ def absolute_tables(tables: Any, folder: Path) -> list[str | dict[str, Any]]:
         str(config_path(each, folder)) if isinstance(each, str) else absolute_paths(each, folder)
         for each in (tables if isinstance(tables, list) else [tables])
     ]
+
+
+def _with_data_as(config: Any, change: Callable[[bytes, bool], dict[str, Any]]) -> Any:
+    """`change` gives the keys that replace a `data`, from its contents and whether they are a table."""
+    if isinstance(config, list):
+        return [_with_data_as(item, change) if isinstance(item, Mapping) else item for item in config]
+    if not isinstance(config, Mapping):
+        return config
+    entries: dict[str, Any] = {}
+    for key, value in config.items():
+        if key == "data" and isinstance(value, str | bytes):
+            entries |= change(value.encode(), True) if isinstance(value, str) else change(value, False)
+        else:
+            entries[key] = _with_data_as(value, change)
+    return entries
+
+
+def _checksum(contents: bytes) -> str:
+    return hashlib.sha256(contents).hexdigest()[:16]
 
 
 def _flattened(data: Any, key: str = "") -> Iterator[tuple[str, Any]]:

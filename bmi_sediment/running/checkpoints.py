@@ -121,7 +121,9 @@ class Checkpoint:
             was, now = (
                 json.dumps(each[key]) if key in each else "not given" for each in (settings, self._settings)
             )
-            if was != now:
+            if was != now and key.endswith(".data") and key in settings and key in self._settings:
+                changes.append(f"{key.removesuffix('.data')} has other data")
+            elif was != now:
                 changes.append(f"{key} was {was:.60} and is now {now:.60}")
         return changes or [
             f"the file {name} has other contents"

@@ -4,12 +4,14 @@ import os
 import time
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from bmi_sediment.bmi.reading import read_case
-from bmi_sediment.errors import InputError
+from bmi_sediment.errors import InputError, warn
+from bmi_sediment.io.atomic import write_whole
+from bmi_sediment.io.netcdf.library import NETCDF
 from bmi_sediment.io.netcdf.output import OutputFile
 from bmi_sediment.io.paths import config_path
 from bmi_sediment.model.case import Case
@@ -21,6 +23,9 @@ from bmi_sediment.running.recorder import Balance, Recorder, Recording
 from bmi_sediment.running.simulation import MAIN, WATER, open_simulation
 from bmi_sediment.running.split import SplitRecorder, SplitSimulation
 
+if TYPE_CHECKING:
+    import xarray as xr
+
 _CHECKPOINT_SECONDS = 30.0  # of the wall clock, by default
 _CHECKPOINT_SHARE = 0.05  # of the run's time, at most, by default
 
@@ -29,6 +34,21 @@ _CHECKPOINT_SHARE = 0.05  # of the run's time, at most, by default
 class Outcome:
     file: Path
     budgets: dict[str, Balance]
+
+    def __fspath__(self) -> str:
+        return os.fspath(self.file)
+
+    def to_xarray(self) -> "xr.Dataset":
+        """The whole output in memory, with its times as dates. The file is closed again."""
+        import xarray as xr  # slow to import
+
+        with NETCDF:
+            stored = xr.load_dataset(self.file, engine="netcdf4", decode_cf=False)
+        try:
+            return xr.decode_cf(stored, decode_timedelta=False).load()
+        except (OverflowError, ValueError):
+            warn(f"{self.file}: no calendar reaches the end of this run, so its times are left in seconds")
+            return xr.decode_cf(stored, decode_times=False, decode_timedelta=False).load()
 
 
 def run(
@@ -70,6 +90,8 @@ def run_case(
         progress = checkpoint.load() if resume and checkpoint.exists() else None
         if progress:
             case = case.resumed(progress.restarts[MAIN], progress.restarts.get(WATER))
+        copy, data_files = case.source.with_large_data_in(path.with_suffix(".inputs"))
+        case = replace(case, source=copy)
         cluster = held.enter_context(open_cluster(workers, scheduler))
         simulation = SplitSimulation(case, cluster) if cluster else open_simulation(case)
         held.callback(simulation.close)
@@ -91,6 +113,7 @@ def run_case(
         else:
             # The checkpoint comes first, so that no output is ever without one.
             checkpoint.save(plan, recorder, output)
+            write_whole(data_files)
             output.create()
             output.append(recorder.first_record())
         _step_to_end(plan, recorder, output, checkpoint, every, watch)

@@ -19,7 +19,7 @@ _VERTICAL_NAME = re.compile(
     r"|[nz]lev\w*|\w+_lev|\w*_ninterfaces",
     re.IGNORECASE,
 )
-_HORIZONTAL_NAME = re.compile(
+HORIZONTAL_NAME = re.compile(
     r"n?[xy]|[ij]|([xy]|xi|eta)_\w+|(lon|lat)\w*|nele|nod2|elem\w*|\w*(node|face|cell|column|station|site)s?",
     re.IGNORECASE,
 )
@@ -97,7 +97,7 @@ def is_vertical(variable: Any, dimension: str) -> bool:
 def is_across(variable: Any, dimension: str) -> bool:
     """Whether the file shows that the dimension is horizontal."""
     placed = coordinates_along(variable, variable.dimensions)
-    return bool(_HORIZONTAL_NAME.fullmatch(dimension)) or any(dimension in spanned(each) for each in placed)
+    return bool(HORIZONTAL_NAME.fullmatch(dimension)) or any(dimension in spanned(each) for each in placed)
 
 
 def follows_the_bed(variable: Any, vertical: str) -> bool:

@@ -22,9 +22,10 @@ from bmi_sediment.io.netcdf.water import (
     tracers_beside,
 )
 from bmi_sediment.io.netcdf.window import Window
+from bmi_sediment.io.paths import File
 
 # The config's `bottom`: first or last, a level's number, or a file and its variable that marks the bed.
-Bottom = str | int | tuple[Path, str] | None
+Bottom = str | int | tuple[File, str] | None
 
 
 @dataclass(frozen=True)

@@ -30,6 +30,11 @@ def start_of_records(image: bytes) -> int:
     return min(begin for begin, _ in header.in_record)
 
 
+def without_padding(image: bytes) -> bytes:
+    """The library leaves whatever was in memory after the data of a file that it writes there."""
+    return image[: _Header(io.BytesIO(image), image[3]).end_of_data()]
+
+
 def _padded(size: int) -> int:
     return size + -size % 4
 

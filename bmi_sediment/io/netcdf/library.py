@@ -2,15 +2,16 @@
 
 import os
 import threading
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from bmi_sediment.errors import InputError
 from bmi_sediment.io.netcdf.classic import is_cut_short
+from bmi_sediment.io.paths import Embedded, File
 from bmi_sediment.io.yaml_files import unknown_name
 
+_READ_AHEAD = 8192  # bytes; the library reads a header in blocks, and fails at the end of a file in memory
 # The library crashes when two threads are in it at once, even on different files.
 NETCDF = threading.RLock()
 if hasattr(os, "register_at_fork"):
@@ -18,14 +19,16 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(before=NETCDF.acquire, after_in_parent=NETCDF.release, after_in_child=NETCDF.release)
 
 
-def open_dataset(path: Path, name: str | None = None) -> Any:
+def open_dataset(path: File, name: str | None = None) -> Any:
     """For reading, and only while NETCDF is held. `name` stands for the path in messages."""
     import netCDF4  # slow to import, and most components never need it
 
-    # netCDF4 would fetch a path that looks like a URL.
-    if not path.is_file():
-        raise InputError(f"cannot read {name or path}: no such file")
     try:
+        if isinstance(path, Embedded):
+            return netCDF4.Dataset(path.name, memory=path.contents + bytes(_READ_AHEAD))
+        # netCDF4 would fetch a path that looks like a URL.
+        if not path.is_file():
+            raise InputError(f"cannot read {name or path}: no such file")
         if is_cut_short(path):
             raise InputError(f"cannot read {name or path}: it is cut short; copy or download it again")
         return netCDF4.Dataset(path.absolute())
@@ -40,12 +43,12 @@ class OpenFile:
 
     def __init__(self) -> None:
         self._dataset: Any = None
-        self._opened: tuple[Path, int] | None = None
+        self._opened: tuple[File, int] | None = None
 
     def __reduce__(self) -> tuple[type, tuple[()]]:
         return OpenFile, ()
 
-    def dataset(self, path: Path) -> Any:
+    def dataset(self, path: File) -> Any:
         # Forked processes share the position in an open file, so each needs to open its own.
         if self._opened != (path, os.getpid()):
             self.close()

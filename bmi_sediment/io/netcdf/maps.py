@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,11 +14,12 @@ from bmi_sediment.io.netcdf.coordinates import kind_of, metres_per_unit, spanned
 from bmi_sediment.io.netcdf.library import NETCDF, holds_numbers, numeric_variable, open_dataset
 from bmi_sediment.io.netcdf.water import are_flags, is_length, is_nonzero, is_physical, is_quantity
 from bmi_sediment.io.netcdf.window import read_box
+from bmi_sediment.io.paths import File
 
 _VALUES_PER_READ = 4_000_000
 
 
-def read_coordinate(path: Path, name: str) -> Map:
+def read_coordinate(path: File, name: str) -> Map:
     """In m, if it is a length."""
     with _variable(path, name) as variable:
         axes = _map_axes(variable)
@@ -28,14 +28,15 @@ def read_coordinate(path: Path, name: str) -> Map:
         return Map(values, Geography(values.shape, axes.horizontal, (), path, name), in_degrees)
 
 
-def read_mask(path: Path, name: str) -> Map:
+def read_mask(path: File, name: str) -> Map:
     """True for the cells that have water at any time and level."""
     with _variable(path, name) as variable:
         axes = _map_axes(variable)
-        return Map(_water(variable, axes).reshape(axes.shape), geography_of(variable, axes.horizontal))
+        geography = replace(geography_of(variable, axes.horizontal), file=path)
+        return Map(_water(variable, axes).reshape(axes.shape), geography)
 
 
-def water_in_file(path: Path, dimensions: tuple[str, ...]) -> np.ndarray | None:
+def water_in_file(path: File, dimensions: tuple[str, ...]) -> np.ndarray | None:
     """True where any of a file's data along these dimensions has a value; None if it has no such data."""
     with NETCDF, open_dataset(path) as dataset:
         found = []
@@ -61,7 +62,7 @@ def water_in_file(path: Path, dimensions: tuple[str, ...]) -> np.ndarray | None:
 
 
 @contextmanager
-def _variable(path: Path, name: str) -> Iterator[Any]:
+def _variable(path: File, name: str) -> Iterator[Any]:
     with NETCDF, open_dataset(path) as dataset:
         variable = numeric_variable(dataset, name)
         try:

@@ -20,10 +20,10 @@ from bmi_sediment.errors import InputError
 from bmi_sediment.io.atomic import explain_failure, whole_file
 from bmi_sediment.io.netcdf.classic import start_of_records
 from bmi_sediment.io.netcdf.library import NETCDF
+from bmi_sediment.io.netcdf.times import NOMINAL_NOTE, NOMINAL_START
 from bmi_sediment.version import __version__
 
 FORMAT_VERSION = 1
-NOMINAL_TIME_UNIT = "seconds since 2000-01-01 00:00:00"  # CF has no time without a date
 FILL = float(netCDF4.default_fillvals["f8"])
 _COUNT_OFFSET = 4  # bytes before the header's count of records
 _MOST_VALUES = 2**29 - 1  # of one variable in one record
@@ -186,7 +186,7 @@ def _time_attributes(layout: Layout) -> dict[str, str]:
     attributes = {
         "standard_name": "time",
         "long_name": "end of the interval",
-        "units": layout.date_unit or NOMINAL_TIME_UNIT,
+        "units": layout.date_unit or f"seconds since {NOMINAL_START}",
         "calendar": layout.calendar,
         "axis": "T",
         "bounds": "time_bounds",
@@ -194,7 +194,7 @@ def _time_attributes(layout: Layout) -> dict[str, str]:
     if layout.calendar in ("standard", "gregorian", "proleptic_gregorian", "julian"):
         attributes["units_metadata"] = "leap_seconds: none"
     if layout.date_unit is None:
-        attributes["comment"] = "the run has no time.start, so the date is nominal"
+        attributes["comment"] = f"the run has no time.start, so {NOMINAL_NOTE}"
     return attributes
 
 

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +19,7 @@ from bmi_sediment.io.netcdf.timeline import joined
 from bmi_sediment.io.netcdf.times import Times, read_times
 from bmi_sediment.io.netcdf.water import holds_water
 from bmi_sediment.io.netcdf.window import Window
+from bmi_sediment.io.paths import File
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class NetcdfRecords:
     `paths` and `labels` are in the order of the files' first times.
     """
 
-    def __init__(self, paths: Sequence[Path], request: Request, name: str, frame: Frame) -> None:
+    def __init__(self, paths: Sequence[File], request: Request, name: str, frame: Frame) -> None:
         self._request, self._name, self._frame = request, name, frame
         self.variable, self._open = request.variable, OpenFile()
         self._readings: dict[int, _Reading] = {}  # of the first file and the latest others
@@ -99,7 +99,7 @@ class NetcdfRecords:
         return np.where(np.isfinite(values), values, np.nan)
 
     @contextmanager
-    def _variable(self, path: Path) -> Iterator[Any]:
+    def _variable(self, path: File) -> Iterator[Any]:
         try:
             with NETCDF:
                 yield numeric_variable(self._open.dataset(path), self.variable)
@@ -109,7 +109,7 @@ class NetcdfRecords:
             origin = "" if is_named else f"{path}, variable '{self.variable}': "
             raise InputError(f"{self._name}: {origin}{error}") from None
 
-    def _describe(self, path: Path, is_one_of_several: bool) -> tuple[Path, Labels, Times | None]:
+    def _describe(self, path: File, is_one_of_several: bool) -> tuple[File, Labels, Times | None]:
         with self._variable(path) as variable:
             times = read_times(variable, self._frame, self._request.time_unit, is_one_of_several)
             if times is None and is_one_of_several:

@@ -4,13 +4,13 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from bmi_sediment.errors import InputError
 from bmi_sediment.io.netcdf.times import Times
+from bmi_sediment.io.paths import File
 from bmi_sediment.io.quantities.fields import DAY, TIME_SLACK
 
 
@@ -25,7 +25,7 @@ class Timeline:
     repeats: dict[int, tuple[int, int]]  # for an entry, the earlier file and record with the same time
 
 
-def joined(paths: Sequence[Path], times: Sequence[Times]) -> Timeline:
+def joined(paths: Sequence[File], times: Sequence[Times]) -> Timeline:
     """The files are in the order of their first times."""
     for path, each in zip(paths, times, strict=True):
         if (each.ends is None) != (times[0].ends is None):
@@ -57,7 +57,7 @@ class _Entry(NamedTuple):
     record: int
 
 
-def _entries(path: Path, file: int, times: Times) -> list[_Entry]:
+def _entries(path: File, file: int, times: Times) -> list[_Entry]:
     ends = times.starts if times.ends is None else times.ends
     entries = [
         _Entry(start, end, file, record)

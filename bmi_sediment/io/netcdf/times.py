@@ -15,6 +15,8 @@ from bmi_sediment.io.netcdf.library import attribute, filled, holds_numbers
 from bmi_sediment.io.quantities.fields import TIME_SLACK
 from bmi_sediment.io.units import convert
 
+NOMINAL_START = "2000-01-01 00:00:00"  # of the output of a run with no date, since CF has no time without one
+NOMINAL_NOTE = "the date is nominal"
 _SAME_CALENDAR = {
     "gregorian": "standard",
     "proleptic_gregorian": "standard",
@@ -131,7 +133,7 @@ class _Scale:
         clock = self._clock
         units = " ".join(attribute(clock, "units").split())
         if is_dated(clock):
-            is_nominal = "the date is nominal" in attribute(clock, "comment")  # our output of an undated run
+            is_nominal = NOMINAL_NOTE in attribute(clock, "comment")
             return units.split()[0] if is_nominal and self._frame.start is None else units
         origin = attribute(clock, "time_origin") or attribute(clock, "base_date")
         if origin and self._frame.start is None:

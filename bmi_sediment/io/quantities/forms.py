@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from bmi_sediment.io.frame import Frame
-from bmi_sediment.io.paths import config_path
+from bmi_sediment.io.paths import config_path, embedded, source_key
 from bmi_sediment.io.quantities.fields import Constant, Field
 from bmi_sediment.io.quantities.reader import Reader
 from bmi_sediment.io.units import Substance
@@ -30,10 +30,12 @@ def resolve(
     """
     reader = Reader(target, name, frame, substance, warn_outside, dry_where_missing)
     if isinstance(spec, Mapping):
-        if spec.keys() & {"file", "column", "variable"}:
+        if spec.keys() & {"file", "data", "column", "variable"}:
             files = spec.get("file")
             first = files[0] if files and isinstance(files, list | tuple) else files
             is_netcdf = "variable" in spec or str(first).lower().endswith(_NETCDF_SUFFIXES)
+            if source_key(spec) == "data":
+                is_netcdf = isinstance(embedded(spec, f"{name}: "), bytes)
             # Both load slowly, and a run with no files needs neither.
             if is_netcdf:
                 from bmi_sediment.io.quantities.from_netcdf import netcdf_field

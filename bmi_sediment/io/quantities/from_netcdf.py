@@ -10,7 +10,7 @@ import numpy as np
 from bmi_sediment.errors import InputError, warn
 from bmi_sediment.io.netcdf.bed import Bottom
 from bmi_sediment.io.netcdf.records import Labels, NetcdfRecords, Request
-from bmi_sediment.io.paths import config_files
+from bmi_sediment.io.paths import netcdf_files, source_key
 from bmi_sediment.io.quantities.fields import DAY, TIME_SLACK, Constant, Field
 from bmi_sediment.io.quantities.reader import SERIES_KEYS, Reader, check_keys
 from bmi_sediment.io.units import quantity, stated_basis, with_basis
@@ -26,9 +26,9 @@ _UNNOTICED_GAP = 0.05  # of a mean's interval; some files end January on its las
 
 
 def netcdf_field(reader: Reader, spec: Mapping) -> Field:
-    check_keys(spec, reader.name, ("file", "variable"), _KEYS)
+    check_keys(spec, reader.name, (source_key(spec), "variable"), _KEYS)
     try:
-        paths = config_files(spec["file"], reader.frame.folder)
+        paths = netcdf_files(spec, reader.name, reader.frame.folder)
         options = {key: spec.get(key) for key in ("vertical", "cell", "time_unit")}
         request = Request(str(spec["variable"]), _bottom(spec.get("bottom"), reader), **options)
     except InputError as error:
@@ -50,8 +50,8 @@ def netcdf_field(reader: Reader, spec: Mapping) -> Field:
 
 def _bottom(spec: object, reader: Reader) -> Bottom:
     if isinstance(spec, Mapping):
-        check_keys(spec, "bottom", ("file", "variable"))
-        return config_files(spec["file"], reader.frame.folder)[0], str(spec["variable"])
+        check_keys(spec, "bottom", (source_key(spec), "variable"))
+        return netcdf_files(spec, "bottom", reader.frame.folder)[0], str(spec["variable"])
     if spec is None or (isinstance(spec, str) and spec in ("first", "last")):
         return spec
     if isinstance(spec, int | np.integer) and not isinstance(spec, bool) and 0 < spec < 1e6:

@@ -6,10 +6,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from bmi_sediment.errors import InputError
-from bmi_sediment.io.paths import config_path
+from bmi_sediment.io.paths import source_key
 from bmi_sediment.io.quantities.fields import Field, check_times
 from bmi_sediment.io.quantities.reader import SERIES_KEYS, Reader, check_keys
-from bmi_sediment.io.tables import TABLE_KEYS, Table, read_table
+from bmi_sediment.io.tables import TABLE_KEYS, Table, open_table
 from bmi_sediment.io.tables.bottom_rows import bottom_rows
 from bmi_sediment.io.tables.depths import named_column
 from bmi_sediment.io.units import Substance, convert, stated_basis, udunits, with_basis
@@ -17,11 +17,12 @@ from bmi_sediment.io.units.syntax import counted_amount, parse_unit
 
 
 def table_field(reader: Reader, spec: Mapping) -> Field:
-    check_keys(spec, reader.name, ("file", "column"), ("time", "time_unit", *SERIES_KEYS, *TABLE_KEYS))
+    check_keys(
+        spec, reader.name, (source_key(spec), "column"), ("time", "time_unit", *SERIES_KEYS, *TABLE_KEYS)
+    )
     column, frame = str(spec["column"]), reader.frame
     try:
-        options = {key: spec[key] for key in TABLE_KEYS if key in spec}
-        table = read_table(config_path(spec["file"], frame.folder), **options)
+        table = open_table(spec, "data", frame.folder)
         seconds = table.times(
             spec.get("time"), frame.start, frame.calendar, unit=spec.get("time_unit"), end=frame.duration
         )

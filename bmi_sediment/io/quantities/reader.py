@@ -55,7 +55,7 @@ class Reader:
 
     def static(self, spec: Any) -> np.ndarray:
         """One value, or one per active cell, from any form that has no time in it."""
-        if isinstance(spec, Mapping) and "file" in spec:
+        if isinstance(spec, Mapping) and spec.keys() & {"file", "data"}:
             from bmi_sediment.io.quantities.from_netcdf import netcdf_field
 
             field = netcdf_field(self, spec)

@@ -63,7 +63,7 @@ def read_rows(
     separator = _SEPARATOR_NAMES.get(str(separator), separator) or _guess_separator(text, path)
     if not isinstance(separator, str) or len(separator) != 1 or separator in '"\n\r':
         raise InputError(f"{path}: the separator must be one character, 'tab' or 'space', not {separator!r}")
-    return list(_text_rows(text, separator, path)), separator
+    return list(text_rows(text, separator, path)), separator
 
 
 def _row(line: int, cells: list[Cell]) -> Row:
@@ -72,7 +72,7 @@ def _row(line: int, cells: list[Cell]) -> Row:
     return Row(line, cells)
 
 
-def _text_rows(text: str, separator: str, path: Path) -> Iterator[Row]:
+def text_rows(text: str, separator: str, path: Path | str) -> Iterator[Row]:
     if separator == " ":
         # A unit in brackets stays with its name, and a time of day with its date.
         cell = re.compile(
@@ -102,7 +102,7 @@ def _guess_separator(text: str, path: Path) -> str:
 
     def score(separator: str) -> int:
         try:
-            rows = list(_text_rows(sample, separator, path))
+            rows = list(text_rows(sample, separator, path))
         except InputError:
             return 1  # so that its error is the one shown, if nothing else fits
         split = [row for row in rows if len(row.cells) > 1]

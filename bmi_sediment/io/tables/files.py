@@ -6,8 +6,9 @@ from functools import lru_cache
 from pathlib import Path
 
 from bmi_sediment.errors import InputError, warn
-from bmi_sediment.io.tables.cells import read_rows
-from bmi_sediment.io.tables.layout import split_header
+from bmi_sediment.io.paths import config_path, embedded, source_key
+from bmi_sediment.io.tables.cells import read_rows, text_rows
+from bmi_sediment.io.tables.layout import Layout, split_header
 from bmi_sediment.io.tables.table import Notation, Table
 from bmi_sediment.io.yaml_files import MAX_TEXT_BYTES
 
@@ -18,9 +19,21 @@ TABLE_KEYS = (
 _KEPT_TABLES = 16
 
 
+def open_table(spec: Mapping, name: str, folder: Path | None = None) -> Table:
+    """The table of a config's entry. `name` stands in messages for one that it holds under `data`."""
+    options = {key: spec[key] for key in TABLE_KEYS if key in spec}
+    if source_key(spec) == "file":
+        return read_table(config_path(spec["file"], folder) if folder else str(spec["file"]), **options)
+    if not isinstance(text := embedded(spec), str):
+        raise InputError(f"{name}: 'data' is a map, but here it must be a table")
+    options.setdefault("decimal", ".")
+    return read_table(name, text=text, **options)
+
+
 def read_table(
     path: str | Path,
     *,
+    text: str | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
     separator: str | None = None,
@@ -34,7 +47,8 @@ def read_table(
     """Read a table. The options settle what the file leaves open; an error says when one is needed.
 
     `missing` lists the codes for no value, `rename` maps headings to new ones or to None, and `where`
-    maps headings to the values of the rows to keep.
+    maps headings to the values of the rows to keep. `text` stands for the file: headings and then rows,
+    with commas.
     """
     if decimal not in (None, ".", ","):
         raise InputError(f"{path}: 'decimal' must be '.' or ',', not {decimal!r}")
@@ -46,7 +60,10 @@ def read_table(
     sheet, encoding, separator, date_order = (
         None if option is None else str(option) for option in (sheet, encoding, separator, date_order)
     )
-    table = _parsed(str(path), _fingerprint(Path(path)), sheet, encoding, separator, header_line)
+    if text is None:
+        table = _parsed(str(path), _fingerprint(Path(path)), sheet, encoding, separator, header_line)
+    else:
+        table = _parsed_text(str(path), text)
     codes = None if missing is None else _listed(missing, f"{path}: 'missing'")
     table = table.read_as(Notation(decimal, date_order, codes))
     for message in table.warnings:
@@ -74,6 +91,14 @@ def _fingerprint(path: Path) -> object:
     except (OSError, ValueError):
         pass  # reading it names the cause
     return object()
+
+
+@lru_cache(maxsize=_KEPT_TABLES)
+def _parsed_text(name: str, text: str) -> Table:
+    rows = list(text_rows(text, ",", name))
+    if len(rows) < 2:
+        raise InputError(f"{name} has no rows below its headings; the path of a file goes under 'file'")
+    return Table.from_layout(name, Layout([], rows[0], None, rows[1:]), ",")
 
 
 @lru_cache(maxsize=_KEPT_TABLES)
