@@ -10,16 +10,16 @@ water = {"oxygen": 250.0, "nitrate": 10.0, "ammonium": 1.0, "phosphate": 0.5, "s
 sediment = SedimentBmi()
 site = {"parameters": {"water_depth": "15 m"}, "deposition": {"organic_carbon": "30 mmol m-2 d-1"}}
 sediment.initialize({"model": "mud", **site})  # starts in steady state
-sediment.set_value("sea_bottom_water__thickness", np.array([THICKNESS]))  # so it cannot empty the box
+sediment.set_value("bottom_thickness", np.array([THICKNESS]))  # so it cannot empty the box
 flux = np.empty(1)
 
 print("day", *(f"{name:>10}" for name in water))
 for hour in range(1, 60 * 24 + 1):
     for name, concentration in water.items():
-        sediment.set_value(f"sea_bottom_water_{name}__mole_concentration", np.array([concentration]))
+        sediment.set_value(f"bottom_{name}", np.array([concentration]))
     sediment.update_until(hour * STEP)
     for name in water:
-        sediment.get_value(f"sea_bottom_surface_{name}__upward_mole_flux", flux)  # the step's mean
+        sediment.get_value(f"{name}_flux", flux)  # the step's mean
         water[name] += flux[0] * STEP / THICKNESS
     if hour % 240 == 0:
         print(f"{hour // 24:3}", *(f"{value:10.2f}" for value in water.values()))
