@@ -36,3 +36,18 @@ particles:
 others:
   life/DON: *redfield
   redox/NO2: {unit: mmol m-3, holds: {nitrate: 1}}
+
+# What takes eroded solids. Those that are left out, such as inert organic matter, leave with the grains.
+eroded_as:
+  labile_nitrogen: &detritus {life/PON: 1, phosphate: -0.0625}  # detritus comes with its own phosphorus
+  refractory_nitrogen: *detritus
+  labile_phosphorus: {phosphate: 1}
+  refractory_phosphorus: {phosphate: 1}
+  adsorbed_ammonium: {ammonium: 1}
+  adsorbed_phosphate: {phosphate: 1}
+  adsorbed_iron: {iron: 1, alkalinity: 2}
+  manganese_oxide: {redox/Mn4: 1}
+  iron_hydroxide: {redox/Fe3: 1}
+  iron_sulfide: {redox/FeS: 1}
+  pyrite: {redox/FeS2: 1}
+  elemental_sulfur: {sulfide: 0.75, sulfate: 0.25, alkalinity: -0.5}

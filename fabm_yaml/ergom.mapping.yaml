@@ -26,3 +26,16 @@ particles:
 # These stay in the water, and count towards its nitrogen and phosphorus.
 others:
   ergom/zoo: *redfield
+
+# What takes eroded solids. Those that are left out, such as inert organic matter, leave with the grains.
+eroded_as:
+  labile_nitrogen: &detritus {ergom/det: 1, phosphate: -0.0625}  # detritus comes with its own phosphorus
+  refractory_nitrogen: *detritus
+  labile_phosphorus: {phosphate: 1}
+  refractory_phosphorus: {phosphate: 1}
+  adsorbed_ammonium: {ammonium: 1}
+  adsorbed_phosphate: {phosphate: 1}
+  adsorbed_iron: {oxygen: -0.25}
+  iron_sulfide: {oxygen: -2.25}
+  pyrite: {oxygen: -3.75}
+  elemental_sulfur: {oxygen: -1.5}

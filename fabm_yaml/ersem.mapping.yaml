@@ -61,3 +61,20 @@ others:
   Z6/p: *phosphorus
   # Its fixed `qnc` and `qpc`, 0.0126 and 0.000786 mmol per mg C, times 12.011.
   Z4/c: {unit: mg C m-3, holds: {organic_nitrogen: 0.1513386, organic_phosphorus: 0.009440646}}
+
+# What takes eroded solids. Those that are left out, such as inert organic matter, leave with the grains.
+eroded_as:
+  labile_carbon: {R6/c: 1}
+  labile_nitrogen: {R6/n: 1}
+  labile_phosphorus: {R6/p: 1}
+  refractory_carbon: {R8/c: 1}
+  refractory_nitrogen: {R8/n: 1}
+  refractory_phosphorus: {R8/p: 1}
+  opal: {R8/s: 1}
+  calcite: {L2/c: 1}
+  adsorbed_ammonium: {ammonium: 1}
+  adsorbed_phosphate: {phosphate: 1}
+  adsorbed_iron: {oxygen: -0.25}
+  iron_sulfide: {oxygen: -2.25, alkalinity: -2}
+  pyrite: {oxygen: -3.75, alkalinity: -4}
+  elemental_sulfur: {oxygen: -1.5, alkalinity: -2}

@@ -51,6 +51,22 @@ CONTENT = {
     },
 }
 
+# Only `mud` has these: rain that is inert from the start, and what erosion lifts with the grains.
+INERT = {
+    "carbon": {"inert-carbon": 1},
+    "nitrogen": {"inert-nitrogen": 1},
+    "phosphorus": {"inert-phosphorus": 1},
+    "electrons": {"inert-carbon": 4, "inert-nitrogen": 8},
+}
+ADSORBED = {
+    "nitrogen": {"ammonium~adsorbed": 1},
+    "phosphorus": {"phosphate~adsorbed": 1},
+    "iron": {"iron~adsorbed": 1},
+    "alkalinity": {"ammonium~adsorbed": -1, "phosphate~adsorbed": 1},
+    "electrons": {"ammonium~adsorbed": 8, "iron~adsorbed": 1},
+}
+STRESS, ACCRETION = "sea_bottom_surface__shear_stress", "sea_bottom_surface__accretion_speed"
+
 
 def water(solute):
     return f"sea_bottom_water_{solute}__mole_concentration"
@@ -113,6 +129,10 @@ def assert_physical(bmi):
             assert values.min() >= 0, name
 
 
+def erosion(solid):
+    return f"sea_bottom_surface_{solid}__erosion_mole_flux"
+
+
 class Ledger:
     """Budgets of `full` or `mud`, summed from BMI's fluxes with the stoichiometry above."""
 
@@ -130,7 +150,10 @@ class Ledger:
         is_wet = get(bmi, THICKNESS) > 0
         for element, content in self.content.items():
             gains = [-get(bmi, f"sea_bottom_sediment_{element}~total__burial_mole_flux")]
-            for name, moles in content.items():
+            for name, moles in (content | ADSORBED.get(element, {})).items():
+                if erosion(name) in bmi.get_output_var_names():
+                    gains.append(-moles * get(bmi, erosion(name)))
+            for name, moles in (content | INERT.get(element, {})).items():
                 settles = rain(name) in solids
                 if not settles and flux(name) not in bmi.get_output_var_names():  # only `mud` has it
                     continue

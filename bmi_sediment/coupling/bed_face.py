@@ -1,5 +1,7 @@
 """The water's side of the sea bed: what the bottom layer offers, and what it gains and loses."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from bmi_sediment.coupling.conversion import Conversion, settling_flux
@@ -15,14 +17,17 @@ _ROUNDING = 1e-12
 class BedFace:
     """Converts between the water's own variables and the solutes and solids that a sediment exchanges."""
 
-    def __init__(self, pelagic: Pelagic, thickness: float, step: float) -> None:
-        self._conversion = conversion = Conversion(pelagic.mapping, list(pelagic.profiles))
+    def __init__(self, pelagic: Pelagic, thickness: float, step: float, bed_erodes: bool) -> None:
+        if bed_erodes:
+            pelagic.mapping.require_erosion()
+        mapping = pelagic.mapping if bed_erodes else replace(pelagic.mapping, erosion={})
+        self._conversion = conversion = Conversion(mapping, list(pelagic.profiles))
         self._thickness, self._step, self._lowest = thickness, step, pelagic.lowest
         self.solutes, self.solids = conversion.solutes, conversion.solids
         self._is_part, self._has_returns = conversion.parts > 0, bool(pelagic.mapping.returns)
 
     def inputs(self) -> list[Input]:
-        """Each solute's upward flux, and then how much of each solid's deposition the bed took."""
+        """Each solute's upward flux, how much of each solid's deposition the bed took, and any erosion."""
 
         def flux(name: str, short: str, meaning: str, lowest: float) -> Input:
             return Input(
@@ -31,12 +36,15 @@ class BedFace:
 
         upward = "sea_bottom_surface_{}__upward_mole_flux"
         removal = "sea_bottom_water_{}__removal_mole_flux"
+        erosion = "sea_bottom_surface_{}__erosion_mole_flux"
         return [
-            flux(upward.format(bmi_word(each)), f"{each}_flux", f"{_words(each)} from the bed", -LARGEST)
-            for each in self.solutes
-        ] + [
-            flux(removal.format(bmi_word(each)), f"{each}_removal", f"{_words(each)} that the bed took", 0.0)
-            for each in self.solids
+            flux(name.format(bmi_word(each)), f"{each}_{ending}", f"{_words(each)} {meaning}", lowest)
+            for substances, name, ending, meaning, lowest in (
+                (self.solutes, upward, "flux", "from the bed", -LARGEST),
+                (self.solids, removal, "removal", "that the bed took", 0.0),
+                (self._conversion.eroded, erosion, "erosion", "eroded from the bed", 0.0),
+            )
+            for each in substances
         ]
 
     def outputs(self) -> list[Variable]:
@@ -70,7 +78,8 @@ class BedFace:
 
     def exchange(self, water: Water, fluxes: np.ndarray, step: float) -> np.ndarray:
         """Apply the inputs to the bottom layer over a step (s). Returns each variable's gain, times m."""
-        upward, taken = fluxes[: len(self.solutes)], fluxes[len(self.solutes) :]
+        first, second = len(self.solutes), len(self.solutes) + len(self.solids)
+        upward, taken, eroded = fluxes[:first], fluxes[first:second], fluxes[second:]
         conversion, settling = self._conversion, self._settling(water)
         offered = settling @ conversion.parts
         if (excess := taken > offered * (1 + _ROUNDING)).any():
@@ -85,6 +94,8 @@ class BedFace:
         gain = conversion.released @ upward - leaving
         if self._has_returns:
             gain += conversion.returned @ np.maximum(leaving @ conversion.parts - taken, 0.0)
+        if eroded.size:
+            gain += conversion.resuspended @ eroded
         gain *= step
         before = water.values[:, -1]
         after = before + gain / self._thickness

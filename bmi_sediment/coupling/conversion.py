@@ -17,6 +17,8 @@ class Conversion:
         self.released = _matrix(mapping.sources, variables, self.solutes)  # by variable and solute
         self.parts = _matrix(mapping.settling, variables, self.solids)  # by variable and solid
         self.returned = _matrix(mapping.returns, self.solids, variables).T  # by variable and solid
+        self.eroded = list(dict.fromkeys(solid for factors in mapping.erosion.values() for solid in factors))
+        self.resuspended = _matrix(mapping.erosion, variables, self.eroded)  # by variable and eroded solid
 
 
 def settling_flux(

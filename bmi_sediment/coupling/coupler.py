@@ -13,6 +13,8 @@ from bmi_sediment.coupling.water_bmi import WaterColumnBmi
 from bmi_sediment.errors import InputError, Mistakes
 from bmi_sediment.model.clock import steps_between
 
+_FROM_THE_BED = ("__upward_mole_flux", "__removal_mole_flux", "__erosion_mole_flux")
+
 
 class _Links:
     """Copies outputs of one component to inputs of another."""
@@ -69,7 +71,7 @@ class Coupler:
         self._up = (_Links(sediment, water, up), _Links(water, water, taken))
         # A restart file may hold fluxes of another sediment, which this one would never set.
         for name in water.get_input_var_names():
-            if name.endswith(("__upward_mole_flux", "__removal_mole_flux")) and name not in up | taken:
+            if name.endswith(_FROM_THE_BED) and name not in up | taken:
                 water.set_value(name, np.zeros_like(water.get_value_ptr(name)))
 
     def update(self) -> None:

@@ -13,15 +13,17 @@ from bmi_sediment.bmi.reading import Config
 from bmi_sediment.bmi.sediment import SedimentBmi
 from bmi_sediment.coupling.bottom_cells import BottomCells
 from bmi_sediment.coupling.conversion import Conversion, settling_flux
-from bmi_sediment.coupling.ledger import Totals, open_ledgers, upward_fluxes
+from bmi_sediment.coupling.ledger import Totals, erosion_fluxes, open_ledgers, upward_fluxes
 from bmi_sediment.coupling.mapping import MappingSource, read_mapping
 from bmi_sediment.errors import InputError, warn
 from bmi_sediment.io.netcdf.restart import write_restart
 from bmi_sediment.io.yaml_files import unknown_name
 from bmi_sediment.model.clock import SLACK
+from bmi_sediment.sediment.currents import ACCRETION, STRESS
+from bmi_sediment.sediment.model import SedimentModel
 from bmi_sediment.sediment.outside import OutsideModel
 
-_IN_TRANSIT, _WAITED = "exchange_transit_", "exchange_waited"  # in restart files
+_IN_TRANSIT, _WAITED, _RISEN = "exchange_transit_", "exchange_waited", "exchange_risen"  # in restart files
 
 
 class BedExchange:
@@ -48,14 +50,17 @@ class BedExchange:
         self._bed = bed = self.sediment.model
         self._cells = BottomCells(bed.columns, axis, bottom)
         self._inputs = {each.key: each.variable.name for each in bed.inputs.declared}
-        self._upward = upward_fluxes(bed)
+        self._upward, self._eroded = upward_fluxes(bed), erosion_fluxes(bed)
         rains = [key.removeprefix("deposition.") for key in self._inputs if key.startswith("deposition.")]
         # An outside class may look at a solute and give no flux of it.
         watched = [name for name in whole.inputs if f"bottom_water.{name}" in self._inputs]
-        used = whole.for_sediment(dict.fromkeys([*self._upward, *watched]), rains)
+        used = whole.for_sediment(dict.fromkeys([*self._upward, *watched]), rains, self._eroded)
+        self._mapping = used
+        if isinstance(bed, SedimentModel) and bed.can_erode:
+            used.require_erosion()
         self._may_sink, self._particles = list(whole.settling), list(used.settling)
         receivers = [variable for factors in used.returns.values() for variable in factors]
-        variables = list(dict.fromkeys([*self._particles, *used.sources, *receivers]))
+        variables = list(dict.fromkeys([*self._particles, *used.sources, *used.erosion, *receivers]))
         if not variables:
             raise InputError(f"{whole.origin} names no solute and no solid that this sediment exchanges")
         for reduced in ("sulfide", "oxygen_demand"):
@@ -68,6 +73,7 @@ class BedExchange:
         self._ledgers = open_ledgers(bed, used, self._conversion)
         self._in_transit = np.zeros((len(self._conversion.solids), bed.columns.active.size))  # mmol m-2
         self._waited = np.zeros(1)  # s since the last exchange
+        self._risen = np.zeros(bed.columns.active.size)  # m of the host's accretion since then
         if bed.case.restart_file:
             self._resume(bed.case.restart_file)
 
@@ -80,13 +86,16 @@ class BedExchange:
         sinking: Mapping[str, ArrayLike] | None = None,
         temperature: ArrayLike | None = None,
         salinity: ArrayLike | None = None,
+        stress: ArrayLike | None = None,
+        accretion: ArrayLike | None = None,
     ) -> None:
         """Follow one step of the host, changing its tracers in place. After an error nothing has changed.
 
         `tracers` are float64 arrays, by the mapping's names and in its units. `sinking` has the speed of each
         of its particles, in m s-1 downwards. `thickness` is that of the cells, in m, and 0 where they are
-        dry. `temperature` (degC) and `salinity` replace the config's. Each of these four may be a number,
-        a value for each column, or an array like the tracers.
+        dry. `temperature` (degC), `salinity`, the bed's shear `stress` (Pa) and its `accretion` (m s-1,
+        negative for erosion) replace the config's. Each of these may be a number, a value for each column,
+        or an array like the tracers.
         """
         if not isinstance(seconds, Real) or not 0 < float(seconds) < math.inf:
             raise InputError(f"the host's step must be a number of seconds above 0, not {seconds!r:.60}")
@@ -108,18 +117,29 @@ class BedExchange:
         settled = np.minimum(settled, np.maximum(particles, 0.0))  # rounding could overdraw a film of water
         particles -= settled
         in_transit = self._in_transit + self._conversion.parts[:count].T @ (settled * height)
+        risen = (
+            self._risen if accretion is None else self._risen + self._rise(accretion, shape, wet) * seconds
+        )
 
         if is_due:
-            water = {"thickness": height} | {
-                name: cells.read(name, given, shape, wet)
-                for name, given in (("temperature", temperature), ("salinity", salinity))
+            offered = {
+                "bottom_water.temperature": temperature,
+                "bottom_water.salinity": salinity,
+                STRESS.key: stress,
+            }
+            inputs = {"bottom_water.thickness": height} | {
+                key: cells.read(key.split(".")[1], given, shape, wet)
+                for key, given in offered.items()
                 if given is not None
             }
-            water |= zip(self._conversion.solutes, self._conversion.seen @ values, strict=True)
-            values += self._exchange(waited, water, in_transit * wet, wet) / divisor
-            in_transit, waited = in_transit * ~wet, 0.0
+            for solute, row in zip(self._conversion.solutes, self._conversion.seen @ values, strict=True):
+                inputs[f"bottom_water.{solute}"] = row
+            if accretion is not None or risen.any() or self._host_accretes:
+                inputs[ACCRETION.key] = risen * wet / waited
+            values += self._exchange(waited, inputs, in_transit * wet, wet) / divisor
+            in_transit, risen, waited = in_transit * ~wet, risen * ~wet, 0.0
         cells.write([arrays[name] for name in changing], values, wet)
-        self._in_transit, self._waited[0] = in_transit, waited
+        self._in_transit, self._risen, self._waited[0] = in_transit, risen, waited
 
     def totals(self, element: str) -> Totals:
         """The bed's side of a budget, such as that of "nitrogen", in the shape of the columns."""
@@ -164,14 +184,28 @@ class BedExchange:
         rows = [self._cells.read(f"sinking: {name}", sinking[name], shape, wet) for name in self._particles]
         return np.array(rows).reshape(len(rows), wet.size)
 
+    def _rise(self, accretion: ArrayLike, shape: tuple[int, ...], wet: np.ndarray) -> np.ndarray:
+        """By water column, in m s-1."""
+        if ACCRETION.key not in self._inputs:
+            raise InputError("accretion: this sediment's surface does not move; use 'model: mud'")
+        speeds = self._cells.read("accretion", accretion, shape, wet)
+        if speeds.min() < 0:
+            self._mapping.require_erosion()
+        return speeds
+
+    @property
+    def _host_accretes(self) -> bool:
+        """Then a step without `accretion` has none, and does not keep the last."""
+        inputs = self._bed.inputs
+        return ACCRETION.key in self._inputs and bool(inputs.held[inputs.rows[ACCRETION.variable.name]].any())
+
     def _exchange(
-        self, seconds: float, water: dict[str, np.ndarray], delivered: np.ndarray, wet: np.ndarray
+        self, seconds: float, inputs: dict[str, np.ndarray], delivered: np.ndarray, wet: np.ndarray
     ) -> np.ndarray:
-        """Advance the bed under this water and these solids (mmol m-2). Returns each variable's gain x m."""
+        """Advance the bed under these inputs and solids (mmol m-2). Returns each variable's gain x m."""
         bed, conversion = self._bed, self._conversion
         until = bed.time + seconds
         seconds = until - bed.time  # as the bed rounds it
-        inputs = {f"bottom_water.{name}": row for name, row in water.items()}
         for solid, amount in zip(conversion.solids, delivered, strict=True):
             inputs[f"deposition.{solid}"] = amount / seconds
         for key, row in inputs.items():
@@ -184,7 +218,11 @@ class BedExchange:
         for index, solute in enumerate(conversion.solutes):
             if solute in self._upward:
                 upward[index] = bed.outputs[self._upward[solute]]()
-        return conversion.released @ upward * seconds + conversion.returned @ delivered
+        gain = conversion.released @ upward * seconds + conversion.returned @ delivered
+        if conversion.eroded:
+            eroded = np.array([bed.outputs[self._eroded[solid]]() for solid in conversion.eroded])
+            gain += conversion.resuspended @ eroded * seconds
+        return gain
 
     def _in_transit_by_name(self) -> dict[str, np.ndarray]:
         return {
@@ -195,7 +233,7 @@ class BedExchange:
     def _stored(self) -> dict[str, np.ndarray]:
         """Views of all that this adds to the sediment's own restart file."""
         sums = {f"exchange_sums_{element}": ledger.sums for element, ledger in self._ledgers.items()}
-        return self._in_transit_by_name() | sums | {_WAITED: self._waited}
+        return self._in_transit_by_name() | sums | {_WAITED: self._waited, _RISEN: self._risen}
 
     def _resume(self, path: Path) -> None:
         """The file of a sediment alone, such as a spin-up's, has none of these arrays."""

@@ -11,6 +11,8 @@ from bmi_sediment.coupling.mapping import CARRIERS, HostMapping
 from bmi_sediment.model.base import Model
 from bmi_sediment.model.variables import Budget
 from bmi_sediment.network.chemistry import Formula
+from bmi_sediment.sediment.model import SedimentModel
+from bmi_sediment.sediment.outputs import erosion_flux
 
 
 class Totals(NamedTuple):
@@ -19,7 +21,7 @@ class Totals(NamedTuple):
     held: np.ndarray  # in the bed
     in_transit: np.ndarray  # settled out of the water, and waiting for the next exchange
     buried: np.ndarray
-    escaped: np.ndarray  # left the bed in a form that the host has no variable for, such as N2; net
+    escaped: np.ndarray  # left in a form that the host has no variable for, such as N2 or eroded grains; net
     supplied: np.ndarray  # by rain from the config, of solids that the host does not have
 
     @property
@@ -35,6 +37,13 @@ def upward_fluxes(bed: Model) -> dict[str, str]:
         for name, variable in bed.variables.items()
         if name.endswith("__upward_mole_flux")
     }
+
+
+def erosion_fluxes(bed: Model) -> dict[str, str]:
+    """The BMI name of the erosion of each solid species."""
+    if not (isinstance(bed, SedimentModel) and bed.network.spec.feels_currents):
+        return {}
+    return {solid: erosion_flux(bed.network, solid).name for solid in bed.network.solids}
 
 
 class Ledger:
@@ -61,6 +70,10 @@ class Ledger:
         # Each of these has the BMI names of fluxes, and the moles of the element in a mole of them.
         self._buried = {name: -moles for name, moles in gains.items() if name.endswith("__burial_mole_flux")}
         escaping = {name: -gains.get(name, 0.0) - kept.get(solute, 0.0) for solute, name in upward.items()}
+        in_variables = np.where(conversion.parts.any(axis=1), conversion.parts @ self._in_solids, in_host)
+        kept = dict(zip(conversion.eroded, in_variables @ conversion.resuspended, strict=True))
+        for solid, name in erosion_fluxes(bed).items() if conversion.eroded else ():
+            escaping[name] = -gains.get(name, 0.0) - kept.get(solid, 0.0)
         self._escaping = {name: moles for name, moles in escaping.items() if moles}
         from_host = [rains[solid].name for solid in conversion.solids if solid in rains]
         self._supplied = own_rain(bed, element, from_host)

@@ -3,7 +3,7 @@
 import difflib
 import os
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Annotated, Any, TypeAlias
 
@@ -22,8 +22,8 @@ _Holds = Annotated[dict[Name, Annotated[float, Field(gt=0)]], Field(min_length=1
 
 # The substances that count towards a host's totals, one mole for one mole.
 CARRIERS = {
-    "nitrogen": ("nitrate", "ammonium", "organic_nitrogen"),
-    "phosphorus": ("phosphate", "organic_phosphorus"),
+    "nitrogen": ("nitrate", "ammonium", "organic_nitrogen", "inert_nitrogen"),
+    "phosphorus": ("phosphate", "organic_phosphorus", "inert_phosphorus"),
     "silicon": ("silicate", "opal"),
 }
 # A part of a particle that the sediment does not model goes back to the water as this solute.
@@ -39,7 +39,15 @@ _SOLIDS = (
     *("organic_carbon", "organic_nitrogen", "organic_phosphorus", "manganese_oxide", "iron_hydroxide"),
     *("crystalline_iron", "iron_sulfide", "pyrite", "elemental_sulfur", "opal", "calcite", "aragonite"),
 )
-_SUBSTANCES = _SOLUTES + _SOLIDS
+_POOLS = {
+    f"organic_{element}": [f"{pool}_{element}" for pool in ("labile", "refractory", "inert")]
+    for element in ("carbon", "nitrogen", "phosphorus")
+}
+_ERODED = (
+    *(name for pools in _POOLS.values() for name in pools),
+    *("adsorbed_ammonium", "adsorbed_phosphate", "adsorbed_iron"),
+)
+_SUBSTANCES = _SOLUTES + _SOLIDS + _ERODED
 _REAL_LOOKALIKES = ("nitrite", "sulfite", "ethane", "inorganic_nitrogen", "inorganic_phosphorus")
 _SUFFIX = ".mapping.yaml"
 
@@ -61,6 +69,7 @@ class _MappingFile(Strict):
     particles: dict[str, _Pool] = {}
     lost: list[str] = []  # parts of particles that leave the water with them and add nothing to the bed
     others: dict[str, _Pool] = {}
+    eroded_as: dict[Name, dict[str, float]] = {}  # moles of solutes, or of what a particle's unit counts
 
 
 @dataclass(frozen=True)
@@ -77,21 +86,24 @@ class HostMapping:
     returns: dict[str, Factors]  # for a solid that the sediment lacks, the host variables that it becomes
     totals: dict[str, Factors]  # nitrogen, phosphorus or silicon = sum of factor x host variable
     origin: str = "mapping"  # its name in messages
+    erosion: dict[str, Factors] = field(default_factory=dict)  # like `sources`, of each solid's erosion
 
     @property
     def variables(self) -> list[str]:
         """Every host variable that is named."""
         counted = (name for factors in self.totals.values() for name in factors)
-        return list(dict.fromkeys([*self.sources, *self.settling, *counted]))
+        return list(dict.fromkeys([*self.sources, *self.settling, *self.erosion, *counted]))
 
-    def for_sediment(self, solutes: Collection[str], solids: Collection[str]) -> "HostMapping":
-        """Only what a sediment with these solutes and deposition keys exchanges.
+    def for_sediment(
+        self, solutes: Collection[str], solids: Collection[str], eroded: Collection[str] = ()
+    ) -> "HostMapping":
+        """Only what a sediment with these solutes, deposition keys and erodible species exchanges.
 
         A particle stays in the water if the sediment takes no part of it. Otherwise all of it leaves, and the
         parts that the sediment lacks come back at once, as `returns` says. An entry that would be
         dropped with no such rule is an InputError.
         """
-        self._refuse_dropped(solutes, solids)
+        self._refuse_dropped(solutes, solids, eroded)
         sources = {variable: _among(factors, solutes) for variable, factors in self.sources.items()}
         settling = {variable: parts for variable, parts in self.settling.items() if _among(parts, solids)}
         lacking = {solid for parts in settling.values() for solid in parts if solid not in solids}
@@ -102,9 +114,19 @@ class HostMapping:
             {solid: factors for solid, factors in self.returns.items() if solid in lacking},
             self.totals,
             self.origin,
+            {name: kept for name, factors in self.erosion.items() if (kept := _among(factors, eroded))},
         )
 
-    def _refuse_dropped(self, solutes: Collection[str], solids: Collection[str]) -> None:
+    def require_erosion(self) -> None:
+        if not self.erosion:
+            raise InputError(
+                f"the bed can erode, but {self.origin} does not say which of the water's variables take "
+                "the eroded solids; add `eroded_as` to it, as in the shipped mapping ergom"
+            )
+
+    def _refuse_dropped(
+        self, solutes: Collection[str], solids: Collection[str], eroded: Collection[str]
+    ) -> None:
         """What only another shipped sediment has is passed over, if it then stays in the water."""
         with Mistakes() as mistakes:
 
@@ -123,6 +145,9 @@ class HostMapping:
                     if solid not in solids and not has_rule:
                         taken = f"only {', '.join(solids)}" if solids else "no solids"
                         refuse(f"particles.{variable}.holds.{solid}", f"the sediment takes {taken}")
+            for solid in dict.fromkeys(name for factors in self.erosion.values() for name in factors):
+                if eroded and solid not in (*eroded, *_SOLIDS, *_ERODED):
+                    refuse(f"eroded_as.{solid}", f"the sediment's solids are {', '.join(eroded)}")
 
 
 def mapping_beside(fabm_file: Path) -> Path:
@@ -218,9 +243,28 @@ def _resolve(spec: _MappingFile) -> HostMapping:
     }
     settling = {name: content[name] for name in spec.particles}
     settling |= {name: {"organic_carbon": 0.0} for name in spec.lost}
-    return HostMapping(
-        inputs, sources, settling, returns, {key: each for key, each in totals.items() if each}
-    )
+    totals = {element: factors for element, factors in totals.items() if factors}
+    return HostMapping(inputs, sources, settling, returns, totals, erosion=_erosion(spec, sources))
+
+
+def _erosion(spec: _MappingFile, sources: dict[str, Factors]) -> dict[str, Factors]:
+    """An entry for all of an element's organic matter holds for those of its pools that have none."""
+    _check_spelling("eroded_as", spec.eroded_as)
+    takers = {name: (each.variable, sources[each.variable][name]) for name, each in spec.solutes.items()}
+    takers |= {
+        name: (name, 1 / convert(1.0, pool.unit, CONCENTRATION)) for name, pool in spec.particles.items()
+    }
+    erosion: dict[str, Factors] = {}
+    for name, products in spec.eroded_as.items():
+        if name in _SOLUTES:
+            raise InputError(f"eroded_as: {name} is a solute, and eroded pore water is in the upward fluxes")
+        solids = [pool for pool in _POOLS[name] if pool not in spec.eroded_as] if name in _POOLS else [name]
+        for product, moles in products.items():
+            if product not in takers:
+                raise InputError(f"eroded_as.{name}: {unknown_name('solute or particle', product, takers)}")
+            variable, per_mole = takers[product]
+            erosion.setdefault(variable, {}).update(dict.fromkeys(solids, moles * per_mole))
+    return erosion
 
 
 def _check_spelling(place: str, substances: Iterable[str]) -> None:

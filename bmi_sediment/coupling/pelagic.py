@@ -71,6 +71,6 @@ class Pelagic(ABC):
 def bmi_word(substance: str) -> str:
     """A substance as BMI names spell it: organic_carbon is carbon~organic."""
     kind, _, rest = substance.partition("_")
-    if rest and kind in ("organic", "inorganic", "elemental"):
+    if rest and kind in ("organic", "inorganic", "elemental", "adsorbed", "crystalline"):
         substance = f"{rest}~{kind}"
     return bmi_spelling(substance)

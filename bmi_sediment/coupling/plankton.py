@@ -25,20 +25,35 @@ from bmi_sediment.solver.problem import STEP, Problem, Rate, Unknown, carried, f
 
 _GAS = "dinitrogen"
 _PLANKTON = ("phytoplankton", "zooplankton")  # solved for as formula units, and shown as carbon
+# Of the bed's solids. Crystalline iron, opal and carbonates are not in the water, and leave with the grains.
+_EROSION = {
+    **{
+        f"organic_{each}": {f"labile_{each}": 1.0, f"refractory_{each}": 1.0}
+        for each in ("carbon", "nitrogen", "phosphorus")
+    },
+    **{
+        name: {name: 1.0}
+        for name in ("inert_carbon", "inert_nitrogen", "inert_phosphorus", "manganese_oxide")
+    },
+    **{name: {name: 1.0} for name in ("iron_hydroxide", "iron_sulfide", "pyrite", "elemental_sulfur")},
+    **{name: {f"adsorbed_{name}": 1.0} for name in ("ammonium", "phosphate", "iron")},
+    ALKALINITY: {"adsorbed_iron": 2.0},
+}
 
 
 @cache
-def plankton_network() -> Network:
+def plankton_network(bed_erodes: bool = False) -> Network:
     surroundings = {
         "light": Term(forcing("light"), base_units("W m-2")[1]),
         "temperature": Term(forcing("temperature")),
     }
-    return Network("plankton", read_spec("plankton.yaml", Path(__file__).parent, {}, None), surroundings)
+    file = "suspended.yaml" if bed_erodes else "plankton.yaml"
+    return Network("plankton", read_spec(file, Path(__file__).parent, {}, None), surroundings)
 
 
 def profile_variable(substance: str) -> Variable:
     """A substance in the water. One that the built-in network knows can be given by mass."""
-    species = plankton_network().species.get(substance)
+    species = plankton_network(bed_erodes=True).species.get(substance)
     meaning = species.spec.meaning if species else substance.replace("_", " ")
     is_plankton = substance in _PLANKTON
     return Variable(
@@ -54,9 +69,15 @@ def profile_variable(substance: str) -> Variable:
 
 class Plankton(Pelagic):
     def __init__(
-        self, overrides: Mapping[str, Any], frame: Frame, layers: int, thickness: float, salinity: float
+        self,
+        overrides: Mapping[str, Any],
+        frame: Frame,
+        layers: int,
+        thickness: float,
+        salinity: float,
+        bed_erodes: bool,
     ) -> None:
-        network, self._thickness = plankton_network(), thickness
+        network, self._thickness = plankton_network(bed_erodes), thickness
         with Mistakes() as of_water, of_water.noted(prefix="water_column: "), Mistakes() as mistakes:
             self._parameters = parameter_values(network, overrides, frame, mistakes)
         held = {name: species for name, species in network.species.items() if species.stays}
@@ -67,7 +88,9 @@ class Plankton(Pelagic):
         solutes = {name: {name: 1.0} for name in network.solutes}
         speeds = {name: self._parameters.get(f"{name}_sinking") for name in held}
         settling = {name: {name: 1.0} for name, speed in speeds.items() if speed is not None}
-        self.mapping = HostMapping(solutes, solutes, settling, {}, network.budgets())
+        self.mapping = HostMapping(
+            solutes, solutes, settling, {}, network.budgets(), erosion=_EROSION if bed_erodes else {}
+        )
         self.lowest = np.array([-np.inf if name == ALKALINITY else 0.0 for name in held])
         self.open_sea = np.array([self._default(species, salinity) for species in held.values()])
         self._sinking = np.array(

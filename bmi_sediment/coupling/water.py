@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,9 +11,11 @@ from bmi_sediment.coupling import physics
 from bmi_sediment.coupling.acidity import BOTTOM_PH, ph_of
 from bmi_sediment.coupling.bed_face import BedFace
 from bmi_sediment.coupling.pelagic import Pelagic, Surroundings, Water, bmi_word
-from bmi_sediment.coupling.plankton import Plankton
+from bmi_sediment.coupling.plankton import Plankton, plankton_network
+from bmi_sediment.coupling.waves import bed_stress
 from bmi_sediment.coupling.weather import WEATHER
 from bmi_sediment.errors import InputError, Mistakes
+from bmi_sediment.io.netcdf.restart import Restart
 from bmi_sediment.io.paths import config_path
 from bmi_sediment.io.quantities import resolve
 from bmi_sediment.io.units import quantity
@@ -22,7 +25,9 @@ from bmi_sediment.model.case import Case
 from bmi_sediment.model.config import WaterConfig
 from bmi_sediment.model.variables import FLUX, LARGEST, Budget, Input, Variable, inventory_variable
 from bmi_sediment.network.network import CONCENTRATION
+from bmi_sediment.sediment.currents import STRESS
 from bmi_sediment.sediment.inputs import PHYSICAL_INPUTS
+from bmi_sediment.sediment.modules import may_erode
 
 # The ways in which a total changes: the end of its BMI name, and its meaning.
 GAINS = {
@@ -43,7 +48,7 @@ def gain_name(total: str, kind: str) -> str:
 class WaterColumn(Model):
     """A step is: exchange with the bed, loads and flushing, reactions, and then mixing and sinking."""
 
-    optional_sections = ("load",)
+    optional_sections = ("load", "bed")
 
     def __init__(self, case: Case) -> None:
         super().__init__(case)
@@ -58,8 +63,13 @@ class WaterColumn(Model):
         self._mixing = [config.amount(key, "m2 s-1", True) for key in ("mixing", "background_mixing")]
         self._clear = config.amount("attenuation", "m-1", True)
         self._flushing = config.amount("flushing_rate", "s-1", True) * self._above
-        self.pelagic = pelagic = self._open_pelagic(config)
-        self._content, self._bed = pelagic.content, BedFace(pelagic, self._thickness, self.step)
+        self._current, self._fetch = (
+            config.amount("current", "m s-1", True),
+            config.amount("fetch", "m", True),
+        )
+        bed_erodes = may_erode(case)
+        self.pelagic = pelagic = self._open_pelagic(config, bed_erodes)
+        self._content, self._bed = pelagic.content, BedFace(pelagic, self._thickness, self.step, bed_erodes)
         loads, self._loaded = self._loads(config.load)
         with Mistakes() as mistakes:
             with mistakes.noted(prefix="water_column."):
@@ -72,7 +82,7 @@ class WaterColumn(Model):
         self._initial = config.initial
         self._declare_outputs(bool(loads))
 
-    def _open_pelagic(self, config: WaterConfig) -> Pelagic:
+    def _open_pelagic(self, config: WaterConfig, bed_erodes: bool) -> Pelagic:
         if config.fabm is not None:
             from bmi_sediment.coupling.fabm import FabmPelagic
 
@@ -81,7 +91,7 @@ class WaterColumn(Model):
             raise InputError("water_column: 'mapping' and 'dependencies' go with 'fabm', which is not given")
         salinity = config.weather.get("salinity", WEATHER[2].default)
         at_start = resolve(salinity, "1e-3", "water_column.weather.salinity", self.frame).at(0.0).item()
-        return Plankton(config.parameters, self.frame, config.layers, self._thickness, at_start)
+        return Plankton(config.parameters, self.frame, config.layers, self._thickness, at_start, bed_erodes)
 
     def _substance(self, name: str, section: str) -> tuple[int, Variable, float]:
         """The row of a substance that users may give, its variable, and its mmol m-3 per unit of the row."""
@@ -171,11 +181,12 @@ class WaterColumn(Model):
     def _show(self, water: Water, weather: np.ndarray) -> None:
         """Make this the state, and work out what the bed sees of it."""
         self._water, self._weather = water, weather
-        physical = [self._temperature(weather)[-1], weather[2], self._thickness]
+        stress = bed_stress(float(weather[4]), self._current, self.layer_faces[-1], self._fetch)
+        physical = [self._temperature(weather)[-1], weather[2], self._thickness, stress]
         self._at_bed = np.concatenate([physical, self._bed.offer(water)])
 
     def _declare_outputs(self, has_loads: bool) -> None:
-        physical = [replace(each.variable, is_mean=False) for each in PHYSICAL_INPUTS]
+        physical = [replace(each.variable, is_mean=False) for each in (*PHYSICAL_INPUTS, STRESS)]
         for row, variable in enumerate([*physical, *self._bed.outputs()]):
             self.declare_output(variable, lambda row=row: self._at_bed[row : row + 1])  # type: ignore[misc]
         at_bed = [variable.short.removeprefix("bottom_") for variable in (*physical, *self._bed.outputs())]
@@ -217,7 +228,20 @@ class WaterColumn(Model):
         self.budgets[total] = Budget(inventory.name, {gain_name(total, kind): 1.0 for kind in kinds})
 
     def identity(self) -> dict[str, Any]:
-        return super().identity() | {"variables": list(self.pelagic.profiles)}
+        suspended = plankton_network(bed_erodes=True).species.keys() - plankton_network().species.keys()
+        return super().identity() | {
+            "variables": [name for name in self.pelagic.profiles if name not in suspended]
+        }
+
+    def read(self, path: Path) -> Restart:
+        """Suspended solids are the last rows, and only the water above a bed that erodes has them."""
+        restart, rows = super().read(path), len(self.pelagic.profiles)
+        for name in {"values", "sinking"} & restart.arrays.keys():
+            stored = np.atleast_2d(restart.arrays[name])
+            if name == "values" and stored[rows:].any():
+                raise InputError(f"{path} holds eroded solids; give parameters.erodibility, which may be 0")
+            restart.arrays[name] = np.pad(stored[:rows], [(0, max(0, rows - len(stored))), (0, 0)])
+        return restart
 
     def _stored(self) -> dict[str, np.ndarray]:
         return vars(self._water) | {"weather": self._weather, "means": self._means}

@@ -45,6 +45,7 @@ class ModelConfig(Section):
     parameter_set: str | None = None
     parameters: Entries = {}
     initial: str | Path | dict[str, Any] = "steady"
+    expose: Entries = {}
     # A component ignores these, so they get their types only where they are used.
     output: Entries = {}
     water_column: Entries | None = None
@@ -83,6 +84,8 @@ class WaterConfig(Section):
     background_mixing: Any = "5e-6 m2 s-1"
     attenuation: Any = "0.2 m-1"
     flushing_rate: Any = 0
+    fetch: Any = "50 km"
+    current: Any = "0.1 m s-1"
     weather: Entries = {}
     load: Entries = {}
     open_sea: Entries = {}

@@ -31,13 +31,15 @@ class Inputs:
         self.whole = np.zeros((len(declared), columns.size))  # every cell; hosts may write to it
         self.held = np.zeros((len(declared), columns.active.size), bool)  # set by the host
         self.series: dict[int, Field] = {}
-        self._followers: dict[int, tuple[int, np.ndarray]] = {}
+        self._followers: dict[int, tuple[int, np.ndarray, np.ndarray | None]] = {}  # leader, ratio, base
         self._watched: set[int] = set()  # rows with a follower that a host may hold a pointer to
         self._gate = next((row for row, each in enumerate(declared) if each.marks_dry), None)
+        self._doubted: set[int] = set()  # rows that get no further warning
         self._configure(sections, frame)
+        self._leaders = np.array(sorted({each[0] for each in self._followers.values()}), int)
+        self._followed: bytes | None = None  # the leaders' values when the followers were last worked out
         self._seen = self._active().copy()
         self._quiet = np.array([each.plausible or each.valid for each in declared]).T
-        self._doubted: set[int] = set()
         self.shown: tuple[float, ...]  # the times (s) between which the series show their means
         self._refresh(0.0, 0.0)
 
@@ -91,7 +93,7 @@ class Inputs:
         taken[list(self.series)] = True
         self._seen = np.where(taken, arrays["inputs"], self._active())
         self._columns.spread(self._seen, self.whole)
-        self.shown = (time, time)
+        self.shown, self._followed = (time, time), None
         self._refresh()
 
     def _configure(self, sections: Mapping[str, Mapping[str, Any]], frame: Frame) -> None:
@@ -102,13 +104,16 @@ class Inputs:
             for name, spec in entries.items()
         }
         can_dry = self._gate is not None and keys[self._gate] in given
+        self._doubted = {row for row, each in enumerate(self.declared) if each.excused_by in given}
         with Mistakes() as mistakes:
             for section, name in (key.split(".", 1) for key in given if key not in keys):
                 known = [each.split(".")[1] for each in keys if each.startswith(f"{section}.")]
                 mistakes.add(InputError(f"{section}: {unknown_name('key', name, known)}"))
             for row, each in enumerate(self.declared):
                 if each.follows and each.key not in given:
-                    self._followers[row] = keys.index(each.follows[0]), each.follows[1]
+                    self._followers[row] = keys.index(each.follows[0]), each.follows[1], None
+                elif each.grows_with and each.key not in given:
+                    self._followers[row] = keys.index(each.grows_with[0]), each.grows_with[1], each.computed
                 elif each.computed is not None and each.key not in given:
                     self._columns.spread(each.computed, self.whole[row])
                 else:
@@ -123,7 +128,7 @@ class Inputs:
             each.key,
             frame,
             each.variable.substance,
-            warn_outside=each.plausible,
+            warn_outside=None if row in self._doubted else each.plausible,
             dry_where_missing=can_dry,
         )
         self._columns.spread(
@@ -151,8 +156,12 @@ class Inputs:
                     np.copyto(
                         values[row], np.nan_to_num(mean) if row == self._gate else mean, where=free[row]
                     )
-        for row, (leader, ratio) in self._followers.items():
-            np.multiply(np.maximum(values[leader], 0.0), ratio, out=values[row], where=free[row])
+        leading = values[self._leaders].tobytes()
+        if leading != self._followed:
+            for row, (leader, ratio, base) in self._followers.items():
+                part = np.maximum(values[leader], 0.0) * ratio
+                np.copyto(values[row], part if base is None else base + part, where=free[row])
+            self._followed = leading
         if values is not self.whole:
             for row in (*self.series, *self._followers):
                 self._columns.spread(values[row], self.whole[row])
@@ -185,7 +194,8 @@ class Inputs:
         is_invalid = outside(each.valid)
         if is_invalid.any():
             raise InputError(describe_first(is_invalid, each.valid))
-        if warn and each.plausible and row not in self._doubted:
+        is_excused = self.held[[other.key == each.excused_by for other in self.declared]].any()
+        if warn and each.plausible and row not in self._doubted and not is_excused:
             is_unlikely = outside(each.plausible)
             if is_unlikely.any():
                 self._doubted.add(row)

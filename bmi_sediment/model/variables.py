@@ -32,8 +32,11 @@ class Input:
     computed: np.ndarray | None = None  # in place of the default: one value, or one per active column
     follows: tuple[str, np.ndarray] | None = None  # another input's key and a ratio, in place of the default
     law: Expr | None = None  # of the parameters; it gave `computed` or the ratio
+    grows_with: tuple[str, np.ndarray] | None = None  # like `follows`, but added to `computed`
+    growth_law: Expr | None = None  # it gave that ratio
     valid: tuple[float, float] = (-LARGEST, LARGEST)  # outside is an error
     plausible: tuple[float, float] | None = None  # outside is a warning
+    excused_by: str | None = None  # once the input with this key is given, there is no such warning
     marks_dry: bool = False  # at 0 or below, the column is dry and its other inputs are not looked at
 
 

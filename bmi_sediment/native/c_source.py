@@ -11,6 +11,7 @@ from bmi_sediment.native.c_text import array, function, literal, number
 from bmi_sediment.native.column import Column, Entry
 from bmi_sediment.native.kernels import Build
 from bmi_sediment.native.varied import varies
+from bmi_sediment.sediment.currents import ACCRETION
 from bmi_sediment.sediment.outputs import OXIC_THRESHOLD
 from bmi_sediment.solver import layout, steady
 from bmi_sediment.solver.batch import EXACT_TOLERANCE
@@ -47,13 +48,17 @@ def tables(column: Column, builds: Sequence[Build]) -> str:
         "lowest_concentrations": np.array([each.valid[0] for each in column.tables["species"]]),
     }
     water_keys = [f"bottom_water.{name}" for name in names("concentration")]
+    fallbacks = [
+        f"{{{number(value)}, {leader}, {number(growth)}}}"
+        for (value, leader), (growth, _) in zip(column.fallbacks(), column.growths(), strict=True)
+    ]
     return "\n".join(
         [
             *(f"#define {name} {value}" for name, value in _macros(column, keys, builds).items()),
             *(array(f"double {name}", map(number, np.ravel(values))) for name, values in numbers.items()),
             array("int forcing_rows", (str(keys.index(name)) for name in names("forcing"))),
             array("int water_rows", (str(keys.index(key) if key in keys else -1) for key in water_keys)),
-            array("fallback fallbacks", (f"{{{number(n)}, {row}}}" for n, row in column.fallbacks())),
+            array("fallback fallbacks", fallbacks),
             array("bmi_sediment_variable variables", map(_variable, entries)),
             array("content contents", [*contents, "{0, 0, NULL, 0}"]),
             _add_layer(column, keys),
@@ -85,6 +90,7 @@ def _macros(column: Column, keys: list[str], builds: Sequence[Build]) -> dict[st
         "PARAMETERS": len(names("parameter")),
         "PROFILES": len(names("profile")),
         "THICKNESS": keys.index("bottom_water.thickness"),
+        "ACCRETION": keys.index(ACCRETION.key) if ACCRETION.key in keys else 0,
         "FIRST_VARIED": len(keys),
         "FIRST_RATE": len(column.inventories),
         "EACH_KERNEL(X)": " ".join(f"X({n}, {each.width}, {each.needs})" for n, each in enumerate(builds)),
@@ -127,7 +133,9 @@ def _of_cell(column: Column) -> list[str]:
         define("vary_volumes(const double *inputs, double *own)", by_row("own[{}]", volumes)),
         define(
             "vary_fallbacks(const double *inputs, fallback *own, int *sound)",
-            by_row("own[{}].value", column.laws_of_fallbacks()) | limits,
+            by_row("own[{}].value", column.laws_of_fallbacks())
+            | by_row("own[{}].growth", [law for _, law in column.growths()])
+            | limits,
         ),
     ]
 

@@ -12,13 +12,19 @@ from bmi_sediment.model.variables import Variable
 from bmi_sediment.native.varied import VariedParameters, valid_range
 from bmi_sediment.network.network import column_law
 from bmi_sediment.network.parameters import in_own_unit
+from bmi_sediment.sediment.currents import ACCRETION
 from bmi_sediment.sediment.equations import FAUNA
 from bmi_sediment.sediment.model import SedimentModel
 from bmi_sediment.sediment.outputs import total_inventory
 from bmi_sediment.solver.expression import ZERO, Expr, evaluate
 
 _MOST_CONCENTRATED = 1e18  # mmol m-3; beyond it a state is taken for a fill value
-_FLUX_NAMES = {"upward": "{}_flux", "deposited": "total_{}_deposition", "buried": "total_{}_burial"}
+_FLUX_NAMES = {
+    "upward": "{}_flux",
+    "deposited": "total_{}_deposition",
+    "buried": "total_{}_burial",
+    "eroded": "{}_erosion",
+}
 
 
 @dataclass(frozen=True)
@@ -107,6 +113,8 @@ class Column:
         for each, value, is_default in zip(inputs.declared, values, self._defaulted(), strict=True):
             if each.follows and is_default:
                 fallbacks.append((float(self._own(each.follows[1])), keys.index(each.follows[0])))
+            elif each.computed is not None and is_default:
+                fallbacks.append((float(self._own(each.computed)), -1))
             else:
                 fallbacks.append((float(value), -1))
         network, parameters = self.model.network, self.model.parameters
@@ -121,6 +129,16 @@ class Column:
             for each, is_default in zip(self.model.inputs.declared, self._defaulted(), strict=True)
         ]
         return laws + [self.varied.defaults[name] for name in self.varied.rows]
+
+    def growths(self) -> list[tuple[float, Expr]]:
+        """What accretion adds to each unset input, per m: the exported value, and its law in a cell."""
+        growths = [(0.0, ZERO)] * len(self.tables["inputs"])
+        for row, (each, is_default) in enumerate(
+            zip(self.model.inputs.declared, self._defaulted(), strict=True)
+        ):
+            if each.grows_with and each.growth_law and is_default:
+                growths[row] = float(self._own(each.grows_with[1])), self.varied.of_cell(each.growth_law)
+        return growths
 
     def laws_of_layers(self) -> tuple[list[Expr], list[Expr]]:
         """Likewise for `constants` and `volumes`."""
@@ -148,7 +166,7 @@ class Column:
 
     def _input_content(self, key: str) -> dict[str, float]:
         network, (section, name) = self.model.network, key.split(".")
-        if section != "deposition":
+        if section != "deposition" or key == ACCRETION.key:
             return self._content(name)
         content: dict[str, float] = {}
         for species, law in network.spec.deposition[name].into.items():
@@ -161,6 +179,8 @@ class Column:
     def _flux(self, row: str) -> Entry:
         kind, name = row.split(".")
         content = self._content(name) if kind == "upward" else {name: 1.0}
+        if kind == "eroded":  # the sums of several solids have none, or they would count twice
+            content = self._content(name)
         return Entry(self._by_short_name[_FLUX_NAMES[kind].format(name)], content=content)
 
 

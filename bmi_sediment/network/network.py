@@ -82,6 +82,7 @@ class Network:
         self._outside_rates: set[Expr] = set()
         self._declare_species()
         self.solutes = {key: each for key, each in self.species.items() if each.spec.phase == "solute"}
+        self.solids = {key: each for key, each in self.species.items() if each.spec.phase == "solid"}
         self.roots: dict[Expr, Expr] = {}  # by the symbol that stands for each equilibrium
         self._declare_parameters_and_terms()
         for key in spec.equilibria:

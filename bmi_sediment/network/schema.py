@@ -14,7 +14,7 @@ from bmi_sediment.io.yaml_files import load_yaml, unknown_name, validated
 
 MAX_SPECIES, MAX_REACTIONS, MAX_PARAMETERS, MAX_TERMS, MAX_EXTENDS = 100, 500, 1000, 1000, 8
 MAX_EQUILIBRIA = 4
-PARTS = {"acids": Path(__file__).with_name("acids.yaml")}  # which any network may extend
+PARTS = {name: Path(__file__).with_name(f"{name}.yaml") for name in ("acids", "currents")}  # to be extended
 
 
 def check_name(name: str) -> str:
@@ -90,6 +90,7 @@ class ReactionSpec(Strict):
 class DepositionSpec(Strict):
     into: Annotated[dict[Name, Law], Field(min_length=1)]  # species, and the share of each
     default: Law | Follows | ByLaw = "0"
+    in_accretion: Law | None = None  # mmol per m3 of new bed, which adds to a default that is a law
     bmi_name: BmiName | None = None
 
 
@@ -117,6 +118,7 @@ class ParameterSet(Strict):
 class NetworkSpec(Strict):
     description: str = ""
     even_layers: Annotated[float, Field(ge=0, le=1)] = 0.0  # the share that is spread evenly over the depth
+    feels_currents: bool = False  # set by extending `currents`
     species: Annotated[dict[str, SpeciesSpec], Field(min_length=1, max_length=MAX_SPECIES)]
     parameters: Annotated[dict[Name, ParameterSpec], Field(max_length=MAX_PARAMETERS)] = {}
     terms: Annotated[dict[str, Law | TermSpec], Field(max_length=MAX_TERMS)] = {}

@@ -53,6 +53,7 @@ def geometry(
     reach = values["irrigation_scale"]
     burrowed = reach * exp(-(lower - thickness) / reach) * -expm1(-thickness / reach)
     irrigation = values["irrigation"] * porosity(centres) * burrowed
+    top_path = thickness[0] / 2 / openness(0.0)  # the free water that would resist as half the top layer does
     return {
         ".thickness": thickness,
         ".depth": centres,
@@ -62,7 +63,9 @@ def geometry(
         ".lower_weight": thickness / 2 / spacing,  # of the layer below, in the value at the face
         ".irrigation": irrigation,
         ".total_irrigation": sum_layers(irrigation),
-        ".top_diffusion": 1 / (values["boundary_layer"] + thickness[0] / 2 / openness(0.0)),
+        ".top_diffusion": 1 / (values["boundary_layer"] + top_path),
+        ".top_path": top_path,
+        ".foot_porosity": porosity(faces[-1]),
         ".water_flow": porosity(faces[-1]) * values["burial_velocity"],
         ".solid_flow": (1 - porosity(faces[-1])) * values["burial_velocity"],
     }

@@ -6,6 +6,13 @@ from bmi_sediment.errors import InputError
 from bmi_sediment.network.chemistry import ALKALINITY
 from bmi_sediment.network.laws import Term, base_units
 from bmi_sediment.network.network import Catalogue, Network, Species, column_law
+from bmi_sediment.sediment.currents import (
+    Flow,
+    flows,
+    longest_step,
+    mixing_between_layers,
+    surface_conductance,
+)
 from bmi_sediment.solver.expression import ONE, ZERO, Expr, apply, maximum, scaled, total, where
 from bmi_sediment.solver.problem import (
     STEP,
@@ -19,6 +26,7 @@ from bmi_sediment.solver.problem import (
     parameter,
     profile,
     tally,
+    topmost,
 )
 
 FAUNA = "fauna"
@@ -40,17 +48,19 @@ NETWORKS = Catalogue(
 
 def build_problem(network: Network) -> Problem:
     """Its forcing has the config's keys as names. Beside the fauna it carries, in mmol m-2 since they were
-    last zeroed, "upward.SPECIES", "deposited.BUDGET" and "buried.BUDGET"."""
+    last zeroed, "upward.SPECIES", "deposited.BUDGET", "buried.BUDGET" and, under currents, "eroded.NAME".
+    """
     fauna = _fauna(network)
     deposits = _deposits(network)
+    grains, pore_water = flows(network)
     unknowns, sums = [], {}
     for name, species in network.species.items():
         with network.blame(f"species {name}"):
             if species.spec.phase == "solute":
-                unknowns.append(_solute(network, species, fauna))
+                unknowns.append(_solute(network, species, fauna, pore_water))
                 sums[f"upward.{name}"] = -inflow(name)
             elif species.spec.phase == "solid":
-                unknowns.append(_solid(name, deposits.get(name, ZERO), fauna))
+                unknowns.append(_solid(name, deposits.get(name, ZERO), fauna, grains))
             elif species.spec.phase == "gas":
                 sums[f"upward.{name}"] = tally(name)
     if not unknowns:
@@ -63,13 +73,29 @@ def build_problem(network: Network) -> Problem:
             for each, moles in held
             if each.spec.phase != "gas"
         )
+    for name, content in erosion_sums(network).items():
+        sums[f"eroded.{name}"] = grains.lifted * total(
+            moles * topmost(each) for each, moles in content.items()
+        )
     rates = [
         Rate(scaled(each.rate, VOLUMES[each.per]), each.coefficients, each.reversible)
         for each in network.reactions
     ]
     running = {name: carried(name) + STEP * flux for name, flux in sums.items()}
     shown = [*network.roots.values(), *map(network.profile, network.spec.profiles)]
-    return Problem(unknowns, rates, {FAUNA: fauna} | running, shown)
+    return Problem(unknowns, rates, {FAUNA: fauna} | running, shown, longest_step(network))
+
+
+def erosion_sums(network: Network) -> dict[str, dict[str, float]]:
+    """The solids in each erosion flux: each alone, the pools of a deposition, and "total_BUDGET"."""
+    if not network.spec.feels_currents:
+        return {}
+    sums = {name: {name: 1.0} for name in network.solids}
+    for key, spec in network.spec.deposition.items():
+        sums.setdefault(key, dict.fromkeys(spec.into, 1.0))
+    for quantity, content in network.budgets().items():
+        sums[f"total_{quantity}"] = {name: moles for name, moles in content.items() if name in network.solids}
+    return sums
 
 
 def _bottom_water(network: Network, name: str) -> Expr:
@@ -110,39 +136,41 @@ def _deposits(network: Network) -> dict[str, Expr]:
     return deposits
 
 
-def _mixing(conductance: Expr, flow: Expr) -> Expr:
-    """Centred advection, turning upwind where that would oscillate."""
-    return maximum(0, conductance - flow * profile(".lower_weight"))
-
-
-def _solid(name: str, deposit: Expr, fauna: Expr) -> Unknown:
-    flow = parameter(".solid_flow")
-    mixing = _mixing(fauna * profile(".bioturbation"), flow)
+def _solid(name: str, deposit: Expr, fauna: Expr, flow: Flow) -> Unknown:
+    # The two terms at the top add up to the deposit, less what is lifted of the first layer.
     return Unknown(
-        name, VOLUMES["solid"], mixing, flow, top_flow=ONE, outside=deposit, scale=SOLID_SCALE, slow=True
+        name,
+        VOLUMES["solid"],
+        mixing=mixing_between_layers(fauna * profile(".bioturbation"), flow),
+        flow=flow.down,
+        top_mixing=flow.lifted,
+        top_flow=1 - flow.lifted,
+        outside=deposit,
+        scale=SOLID_SCALE,
+        slow=True,
     )
 
 
-def _solute(network: Network, species: Species, fauna: Expr) -> Unknown:
+def _solute(network: Network, species: Species, fauna: Expr, pore_water: Flow) -> Unknown:
     if species.spec.diffusivity is None:
         raise InputError("a solute needs a diffusivity")
     diffusivity = column_law(
         network, species.spec.diffusivity, "m2 s-1", "the diffusivity", ("parameter", "forcing")
     )
     retardation = column_law(network, species.spec.retardation, "1", "the retardation")
-    flow, top = retardation * parameter(".water_flow"), diffusivity * parameter(".top_diffusion")
+    flow, top = pore_water.times(retardation), surface_conductance(network, diffusivity)
     irrigated = fauna * column_law(network, species.spec.irrigation, "1", "the irrigation factor")
     # The host's cell is drawn down implicitly: first by burial and irrigation, then by diffusion from
     # what they leave. So the three together cannot empty it.
-    left = 1 / (1 + (flow + irrigated * parameter(".total_irrigation")) * (STEP / _CELL))
+    left = 1 / (1 + (flow.laid + irrigated * parameter(".total_irrigation")) * (STEP / _CELL))
     return Unknown(
         species.name,
         volume=retardation * VOLUMES["pore_water"],
-        mixing=_mixing(diffusivity * profile(".diffusion"), flow),
-        flow=flow,
+        mixing=mixing_between_layers(diffusivity * profile(".diffusion"), flow),
+        flow=flow.down,
         exchange=left * irrigated * profile(".irrigation"),
-        top_mixing=top / (1 + top * (STEP / _CELL) / left),
-        top_flow=left * flow,
+        top_mixing=top / (1 + top * (STEP / _CELL) / left) + flow.lifted,
+        top_flow=left * flow.laid - flow.lifted,
         outside=_in_cell(network, species.name),
         signed=species.name == ALKALINITY,
     )

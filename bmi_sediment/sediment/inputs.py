@@ -11,6 +11,7 @@ from bmi_sediment.model.variables import FLUX, LARGEST, Input, Variable
 from bmi_sediment.network.network import CONCENTRATION, Network, bmi_spelling, column_law
 from bmi_sediment.network.parameters import column_values
 from bmi_sediment.network.schema import ByLaw, DepositionSpec, Follows
+from bmi_sediment.sediment.currents import ACCRETION, STRESS
 
 ENDLESS_RESERVOIR = 1e30  # m
 _UNDERSHOOT = -100.0  # mmol m-3; a host's advection may go a little below zero, but this far is a fault
@@ -86,7 +87,15 @@ def declared_inputs(network: Network, values: Mapping[str, np.ndarray]) -> list[
         ratio = column_law(network, spec.ratio, "1" if units[leader] == unit else unit, "the ratio")
         return {"follows": (leader, column_values(ratio, values)), "law": ratio}
 
-    inputs = list(PHYSICAL_INPUTS)
+    def growth(spec: DepositionSpec) -> dict:
+        if spec.in_accretion is None or not (network.spec.feels_currents and isinstance(spec.default, ByLaw)):
+            return {}
+        law = column_law(network, spec.in_accretion, CONCENTRATION, "in_accretion")
+        content = column_values(law, values)
+        _require_not_negative(content, "in_accretion")
+        return {"grows_with": (ACCRETION.key, content), "growth_law": law}
+
+    inputs = [*PHYSICAL_INPUTS, *((STRESS, ACCRETION) if network.spec.feels_currents else ())]
     for name, species in network.solutes.items():
         variable = Variable(
             f"sea_bottom_water_{species.bmi_name}__mole_concentration",
@@ -116,8 +125,9 @@ def declared_inputs(network: Network, values: Mapping[str, np.ndarray]) -> list[
         key = f"deposition.{name}"
         with network.blame(f"deposition {name}"):
             _check_shares(spec, [by_column(share, "1", "a share") for share in spec.into.values()])
-            # 1 mmol m-2 s-1 is far beyond any bloom, and is most likely a flux per day.
-            inputs.append(Input(variable, key, plausible=(-1, 1), **default(spec.default, key, FLUX)))
+            start = default(spec.default, key, FLUX) | growth(spec)
+            # 1 mmol m-2 s-1 is far beyond any bloom. Unless a flood brings it, it is a flux per day.
+            inputs.append(Input(variable, key, plausible=(-1, 1), excused_by=ACCRETION.key, **start))
     return inputs
 
 

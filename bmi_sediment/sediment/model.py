@@ -56,6 +56,13 @@ class SedimentModel(ReactiveModel):
         self._next_weighing = 0.0  # s
         declare_outputs(self, dict(zip(self.problem.carried, self.means, strict=True)), self.dry)
 
+    @property
+    def can_erode(self) -> bool:
+        """Under its config alone. A host may still set a negative accretion."""
+        return self.network.spec.feels_currents and (
+            bool(self.parameters["erodibility"].any()) or "accretion" in self.config.deposition
+        )
+
     def _fill_constants(self, batch: Batch) -> None:
         constants = self.parameters | bed.geometry(self.layer_faces, self.parameters)
         batch.constants.columns.update(constants)

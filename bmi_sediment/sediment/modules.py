@@ -8,6 +8,7 @@ from bmi_sediment.io.yaml_files import unknown_name
 from bmi_sediment.model.base import Model
 from bmi_sediment.model.case import Case
 from bmi_sediment.network.network import Network
+from bmi_sediment.network.parameters import named_set
 from bmi_sediment.sediment.equations import NETWORKS
 from bmi_sediment.sediment.instant import InstantModel, instant_network
 from bmi_sediment.sediment.model import SedimentModel
@@ -34,6 +35,21 @@ def require_layers(case: Case, purpose: str) -> None:
     if choice == _INSTANT or isinstance(choice, dict):
         name = "an outside class" if isinstance(choice, dict) else f"'{choice}'"
         raise InputError(f"model: {purpose} needs a layered model, and {name} is not one")
+
+
+def may_erode(case: Case) -> bool:
+    """Whether the config gives the bed a way to lose solids through its surface."""
+    choice, config = case.config.model, case.config
+    if "erodibility" in config.parameters or "accretion" in config.input_sections.get("deposition", {}):
+        return True
+    if isinstance(choice, dict) or choice in (*NETWORKS.shipped, _INSTANT):
+        return False
+    network = NETWORKS.load(str(choice), case.folder)
+    if not network.spec.feels_currents:
+        return False
+    return network.spec.parameters["erodibility"].value != 0 or "erodibility" in named_set(
+        network, config.parameter_set
+    )
 
 
 def _check_name(choice: str, folder: Path) -> None:

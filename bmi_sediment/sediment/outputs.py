@@ -7,9 +7,9 @@ import numpy as np
 
 from bmi_sediment.model.reactive import ReactiveModel
 from bmi_sediment.model.variables import FLUX, Budget, Variable, inventory_variable
-from bmi_sediment.network.network import CONCENTRATION, Species, bmi_spelling
+from bmi_sediment.network.network import CONCENTRATION, Network, Species, bmi_spelling
 from bmi_sediment.network.parameters import GRAIN_DENSITY
-from bmi_sediment.sediment.equations import FAUNA
+from bmi_sediment.sediment.equations import FAUNA, erosion_sums
 from bmi_sediment.sediment.inputs import deposit_bmi_name, deposit_substance
 from bmi_sediment.solver.expression import Expr, total
 from bmi_sediment.solver.problem import carried, concentration, profile
@@ -52,6 +52,27 @@ def _total_burial(quantity: str) -> Variable:
     )
 
 
+def erosion_flux(network: Network, name: str) -> Variable:
+    """Of one of `erosion_sums`."""
+    if name in network.species:
+        species = network.species[name]
+        word, meaning, substance = species.bmi_name, species.spec.meaning, species.substance()
+    elif spec := network.spec.deposition.get(name):
+        word, meaning = deposit_bmi_name(name, spec), f"all {name.replace('_', ' ')}"
+        substance = deposit_substance(network, spec)
+    else:
+        quantity = name.removeprefix("total_")
+        word, meaning, substance = f"{quantity}~total", f"{quantity} in all solids", None
+    return Variable(
+        f"sea_bottom_surface_{word}__erosion_mole_flux",
+        f"{name}_erosion",
+        FLUX,
+        f"erosion of {meaning}",
+        is_mean=True,
+        substance=substance,
+    )
+
+
 def declare_outputs(model: ReactiveModel, means: Mapping[str, np.ndarray], dry: np.ndarray) -> None:
     """`means` are the mean fluxes by the solver's names, and `dry` flags columns. The model updates both."""
     _fluxes_and_budgets(model, means)
@@ -87,12 +108,17 @@ def _fluxes_and_budgets(model: ReactiveModel, means: Mapping[str, np.ndarray]) -
         for name, species in model.network.species.items()
         if species.crosses_surface
     }
+    eroded = {
+        name: mean_flux(erosion_flux(model.network, name), f"eroded.{name}")
+        for name in erosion_sums(model.network)
+    }
+    outward = upward | eroded
     for quantity, content in model.network.budgets().items():
         held = model.sum_of(model.amount(content))
         inventory = model.declare_output(total_inventory(quantity), held)
         deposited = mean_flux(total_deposition(quantity), f"deposited.{quantity}")
         buried = mean_flux(_total_burial(quantity), f"buried.{quantity}")
-        leaving = {upward[name]: -moles for name, moles in content.items() if name in upward}
+        leaving = {outward[name]: -moles for name, moles in content.items() if name in outward}
         model.budgets[quantity] = Budget(inventory, {deposited: 1.0, buried: -1.0, **leaving})
 
 

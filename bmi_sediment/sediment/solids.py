@@ -11,7 +11,7 @@ FLUFF = 0.01  # m; a film of pure detritus is real, so layers above this depth a
 
 def excess_of_solids(model: ReactiveModel) -> str | None:
     """A message for the user, if the solids of some layer weigh more than its grains."""
-    solids = [each for each in model.network.species.values() if each.spec.phase == "solid"]
+    solids = list(model.network.solids.values())
     if not solids:
         return None
     thickness = np.diff(model.layer_faces)

@@ -4,6 +4,7 @@ It is the same for every problem, whose routines are linked in afterwards. It al
 nothing, so it runs without Python.
 """
 
+import math
 from typing import Any
 
 from numba import cfunc, njit, types
@@ -17,9 +18,10 @@ SPLIT_ITERATIONS = 6
 EXACT_ITERATIONS = 25
 SHORTEST_STEP = 1e-12  # as a share of the call
 MOST_ATTEMPTS = 2000
+MOST_PARTS = 400  # into which a problem's longest step may cut a call
 
-STEP, ELAPSED, DURATION, TOLERANCE, MASK, MISS, WORST_LAYER, PENDING, LENGTH, ATTEMPTS = range(
-    len(layout.SHARED_ROWS)
+STEP, ELAPSED, DURATION, TOLERANCE, MASK, MISS, WORST_LAYER, PENDING, LENGTH, ATTEMPTS, TRANSIENT, LONGEST = (
+    range(len(layout.SHARED_ROWS))
 )
 _BUFFER = types.CPointer(types.float64)
 _ROUTINE = types.void(*[_BUFFER] * 5, *[types.int64] * 4)
@@ -30,7 +32,7 @@ def _routine(name: str) -> Any:
     return types.ExternalFunction(f"routine_{name}", _ROUTINE)
 
 
-_prepare, _start, _restart, _commit, _finish = map(_routine, layout.ROUTINES[:5])
+_prepare, _start, _restart, _commit, _finish, _limit = map(_routine, layout.ROUTINES[:6])
 
 
 def _newton(plan: str, most_iterations: int) -> Any:
@@ -100,12 +102,29 @@ def _attempt(call: Any, control: Any, report: int, width: int, transient: bool) 
 
 
 @_jit
+def _plan_steps(call: Any, control: Any, report: int, width: int, transient: bool) -> None:
+    """Cut each lane's duration into equal parts that are no longer than the problem allows."""
+    work = call[4]
+    for lane in range(width):
+        work[TRANSIENT * width + lane] = transient
+        work[LONGEST * width + lane] = math.inf
+    if transient:
+        _limit(*call, -1)
+    for lane in range(width):
+        duration = longest = control[report + layout.DURATION * width + lane]
+        parts = duration / work[LONGEST * width + lane]
+        if parts > 1:  # the slack keeps rounding from leaving a sliver at the end
+            longest = duration / math.ceil(min(parts, MOST_PARTS)) * (1 + 1e-9)
+        work[DURATION * width + lane] = duration
+        work[LONGEST * width + lane] = work[LENGTH * width + lane] = longest
+
+
+@_jit
 def _advance_group(call: Any, control: Any, width: int, transient: bool) -> int:
     _, new, constants, forcing, work, group, layers, stride = call
     report, failures = group * CONTROL_ROWS * width, 0
+    _plan_steps(call, control, report, width, transient)
     for lane in range(width):
-        duration = control[report + layout.DURATION * width + lane]
-        work[DURATION * width + lane] = work[LENGTH * width + lane] = duration
         work[ELAPSED * width + lane] = work[ATTEMPTS * width + lane] = 0
         control[report + STATUS * width + lane] = SOLVED
         control[report + ITERATIONS * width + lane] = 0
@@ -125,7 +144,7 @@ def _advance_group(call: Any, control: Any, width: int, transient: bool) -> int:
         unfinished = False
         for lane in range(width):
             step, duration = work[STEP * width + lane], work[DURATION * width + lane]
-            length = step / 2 if work[PENDING * width + lane] else step * 2
+            length = step / 2 if work[PENDING * width + lane] else min(step * 2, work[LONGEST * width + lane])
             if work[MASK * width + lane]:
                 if step == duration - work[ELAPSED * width + lane]:
                     length = 0.0

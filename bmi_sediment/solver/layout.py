@@ -26,6 +26,8 @@ SHARED_ROWS = (
     "pending",  # 1 until a lane's step has converged
     "length",  # s, the step to try next
     "attempts",
+    "transient",  # 0 in the search for a steady state
+    "longest",  # s, the longest sub-step
 )
 
 # The routines that every problem supplies. Each takes
@@ -36,5 +38,6 @@ ROUTINES = (
     "restart",
     "commit",
     "finish",
+    "limit",
     *(f"{plan}_{part}" for plan in ("split", "exact") for part in ("begin", "forward", "backward", "update")),
 )

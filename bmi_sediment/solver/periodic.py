@@ -7,8 +7,8 @@ semi-analytical spin-up of soil carbon models. Anderson mixing then supplies the
 import numpy as np
 
 from bmi_sediment.solver.batch import Batch
-from bmi_sediment.solver.expression import ZERO, Expr, derivative, substitute, total
-from bmi_sediment.solver.problem import STEP, concentration
+from bmi_sediment.solver.expression import ONE, ZERO, Expr, derivative, substitute, total
+from bmi_sediment.solver.problem import STEP, TRANSIENT, concentration
 
 MEMORY = 6  # cycles that Anderson mixing looks back on
 SHARPEST_FALL = 0.1  # an extrapolation keeps at least this share of a concentration
@@ -28,7 +28,7 @@ class Accelerator:
             made = total(rate.coefficients.get(each.name, 0) * rate.value for rate in problem.rates)
             loss = each.exchange - derivative(made, concentration(each.name))
             self._terms += substitute(
-                [each.volume, each.mixing, each.flow, loss, each.top_mixing], {STEP: ZERO}
+                [each.volume, each.mixing, each.flow, loss, each.top_mixing], {STEP: ZERO, TRANSIENT: ONE}
             )
         self._floor = np.array([each.scale for each in problem.unknowns])[:, None, None]
         self._signed = np.array([each.signed for each in problem.unknowns])[:, None, None]

@@ -17,6 +17,7 @@ from functools import cached_property
 from bmi_sediment.solver.expression import ZERO, Expr, digest, symbol, symbols_in
 
 STEP = symbol(("step", ""))  # s, the length of the step being tried
+TRANSIENT = symbol(("transient", ""))  # 1, but 0 in the search for a steady state
 
 
 def concentration(name: str) -> Expr:
@@ -51,6 +52,11 @@ def inflow(name: str) -> Expr:
 def outflow(name: str) -> Expr:
     """The mean flux of a species out of the last layer over a step. For `Problem.carried` only."""
     return symbol(("outflow", name))
+
+
+def topmost(name: str) -> Expr:
+    """The concentration of a species in the first layer at the end of a step. For `Problem.carried` only."""
+    return symbol(("topmost", name))
 
 
 def tally(name: str) -> Expr:
@@ -91,6 +97,7 @@ class Problem:
     rates: Sequence[Rate]
     carried: Mapping[str, Expr] = field(default_factory=dict)  # each one's value after a step
     shown: Sequence[Expr] = ()  # never solved, but their symbols get rows, so that they can be evaluated
+    longest_step: Expr | None = None  # s, of parameters and forcing; a longer step is taken in equal parts
 
     @cached_property
     def expressions(self) -> list[Expr]:
@@ -100,6 +107,7 @@ class Problem:
             *(rate.value for rate in self.rates),
             *self.carried.values(),
             *self.shown,
+            *([self.longest_step] if self.longest_step else []),
         ]
 
     @cached_property

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from bmi_sediment.solver import layout
 from bmi_sediment.solver.expression import ZERO, Expr, substitute, symbol, symbols_in, walk, where
 from bmi_sediment.solver.newton import Iteration
-from bmi_sediment.solver.problem import Problem, carried, concentration, inflow, outflow, tally
+from bmi_sediment.solver.problem import Problem, carried, concentration, inflow, outflow, tally, topmost
 from bmi_sediment.solver.workspace import MASK, Assignments, Faces, column, layer, previous
 
-_PER_COLUMN = {"parameter", "forcing", "carried", "step"}
+_PER_COLUMN = {"parameter", "forcing", "carried", "step", "transient"}
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,7 @@ def trace(problem: Problem) -> Routines:
     rows = {node: column("hoisted", index) for index, node in enumerate(hoisted)}
     stages = {name: [_rewrite(stage, rows) for stage in each] for name, each in stages.items()}
     stages["prepare"] = [{row: node for node, row in rows.items()} | _boundaries(problem)]
+    stages["limit"] = [{column("longest"): problem.longest_step} if problem.longest_step else {}]
     return _place(problem, stages)
 
 
@@ -53,7 +54,8 @@ def _bookkeeping(problem: Problem) -> dict[str, list[Assignments]]:
         start[layer("trial", name)] = previous(name)
         restart[layer("trial", name)] = where(MASK, previous(name), here)
         commit[symbol(("next", name))] = where(MASK, here, previous(name))
-        gap = unknown.outside - layer("trial", name, offset="top")
+        totals[topmost(name)] = layer("trial", name, offset="top")
+        gap = unknown.outside - totals[topmost(name)]
         totals[inflow(name)] = unknown.top_mixing * gap + unknown.top_flow * unknown.outside
         totals[outflow(name)] = unknown.flow * here
         if unknown.exchange is not ZERO:
@@ -108,7 +110,7 @@ def _place(problem: Problem, stages: dict[str, list[Assignments]]) -> Routines:
             return node
         if kind == "concentration":
             return place(layer("trial", name))
-        if kind == "step":
+        if kind in ("step", "transient"):
             return place(column(kind))
         table = rows[tables.get(kind, kind)]
         row = table.setdefault(name, len(table)) if kind in ("column", "layer") else table[name]

@@ -1,7 +1,7 @@
 description: >
   The full network with the processes and values that make it behave like measured mud, from lakes and estuaries
   to the deep sea. A site needs only its water depth.
-extends: [full, acids]
+extends: [full, acids, currents]
 even_layers: 0.16  # burrows reach deep, so the deep layers must be thinner than those of full
 
 # "fitted" is the one fit of docs/field-data.md: to fluxes, profiles and empirical ranges together.
@@ -43,15 +43,30 @@ deposition:
     into:
       labile_phosphorus: 1 - refractory_share - inert_phosphorus_share
       inert_phosphorus: inert_phosphorus_share
-  manganese_oxide: {default: {law: manganese_oxide_content * mass_accumulation}}
-  iron_hydroxide: {default: {law: iron_hydroxide_content * mass_accumulation}}
+  # Old matter, eroded elsewhere or brought by a flood, must not settle as if it were fresh.
+  inert_carbon: {into: {inert_carbon: 1}}
+  inert_nitrogen: {into: {inert_nitrogen: 1}}
+  inert_phosphorus: {into: {inert_phosphorus: 1}}
+  manganese_oxide:
+    default: {law: manganese_oxide_content * mass_accumulation}
+    in_accretion: manganese_oxide_content * dry_density
+  iron_hydroxide:
+    default: {law: iron_hydroxide_content * mass_accumulation}
+    in_accretion: iron_hydroxide_content * dry_density
   crystalline_iron:
     bmi_name: iron~crystalline
     default: {law: crystalline_iron_content * mass_accumulation}
+    in_accretion: crystalline_iron_content * dry_density
     into: {crystalline_iron: 1}
   opal: {default: {follows: organic_carbon, ratio: opal_to_carbon}, into: {opal: 1}}
-  calcite: {default: {law: calcite_content * mass_accumulation}, into: {calcite: 1}}
-  aragonite: {default: {law: aragonite_content * mass_accumulation}, into: {aragonite: 1}}
+  calcite:
+    default: {law: calcite_content * mass_accumulation}
+    in_accretion: calcite_content * dry_density
+    into: {calcite: 1}
+  aragonite:
+    default: {law: aragonite_content * mass_accumulation}
+    in_accretion: aragonite_content * dry_density
+    into: {aragonite: 1}
 
 parameters:
   water_depth: {value: 20, unit: m, max: 11000, source: assumed, meaning: depth of the water above the bed}
@@ -188,6 +203,7 @@ terms:
 
   fauna_abundance: 10**(-0.00039724 * water_depth / unit("m"))
   mass_accumulation: burial_velocity * (1 - porosity_deep) * grain_density
+  dry_density: (1 - porosity_deep) * grain_density
   inert_nitrogen_share: inert_nitrogen_ratio * inert_share
   inert_phosphorus_share: inert_phosphorus_ratio * inert_share
 
