@@ -38,6 +38,7 @@ _SOLUTES = (
 _SOLIDS = (
     *("organic_carbon", "organic_nitrogen", "organic_phosphorus", "manganese_oxide", "iron_hydroxide"),
     *("crystalline_iron", "iron_sulfide", "pyrite", "elemental_sulfur", "opal", "calcite", "aragonite"),
+    *("inert_carbon", "inert_nitrogen", "inert_phosphorus"),
 )
 _POOLS = {
     f"organic_{element}": [f"{pool}_{element}" for pool in ("labile", "refractory", "inert")]

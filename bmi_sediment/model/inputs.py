@@ -106,9 +106,10 @@ class Inputs:
         can_dry = self._gate is not None and keys[self._gate] in given
         self._doubted = {row for row, each in enumerate(self.declared) if each.excused_by in given}
         with Mistakes() as mistakes:
-            for section, name in (key.split(".", 1) for key in given if key not in keys):
-                known = [each.split(".")[1] for each in keys if each.startswith(f"{section}.")]
-                mistakes.add(InputError(f"{section}: {unknown_name('key', name, known)}"))
+            for section, names in sections.items():
+                known = [each.rpartition(".")[2] for each in keys if each.rpartition(".")[0] == section]
+                for name in (name for name in names if name not in known):
+                    mistakes.add(InputError(f"{section}: {unknown_name('key', str(name), known)}"))
             for row, each in enumerate(self.declared):
                 if each.follows and each.key not in given:
                     self._followers[row] = keys.index(each.follows[0]), each.follows[1], None

@@ -47,8 +47,9 @@ class SedimentModel(ReactiveModel):
                 )
             follows_water = case.has_water and WATER_DEPTH in leaders(self.network, "burial_velocity")
             self.read_parameters(mistakes, {WATER_DEPTH: case.water.depth} if follows_water else {})
-            self.declare_inputs(declared_inputs(self.network, self.parameters), config.input_sections)
-        keys = [each.key for each in self.inputs.declared]
+            self.bed_inputs = declared_inputs(self.network, self.parameters)  # a box of water adds others
+            self.declare_inputs(self.bed_inputs, config.input_sections)
+        keys = [each.key for each in self.bed_inputs]
         self._forcing_rows = np.array([keys.index(name) for name in self.problem.names("forcing")], int)
         # Outputs view these two, so they are only ever written in place.
         self.means = np.zeros((len(self.problem.carried), self.columns.active.size))  # the sums, per second
@@ -106,7 +107,7 @@ class SedimentModel(ReactiveModel):
         batch.state.data[...] = 0
         batch.forcing.columns.set(forcing)
         batch.state.columns.set(batch.evaluate(sustained_fauna(self.network)), FAUNA)
-        for row, each in enumerate(self.inputs.declared):
+        for row, each in enumerate(self.bed_inputs):
             section, name = each.key.split(".")
             if section == "bottom_water" and name in self.network.species:
                 batch.state.layers.set(np.maximum(inputs[row], 0), name)
@@ -129,7 +130,7 @@ class SedimentModel(ReactiveModel):
     def _wetted(self, inputs: np.ndarray) -> np.ndarray:
         """The inputs under an endless reservoir. A dry column that has no values takes the defaults."""
         rows: dict[str, np.ndarray] = {}
-        for row, each in zip(inputs, self.inputs.declared, strict=True):
+        for row, each in zip(inputs, self.bed_inputs, strict=True):
             if each.follows:
                 default = np.maximum(rows[each.follows[0]], 0) * each.follows[1]
             elif each.computed is not None:
