@@ -20,6 +20,7 @@ from bmi_sediment.bmi.grids import COLUMNS, LAYERS, Grid, describe_grid
 from bmi_sediment.errors import InputError
 
 if TYPE_CHECKING:
+    from bmi_sediment.bmi.exposure import Exposure
     from bmi_sediment.model.base import Model
     from bmi_sediment.model.case import Case
     from bmi_sediment.model.variables import Variable
@@ -34,7 +35,9 @@ class ModelBmi(Bmi):
     def __init__(self) -> None:
         self._model: Model | None = None
         self._shared: dict[str, np.ndarray] = {}  # outputs that a host holds pointers to
-        self._by_short_name: dict[str, Variable] = {}
+        self._exposure: Exposure | None = None
+        self._exposed: dict[str, Variable] = {}  # by BMI name
+        self._by_other_name: dict[str, Variable] = {}  # than the model knows them by
 
     @abstractmethod
     def _build(self, case: Case) -> Model:
@@ -49,26 +52,34 @@ class ModelBmi(Bmi):
 
     def initialize(self, config_file: str | os.PathLike | Mapping[str, Any] | Case | None = None) -> None:
         """From a YAML file, from a mapping with the same keys, or with every default."""
+        from bmi_sediment.bmi.exposure import open_exposure
         from bmi_sediment.bmi.reading import read_case
 
         model = self._build(read_case(config_file, is_soil=self._is_soil))
+        exposure = open_exposure(model)
         model.start()
-        self._model, self._shared = model, {}
-        self._by_short_name = {each.short: each for each in model.variables.values()}
+        self._model, self._shared, self._exposure = model, {}, exposure
+        self._exposed = exposure.variables if exposure else {}
+        # An exposed parameter takes its short name from an output, such as a rate, that has it too.
+        variables = (*model.variables.values(), *self._exposed.values())
+        self._by_other_name = {each.short: each for each in variables} | self._exposed
 
     def update(self) -> None:
         model = self.model
         self.update_until(model.time + model.step)
 
     def update_until(self, time: float) -> None:
+        self._take_writes()
         self.model.advance(float(time))
-        for name, array in self._shared.items():
-            self._read_output(name, array)
+        self._refresh_shared()
+        if self._exposure:
+            self._exposure.show()
 
     def finalize(self) -> None:
         if self._model is not None:
             self._model.close()
-        self._model, self._shared, self._by_short_name = None, {}, {}
+        self._model, self._shared, self._exposure = None, {}, None
+        self._exposed, self._by_other_name = {}, {}
 
     def __getstate__(self) -> dict[str, Any]:
         if self._model is not None:
@@ -77,19 +88,20 @@ class ModelBmi(Bmi):
 
     def save_state(self, path: str | os.PathLike) -> None:
         """Write a restart file, for `initial` in a config."""
+        self._take_writes()
         self.model.save(Path(path))
 
     def get_component_name(self) -> str:
         return self._name
 
     def get_input_item_count(self) -> int:
-        return len(self.model.inputs.rows)
+        return len(self.get_input_var_names())
 
     def get_output_item_count(self) -> int:
         return len(self.model.outputs)
 
     def get_input_var_names(self) -> tuple[str, ...]:  # type: ignore[override]
-        return tuple(self.model.inputs.rows)
+        return (*self.model.inputs.rows, *self._exposed)
 
     def get_output_var_names(self) -> tuple[str, ...]:  # type: ignore[override]
         return tuple(self.model.outputs)
@@ -97,11 +109,11 @@ class ModelBmi(Bmi):
     def _variable(self, name: str) -> Variable:
         """By its BMI name or its short one."""
         variables = self.model.variables
-        if variable := variables.get(name) or self._by_short_name.get(name):
+        if variable := variables.get(name) or self._by_other_name.get(name):
             return variable
         from bmi_sediment.io.yaml_files import unknown_name
 
-        raise unknown_name("variable", name, [*variables, *self._by_short_name])
+        raise unknown_name("variable", name, [*variables, *self._by_other_name])
 
     def get_var_grid(self, name: str) -> int:
         return LAYERS if self._variable(name).by_layer else COLUMNS
@@ -147,41 +159,68 @@ class ModelBmi(Bmi):
         model.columns.spread(model.outputs[name](), array.reshape(-1, model.columns.size))
         return array
 
+    def _take_writes(self, may_wait: bool = False) -> None:
+        if self._exposure and self._exposure.take_writes(may_wait):
+            self._refresh_shared()
+
+    def _refresh_shared(self) -> None:
+        for name, array in self._shared.items():
+            self._read_output(name, array)
+
+    def _name_to_read(self, name: str) -> str:
+        """The BMI name of a variable that is then up to date with what a host has written."""
+        variable = self._variable(name)
+        self._take_writes(may_wait=variable.name in self._exposed and not variable.by_layer)
+        return variable.name
+
     def _values(self, name: str) -> np.ndarray:
         if name in self.model.inputs.rows:
             return self.model.inputs.get(name)
+        if self._exposure and name in self._exposed:
+            return self._exposure.get(name)
         return self._read_output(name, np.zeros(self._size(name)))
 
     def get_value(self, name: str, dest: np.ndarray) -> np.ndarray:
-        model, name = self.model, self._variable(name).name
+        model, name = self.model, self._name_to_read(name)
         if name in model.outputs and not model.columns.has_land:
             return _fill(name, dest, model.outputs[name]())
         return _fill(name, dest, self._values(name))
 
     def get_value_ptr(self, name: str) -> np.ndarray:
         """Stays valid. Writes to an input count; an output is rewritten by every update."""
-        name = self._variable(name).name
+        name = self._name_to_read(name)
         if name in self.model.inputs.rows:
             return self._values(name)
+        if self._exposure and name in self._exposed:
+            return self._exposure.lend(name)
         if name not in self._shared:
             self._shared[name] = self._values(name)
         return self._shared[name]
 
     def get_value_at_indices(self, name: str, dest: np.ndarray, inds: np.ndarray) -> np.ndarray:
-        name = self._variable(name).name
+        name = self._name_to_read(name)
         return _fill(name, dest, self._values(name)[self._indices(name, inds)])
 
     def set_value(self, name: str, src: np.ndarray) -> None:
-        model, name = self.model, self._variable(name).name
-        model.inputs.set(name, self._new_values(name, src, model.columns.shape))
+        model, variable = self.model, self._variable(name)
+        layers = (len(model.layer_faces) - 1,) if variable.by_layer else ()
+        self._set(variable, self._new_values(variable, src, (*layers, *model.columns.shape)))
 
     def set_value_at_indices(self, name: str, inds: np.ndarray, src: np.ndarray) -> None:
-        name = self._variable(name).name
-        cells = self._indices(name, inds)
-        self.model.inputs.set(name, self._new_values(name, src, cells.shape), cells)
+        variable, cells = self._variable(name), self._indices(name, inds)
+        self._set(variable, self._new_values(variable, src, cells.shape), cells)
 
-    def _new_values(self, name: str, src: Any, shape: tuple[int, ...]) -> np.ndarray:
-        if name not in self.model.inputs.rows:
+    def _set(self, variable: Variable, values: np.ndarray, cells: np.ndarray | None = None) -> None:
+        if self._exposure and variable.name in self._exposed:
+            self._exposure.set(variable.name, values, cells)
+            if variable.by_layer:
+                self._take_writes()
+        else:
+            self.model.inputs.set(variable.name, values, cells)
+
+    def _new_values(self, variable: Variable, src: Any, shape: tuple[int, ...]) -> np.ndarray:
+        name = variable.name
+        if name not in self.model.inputs.rows and name not in self._exposed:
             raise InputError(f"{name} is an output, and cannot be set")
         try:
             masked = isinstance(src, np.ma.MaskedArray)
@@ -189,9 +228,11 @@ class ModelBmi(Bmi):
         except (TypeError, ValueError):
             raise InputError(f"{name} must be given numbers, not {src!r:.60}") from None
         # A transposed grid has the right size, but would put every value in the wrong column.
-        if values.size != math.prod(shape) or (values.squeeze().ndim > 1 and values.squeeze().shape != shape):
+        found, wanted = values.squeeze().shape, tuple(size for size in shape if size != 1)
+        if values.size != math.prod(shape) or (len(found) > 1 and found != wanted):
+            each = "layer and column" if variable.by_layer else "column"
             raise InputError(
-                f"{name} takes one value per column, {math.prod(shape)} in all, not the shape {values.shape}"
+                f"{name} takes one value per {each}, {math.prod(shape)} in all, not the shape {values.shape}"
             )
         return values.reshape(-1)
 

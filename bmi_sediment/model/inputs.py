@@ -83,6 +83,15 @@ class Inputs:
         if row in self._watched:
             self._refresh()
 
+    def take_defaults(self, other: "Inputs") -> None:
+        """From the same inputs under other parameters. What a host has set stays."""
+        values, kept = self._refresh(), self.held.copy()
+        kept[list(self.series)] = True
+        self._seen = np.where(kept, values, other._active())
+        self._columns.spread(self._seen, self.whole)
+        self.declared, self._followers, self._followed = other.declared, other._followers, None
+        self._refresh()
+
     def stored(self) -> dict[str, np.ndarray]:
         return {"inputs": self._refresh().copy(), "inputs_held": self.held.astype(np.int8)}
 

@@ -2,19 +2,25 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Mapping
+from contextlib import closing
+from dataclasses import replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from bmi_sediment.errors import InputError, Mistakes
+from bmi_sediment.errors import InputError, Mistakes, collected_warnings
 from bmi_sediment.model.base import Model
+from bmi_sediment.model.exposed import read_exposed
 from bmi_sediment.model.reader import StateReader
 from bmi_sediment.network.network import Network
-from bmi_sediment.network.parameters import named_set, parameter_values
+from bmi_sediment.network.parameters import Varied, named_set, parameter_values
 from bmi_sediment.solver.batch import Batch, sum_layers
 from bmi_sediment.solver.expression import Expr, total
 from bmi_sediment.solver.problem import Problem, concentration
+
+SET_PARAMETER = "set_parameter_"  # starts the names of a restart file's arrays that only some files have
 
 
 class ReactiveModel(Model):
@@ -32,6 +38,49 @@ class ReactiveModel(Model):
         self.given_parameters = given | self.config.parameters
         varied = self.case.varied_in("parameters")
         self.parameters = parameter_values(self.network, self.given_parameters, self.frame, mistakes, varied)
+        self.exposed = read_exposed(self.case, self.network, mistakes)
+        self.set_parameters: dict[str, np.ndarray] = {}  # by a host, in their own units; NaN where it has not
+
+    def change_parameters(self, values: Mapping[str, np.ndarray], start_again: bool = False) -> None:
+        """Put these `set_parameters` in place of the config's. After an error the model is as it was.
+
+        All that follows from them is taken from a new model, so it is what a config with them would give.
+        """
+        specs = self.network.spec.parameters
+        varied = {f"parameters.{name}": Varied(each, specs[name].unit) for name, each in values.items()}
+        with collected_warnings():  # the config's files have had theirs
+            other = type(self)(replace(self.case, varied={**self.case.varied, **varied}))
+        with closing(other):
+            if start_again:
+                other.start()
+        self.parameters, self.set_parameters = other.parameters, dict(values)
+        self.inputs.take_defaults(other.inputs)
+        self._use_parameters()
+        if start_again:
+            self._restore(other._stored())
+
+    def _use_parameters(self) -> None:
+        self._fill_constants(self.batch)
+        vars(self).pop("_read", None)  # its equilibria are of the old ones
+
+    def snapshot(self) -> dict[str, np.ndarray]:
+        return super().snapshot() | {SET_PARAMETER + name: each for name, each in self.set_parameters.items()}
+
+    def load(self, path: Path) -> None:
+        """Parameters that a host had set stay as set, like its inputs, whether or not they are exposed."""
+        restart, from_zero = self.read(path), self.config.time.from_zero
+        arrays = restart.shaped_like(self.snapshot(), self.identity()["inputs"])
+        values = {
+            name.removeprefix(SET_PARAMETER): each
+            for name, each in restart.arrays.items()
+            if name.startswith(SET_PARAMETER) and not from_zero
+        }
+        for name, each in values.items():
+            if name not in self.parameters or each.shape != self.columns.active.shape:
+                raise InputError(f"{path} has values for the parameter {name} that do not fit this model")
+        if values:
+            self.change_parameters(values)
+        self.resume(arrays, None if from_zero else restart.time)
 
     @cached_property
     def batch(self) -> Batch:

@@ -59,9 +59,11 @@ class SedimentModel(ReactiveModel):
 
     @property
     def can_erode(self) -> bool:
-        """Under its config alone. A host may still set a negative accretion."""
+        """As far as its config shows. A host may still set a negative accretion."""
         return self.network.spec.feels_currents and (
-            bool(self.parameters["erodibility"].any()) or "accretion" in self.config.deposition
+            bool(self.parameters["erodibility"].any())
+            or "erodibility" in self.exposed.parameters
+            or "accretion" in self.config.deposition
         )
 
     def _fill_constants(self, batch: Batch) -> None:

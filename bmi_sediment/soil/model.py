@@ -52,11 +52,7 @@ class SoilModel(ReactiveModel):
             self.read_parameters(mistakes)
             self._read_boundaries()
         self.layer_faces = self.column.faces
-        dispersivities = read_dispersivities(config, self.parameters["dispersivity"])
-        self._warn_if_coarse(dispersivities[self.column.cell_layer])
-        self._constants = self.parameters | equations.geometry(
-            self.column, dispersivities[self.column.cell_layer]
-        )
+        self._derive_constants()
 
         flow = FlowState(*(np.zeros((count, each.size)) for each in initial_state(self.column, 0.0)))
         sums = np.zeros((count, len(stepping.WATER_SUMS)))
@@ -65,6 +61,21 @@ class SoilModel(ReactiveModel):
         self.means = np.zeros((len(self.sum_names), count))  # the sums per second; outputs view it
         self._kept: list[np.ndarray] = []
         declare_outputs(self, self.column, flow, dict(zip(self.sum_names, self.means, strict=True)))
+
+    def _derive_constants(self) -> None:
+        soil = self.config.soil
+        if "dispersivity" in self.exposed.parameters and all(each.dispersivity is not None for each in soil):
+            raise InputError(
+                "expose: dispersivity would have no effect, because every soil layer has its own"
+            )
+        by_cell = read_dispersivities(self.config, self.parameters["dispersivity"])[self.column.cell_layer]
+        self._warn_if_coarse(by_cell)
+        self._constants = self.parameters | equations.geometry(self.column, by_cell)
+
+    def _use_parameters(self) -> None:
+        self._derive_constants()
+        super()._use_parameters()
+        self._show_water()
 
     def _read_boundaries(self) -> None:
         config = self.config
