@@ -224,6 +224,8 @@ def _default(each: "Input") -> str:
         return f"follows {each.follows[0].split('.')[-1]}"
     if each.computed is None:
         return _typed(each.default)
+    if each.law is None:
+        return "not given"
     unit = each.variable.unit
     per_day = (each.computed * DAY, unit.replace("s-1", "d-1")) if "s-1" in unit else (each.computed, unit)
     return f"{_span(*per_day)}, by its law"

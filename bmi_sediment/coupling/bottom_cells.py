@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from bmi_sediment.errors import InputError
 from bmi_sediment.io.frame import name_column
 from bmi_sediment.model.columns import Columns
-from bmi_sediment.model.variables import LARGEST
+from bmi_sediment.model.variables import LARGEST, Input
 
 Index = tuple[np.ndarray, ...]
 
@@ -55,7 +55,9 @@ class BottomCells:
         if axis is not None:
             expected.insert(axis, "levels")
             del horizontal[axis : axis + 1]
-        if len(shape) != len(expected) or tuple(horizontal) != self._columns.shape:
+        if self._is_profile(shape):
+            axis = 0
+        elif len(shape) != len(expected) or tuple(horizontal) != self._columns.shape:
             raise InputError(
                 f"tracers: {first} has the shape {shape}, but `axis` and the config's `columns` ask for "
                 f"({', '.join(expected)})"
@@ -67,18 +69,30 @@ class BottomCells:
             )
         return shape
 
+    def _is_profile(self, shape: tuple[int, ...]) -> bool:
+        """The tracers of a lone column need no horizontal axis."""
+        return len(shape) == 1 and self._axis is not None and self._columns.size == 1
+
+    def _index(self, shape: tuple[int, ...]) -> Index:
+        return (self._in_tracers[self._axis or 0],) if self._is_profile(shape) else self._in_tracers
+
     def read(
-        self, name: str, given: ArrayLike, shape: tuple[int, ...], wet: np.ndarray | None = None
+        self,
+        name: str,
+        given: ArrayLike,
+        shape: tuple[int, ...],
+        wet: np.ndarray | None = None,
+        destination: Input | None = None,
     ) -> np.ndarray:
         """A value for each water column, from a number, a map, or an array of the tracers' `shape`.
 
-        Columns that are not `wet` get 0, whatever they hold.
+        Columns that are not `wet` get 0, whatever they hold. The rest must be valid for their `destination`.
         """
         array = np.asanyarray(given)
         if array.dtype.kind not in "fiu":
             raise InputError(f"{name} must be given numbers, not {given!r:.60}")
         if array.shape == shape:
-            values = array[self._in_tracers]
+            values = array[self._index(shape)]
         elif array.shape == self._columns.shape:
             values = array[self._places]
         elif array.shape == ():
@@ -93,16 +107,28 @@ class BottomCells:
             values = np.where(wet, values, 0.0)
         if not abs(values).max() < LARGEST:
             position = int((abs(values) < LARGEST).argmin())
-            place = name_column(self._columns.shape, self._columns.active[position])
             raise InputError(
-                f"{name} is {values[position]:g} above the bed in {place}, which is no value; check `bottom` "
-                "and the mask under the config's `columns`"
+                f"{name} is {values[position]:g} above the bed in {self._place(position)}, which is no "
+                "value; check `bottom` and the mask under the config's `columns`"
             )
+        if destination is not None:
+            lowest, highest = destination.valid
+            if values.min() < lowest or values.max() > highest:
+                position = int(((values < lowest) | (values > highest)).argmax())
+                raise InputError(
+                    f"{name} is {values[position]:g} in {self._place(position)}, which is outside "
+                    f"{lowest:g} to {highest:g} {destination.variable.unit}"
+                )
         return values
+
+    def _place(self, position: int) -> str:
+        return name_column(self._columns.shape, self._columns.active[position])
 
     def write(self, tracers: list[np.ndarray], rows: np.ndarray, wet: np.ndarray) -> None:
         """Give each tracer its row of values, in the wet columns."""
-        index = self._in_tracers
+        if not tracers:
+            return
+        index = self._index(tracers[0].shape)
         if not wet.all():
             index, rows = tuple(each[wet] for each in index), rows[:, wet]
         for tracer, row in zip(tracers, rows, strict=True):

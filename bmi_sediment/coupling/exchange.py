@@ -117,16 +117,14 @@ class BedExchange:
         settled = np.minimum(settled, np.maximum(particles, 0.0))  # rounding could overdraw a film of water
         particles -= settled
         in_transit = self._in_transit + self._conversion.parts[:count].T @ (settled * height)
-        risen = (
-            self._risen if accretion is None else self._risen + self._rise(accretion, shape, wet) * seconds
-        )
+        risen = self._risen
+        if accretion is not None:
+            risen = risen + self._rise(accretion, shape, wet) * seconds
+        if stress is not None:  # adding 0 turns negative zero, which means "not given", into still water
+            stress = cells.read("stress", stress, shape, wet, STRESS) + 0.0
 
         if is_due:
-            offered = {
-                "bottom_water.temperature": temperature,
-                "bottom_water.salinity": salinity,
-                STRESS.key: stress,
-            }
+            offered = {"bottom_water.temperature": temperature, "bottom_water.salinity": salinity}
             inputs = {"bottom_water.thickness": height} | {
                 key: cells.read(key.split(".")[1], given, shape, wet)
                 for key, given in offered.items()
@@ -134,6 +132,8 @@ class BedExchange:
             }
             for solute, row in zip(self._conversion.solutes, self._conversion.seen @ values, strict=True):
                 inputs[f"bottom_water.{solute}"] = row
+            if stress is not None:
+                inputs[STRESS.key] = stress
             if accretion is not None or risen.any() or self._host_accretes:
                 inputs[ACCRETION.key] = risen * wet / waited
             values += self._exchange(waited, inputs, in_transit * wet, wet) / divisor
@@ -188,7 +188,7 @@ class BedExchange:
         """By water column, in m s-1."""
         if ACCRETION.key not in self._inputs:
             raise InputError("accretion: this sediment's surface does not move; use 'model: mud'")
-        speeds = self._cells.read("accretion", accretion, shape, wet)
+        speeds = self._cells.read("accretion", accretion, shape, wet, ACCRETION)
         if speeds.min() < 0:
             self._mapping.require_erosion()
         return speeds
@@ -225,15 +225,13 @@ class BedExchange:
         return gain
 
     def _in_transit_by_name(self) -> dict[str, np.ndarray]:
-        return {
-            _IN_TRANSIT + name: row
-            for name, row in zip(self._conversion.solids, self._in_transit, strict=True)
-        }
+        solids = zip(self._conversion.solids, self._in_transit, strict=True)
+        return {_IN_TRANSIT + name: row for name, row in solids} | {_RISEN: self._risen}
 
     def _stored(self) -> dict[str, np.ndarray]:
         """Views of all that this adds to the sediment's own restart file."""
         sums = {f"exchange_sums_{element}": ledger.sums for element, ledger in self._ledgers.items()}
-        return self._in_transit_by_name() | sums | {_WAITED: self._waited, _RISEN: self._risen}
+        return self._in_transit_by_name() | sums | {_WAITED: self._waited}
 
     def _resume(self, path: Path) -> None:
         """The file of a sediment alone, such as a spin-up's, has none of these arrays."""
@@ -248,3 +246,5 @@ class BedExchange:
         present = {name: view for name, view in wanted.items() if name in restart.arrays}
         for name, array in restart.shaped_like(present, restart.inputs).items():
             present[name][...] = array
+        if self._risen.min() < 0:
+            self._mapping.require_erosion()

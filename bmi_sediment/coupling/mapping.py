@@ -263,6 +263,8 @@ def _erosion(spec: _MappingFile, sources: dict[str, Factors]) -> dict[str, Facto
         for product, moles in products.items():
             if product not in takers:
                 raise InputError(f"eroded_as.{name}: {unknown_name('solute or particle', product, takers)}")
+            if moles < 0 and product in spec.particles:
+                raise InputError(f"eroded_as.{name}: {product} is a particle, which cannot go negative")
             variable, per_mole = takers[product]
             erosion.setdefault(variable, {}).update(dict.fromkeys(solids, moles * per_mole))
     return erosion

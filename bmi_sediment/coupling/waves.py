@@ -19,11 +19,22 @@ def bed_stress(wind_speed: float, current: float, depth: float, fetch: float) ->
         return steady
     height, period = wind_waves(wind_speed, depth, fetch)
     frequency = 2 * math.pi / period
-    in_deep_water = frequency**2 * depth / _GRAVITY
-    relative_depth = in_deep_water / math.sqrt(math.tanh(in_deep_water))  # wave number x depth, within 5%
+    relative_depth = _relative_depth(frequency**2 * depth / _GRAVITY)
     orbital_speed = frequency * height / math.sqrt(8) / math.sinh(min(relative_depth, 50))
     # Over smooth mud the waves' boundary layer is laminar, and Stokes's solution gives its stress.
     return steady + _WATER_DENSITY * orbital_speed * math.sqrt(_VISCOSITY * frequency)
+
+
+def _relative_depth(in_deep_water: float) -> float:
+    """Wave number times depth, which solves x tanh(x) = its value in deep water.
+
+    The first guess is within 5%, but the orbital speed falls exponentially with it, so Newton refines it.
+    """
+    root = in_deep_water / math.sqrt(math.tanh(in_deep_water))
+    for _ in range(2):
+        tanh = math.tanh(root)
+        root -= (root * tanh - in_deep_water) / (tanh + root * (1 - tanh**2))
+    return root
 
 
 def wind_waves(wind_speed: float, depth: float, fetch: float) -> tuple[float, float]:

@@ -113,6 +113,8 @@ def declared_inputs(network: Network, values: Mapping[str, np.ndarray]) -> list[
             factor = "the irrigation factor"
             _require_not_negative(by_column(species.spec.irrigation, "1", factor), factor)
         inputs.append(Input(variable, key, valid=(lowest, LARGEST), plausible=plausible, **start))
+    # What a storm lifts settles back as fast as a flood's load.
+    excuse = STRESS if network.spec.feels_currents and values["erodibility"].any() else ACCRETION
     for name, spec in network.spec.deposition.items():
         variable = Variable(
             f"sea_bottom_surface_{deposit_bmi_name(name, spec)}__deposition_mole_flux",
@@ -127,7 +129,7 @@ def declared_inputs(network: Network, values: Mapping[str, np.ndarray]) -> list[
             _check_shares(spec, [by_column(share, "1", "a share") for share in spec.into.values()])
             start = default(spec.default, key, FLUX) | growth(spec)
             # 1 mmol m-2 s-1 is far beyond any bloom. Unless a flood brings it, it is a flux per day.
-            inputs.append(Input(variable, key, plausible=(-1, 1), excused_by=ACCRETION.key, **start))
+            inputs.append(Input(variable, key, plausible=(-1, 1), excused_by=excuse.key, **start))
     return inputs
 
 

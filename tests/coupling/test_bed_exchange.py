@@ -131,6 +131,18 @@ def test_the_layout_of_the_arrays_changes_nothing(axis, flipped):
         np.testing.assert_array_equal(tracer, np.where(ABOVE_BED, flat[name], np.nan))
 
 
+def test_the_tracers_of_a_lone_column_may_be_profiles():
+    profiles = {name: np.array([np.nan, np.nan, value]) for name, value in START.items()}
+    cells = {name: np.array([value]) for name, value in START.items()}
+    bed = BedExchange({"model": "instant"}, "ergom", axis=0, bottom=-1)
+    bed.step(HOUR, profiles, thickness=np.array([9, 9, 2]), sinking=SINKING)
+    BedExchange({"model": "instant"}, "ergom").step(HOUR, cells, thickness=2, sinking=SINKING)
+    assert cells["ergom/amm"] > 2
+    np.testing.assert_equal(profiles, {name: [np.nan, np.nan, *cell] for name, cell in cells.items()})
+    with pytest.raises(InputError, match="need 4 levels, but the tracers have 3"):
+        BedExchange({"model": "instant"}, "ergom", axis=0, bottom=3).step(HOUR, profiles, thickness=1)
+
+
 def test_settling_never_empties_a_cell_and_takes_nothing_that_is_negative():
     bed, tracers = exchange(), water(**{"ergom/dia": -0.1})
     thickness = np.array([[1e-30, 1, 1e-19], [1e-9, 1e-3, 1]])
