@@ -70,7 +70,9 @@ def test_a_bed_that_a_seasonal_or_tidal_stress_erodes_repeats_its_year(tmp_path,
     config["parameters"] = {"erodibility": "5e-8 kg m-2 s-1"}
     spin_up(config, tmp_path / "spun.nc")
     spun, steady = sediment(**config, initial=str(tmp_path / "spun.nc")), sediment(**config)
-    before = get(spun, inventory("carbon"))
-    assert before < 0.95 * get(steady, inventory("carbon"))
-    spun.update_until(YEAR)
-    assert get(spun, inventory("carbon")) == pytest.approx(before, rel=2e-5)
+    drifts = []
+    for bmi in (spun, steady):
+        before = get(bmi, inventory("carbon"))
+        bmi.update_until(YEAR)
+        drifts.append(abs(get(bmi, inventory("carbon")) / before - 1))
+    assert drifts[0] < 2e-5 and drifts[1] > 2e-4
