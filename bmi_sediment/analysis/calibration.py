@@ -11,9 +11,11 @@ import pandas as pd
 from pydantic import Field, StrictInt
 from scipy.stats import qmc
 
-from bmi_sediment.analysis.ensemble import Model
+from bmi_sediment.analysis.ensemble import Model, is_soil_key
 from bmi_sediment.analysis.factors import Chosen, read_factors, require_bounds, values_at
+from bmi_sediment.analysis.members import members_table
 from bmi_sediment.analysis.observations import Tables, positions_of, read_observations
+from bmi_sediment.analysis.sampling import draw_members
 from bmi_sediment.analysis.search import descend_together
 from bmi_sediment.analysis.study import (
     Progress,
@@ -42,6 +44,7 @@ _CURVE_TIMES = 120
 
 class _Settings(Settings):
     starts: Annotated[StrictInt, Field(ge=1, le=200)] = 4
+    members: Annotated[StrictInt, Field(ge=0, le=10_000)] = 0
 
 
 @dataclass(frozen=True)
@@ -59,6 +62,7 @@ class Calibration:
     runs: int
     _model: Model = field(repr=False)
     _study: Study = field(repr=False)
+    members: pd.DataFrame = field(default_factory=pd.DataFrame)  # parameter sets, for `forecast`
 
     def figure(self) -> "Figure":
         """The model against the data, before and after the fit."""
@@ -75,18 +79,21 @@ class Calibration:
         source = _with_values(self._study, self.parameters["value"])
         if paths[0].absolute().parent.resolve() != source.folder.resolve():  # relative paths would not hold
             source = replace(source, data=self.config)
+        if not self.members.empty:
+            source = source.with_keys({"forecast.members": paths[-1].name})
         text = f"# Calibrated from {Path(source.origin).name}; the weighted RMS is {self.rms:.4g}.\n"
         text += "".join(f"# Warning: {' '.join(each.split())}\n" for each in self.warnings)
         text += source.as_yaml()
         fit = self.fit.rename(columns={"time": "time (s)", "depth": "depth (m)"})
-        contents = [text, self.parameters.reset_index(), fit, self.failures, self.figure()]
+        contents = [text, self.parameters.reset_index(), fit, self.failures, self.figure(), self.members]
         return write_files(dict(zip(paths, contents, strict=True)), overwrite)
 
 
 def calibration_files(path: Path) -> list[Path]:
     if path.suffix.lower() not in (".yaml", ".yml"):
         raise InputError(f"the calibrated config needs a name that ends in .yaml, not {path}")
-    return [path, *(sibling(path, each) for each in ("-parameters.csv", "-fit.csv", "-failures.csv", ".png"))]
+    endings = ("-parameters.csv", "-fit.csv", "-failures.csv", ".png", "-members.csv")
+    return [path, *(sibling(path, each) for each in endings)]
 
 
 def calibrate(
@@ -96,6 +103,7 @@ def calibrate(
     *,
     starts: int | None = None,
     seed: int | None = None,
+    members: int | None = None,
     progress: Progress | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -104,10 +112,12 @@ def calibrate(
 
     `config` is a path or a mapping, and `observations` one or more files or DataFrames. `parameters` are
     names, or a mapping from names to [low, high]. Arguments replace the config's `calibration` keys.
+    `members` asks for that many parameter sets that agree with the data, for `forecast`.
     `workers` and `scheduler` share the runs among processes, as in `run`.
     """
     model = open_base(config)
-    settings = read_settings(_Settings, model, "calibration", parameters=parameters, starts=starts, seed=seed)
+    given = {"parameters": parameters, "starts": starts, "seed": seed, "members": members}
+    settings = read_settings(_Settings, model, "calibration", **given)
     if not settings.parameters:
         raise InputError("name the parameters to fit, as an argument or under calibration.parameters")
     data = read_observations(
@@ -130,11 +140,17 @@ def calibrate(
         order = [index for index in (0, *1 + np.argsort(scores[1:])) if np.isfinite(scores[index])]
         if not order:
             raise SolverError(f"no run within the bounds succeeded: {study.failures['cause'].iloc[-1]}")
-        descents = descend_together(
-            lambda shares: data.residuals(study.run(values_at(factors, shares))),
-            points[order[: settings.starts]],
-        )
-    best = min(descents, key=lambda descent: descent.cost)
+
+        def residuals(shares: np.ndarray) -> np.ndarray:
+            return data.residuals(study.run(values_at(factors, shares)))
+
+        descents = descend_together(residuals, points[order[: settings.starts]])
+        best = min(descents, key=lambda descent: descent.cost)
+        drawn, of_members = np.empty((0, len(factors))), list[str]()
+        if settings.members:
+            drawn, of_members = draw_members(
+                residuals, best, data.table, data.scales, settings.members, settings.seed
+            )
 
     observed = data.table["observed"].to_numpy(float)
     size, errors_are_known = float(np.linalg.norm(observed / data.scales)), data.table["sd"].notna().all()
@@ -165,11 +181,12 @@ def calibrate(
         float(data.rms(initial)),
         data.unit,
         data.table.assign(initial=initial, fitted=observed + best.fun * data.scales),
-        notes + _doubts(fitted) + study.failure_notes(),
+        notes + of_members + _doubts(fitted) + study.failure_notes(),
         study.failures,
         study.runs,
         model,
         study,
+        members_table(factors, values_at(factors, drawn)),
     )
 
 
@@ -185,16 +202,16 @@ def _doubts(fitted: Source) -> list[str]:
 
 def _with_values(study: Study, values: pd.Series) -> Source:
     """The config as it was written, with the fitted values in it."""
-    sections: dict[str, Any] = {}
+    keys: dict[str, Any] = {}
     for each in study.factors:
         value = float(f"{values[each.name]:.8g}")
-        section, name = each.key.split(".", 1)
-        sections.setdefault(section, {})[name] = value if each.unit == "1" else f"{value:.8g} {each.unit}"
-    if "soil" in sections:
-        constants = {f"soil.{name}": value for name, value in sections["soil"].items()}
+        keys[each.key] = value if each.unit == "1" else f"{value:.8g} {each.unit}"
+    if constants := {key: keys.pop(key) for key in list(keys) if is_soil_key(key)}:
         layers = cast(SoilConfig, study.case.config).soil_with(constants)
-        sections["soil"] = [layer.model_dump(exclude_none=True) for layer in layers]
-    return study.case.source.with_sections(sections)
+        keys["soil"] = [layer.model_dump(exclude_none=True) for layer in layers]
+    if "members" in study.case.config.forecast:
+        keys["forecast.members"] = None  # they are those of an earlier fit
+    return study.case.source.with_keys(keys)
 
 
 def _curve_probes(fit: pd.DataFrame, model: Model) -> pd.DataFrame:

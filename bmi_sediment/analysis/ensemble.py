@@ -51,12 +51,7 @@ def run_ensemble(case: Case, members: Members, probes: pd.DataFrame) -> Outcome:
     A probe is a row of `variable` (its short name), `unit`, `column` (a flat index in the config's grid),
     `time` (s) and `depth` (m; NaN unless the variable has layers).
     """
-    run = _Run(case, members, probes)
-    size = max(1, MOST_COLUMNS // run.cells.size)
-    with collected_warnings():  # the config has had its warnings, and members are far out on purpose
-        for first in range(0, len(members), size):
-            run.solve(np.arange(first, min(first + size, len(members))))
-    return Outcome(run.values, dict(sorted(run.failures.items())))
+    return Run(case, members, probes).solve_all()
 
 
 def share_ensemble(case: Case, members: Members, probes: pd.DataFrame, cluster: Cluster) -> Outcome:
@@ -78,7 +73,7 @@ def build_layered(case: Case) -> Model:
     return cast(Model, build_model(case))
 
 
-class _Run:
+class Run:
     """The model's columns are the probed cells of the first member, then those of the second, and so on."""
 
     def __init__(self, case: Case, members: Members, probes: pd.DataFrame) -> None:
@@ -86,6 +81,20 @@ class _Run:
         self.cells, self.slots = np.unique(probes["column"].to_numpy(int), return_inverse=True)
         self.values = np.full((len(members), len(probes)), np.nan)
         self.failures: dict[int, str] = {}
+
+    def solve_all(self) -> Outcome:
+        size, count = max(1, MOST_COLUMNS // self.cells.size), len(self.members)
+        with collected_warnings():  # the config has had its warnings, and members are far out on purpose
+            for first in range(0, count, size):
+                self.solve(np.arange(first, min(first + size, count)))
+        return Outcome(self.values, dict(sorted(self.failures.items())))
+
+    def advance(self, model: Model, time: float, has_means: bool) -> Model:
+        """Go to the time (s) of the next probes. Returns the model to read."""
+        if has_means and time - model.step > model.time:
+            model.advance(time - model.step)  # so that a flux is the mean over one step
+        model.advance(time)
+        return model
 
     def solve(self, rows: np.ndarray) -> None:
         # The columns of a model share their soil, so each soil needs a solve of its own.
@@ -161,7 +170,7 @@ class _Run:
         """Returns which members have no initial state."""
         if not isinstance(model, SedimentModel):
             return np.zeros(len(rows), bool)
-        failed = self._by_member(model.begin(model.inputs.during(0.0, 0.0)))
+        failed = self._by_member(model.begin(model.starting_inputs()))
         self._fail(rows[failed], "no steady state was found")
         return failed
 
@@ -177,13 +186,15 @@ class _Run:
         values = np.empty((count, len(self.probes)))
         depths = self.probes["depth"].to_numpy(float)
         has_means = any(variables[name].is_mean for name in self.probes["variable"].unique())
+        conversions = {
+            (name, unit): scale_and_offset(variables[name].unit, unit, variables[name].substance)
+            for name, unit in self.probes.groupby(["variable", "unit"]).indices
+        }
         groups = self.probes.groupby(["time", "variable", "unit"]).indices
         for (time, name, unit), probes in sorted(groups.items()):
-            if has_means and time - model.step > model.time:
-                model.advance(time - model.step)  # so that a flux is the mean over one step
-            model.advance(time)
+            model = self.advance(model, time, has_means)
             variable = variables[name]
-            scale, offset = scale_and_offset(variable.unit, unit, variable.substance)
+            scale, offset = conversions[name, unit]
             shape = (len(model.layer_depths) if variable.by_layer else 1, count * self.cells.size)
             output = np.broadcast_to(model.outputs[variable.name]() * scale + offset, shape)
             output, slots = output.reshape(-1, count, self.cells.size), self.slots[probes]

@@ -14,6 +14,7 @@ from bmi_sediment.io.units import Substance, convert, quantity, split_quantity
 from bmi_sediment.io.yaml_files import unknown_name
 from bmi_sediment.network.parameters import in_own_unit, parameter_substance
 from bmi_sediment.soil.model import SoilModel
+from bmi_sediment.water.box import BoxedSediment
 
 # Names, or names with [low, high]; None leaves the bounds to the analysis.
 Chosen = str | Sequence[str] | Mapping[str, Any]
@@ -41,7 +42,7 @@ class Factor:
 
     @property
     def key(self) -> str:
-        return self.name if "." in self.name else f"parameters.{self.name}"
+        return key_of(self.name)
 
     @property
     def is_logarithmic(self) -> bool:
@@ -59,6 +60,11 @@ class Factor:
         if self.is_logarithmic:
             return math.log(base / self.low) / math.log(self.high / self.low)
         return (base - self.low) / (self.high - self.low)
+
+
+def key_of(name: str) -> str:
+    """The config's dotted key for a factor's name."""
+    return name if "." in name else f"parameters.{name}"
 
 
 def members_of(factors: Sequence[Factor], values: np.ndarray) -> Members:
@@ -92,7 +98,7 @@ def read_factors(model: Model, chosen: Chosen, positions: np.ndarray, spread: fl
 
 
 def _factor(model: Model, name: str, bounds: Any, positions: np.ndarray, spread: float) -> Factor:
-    values, unit, limits, substance = _look_up(model, name)
+    values, unit, limits, substance = look_up(model, name)
     values = np.broadcast_to(values, model.columns.active.size)[positions]
     if np.ptp(values):
         raise InputError(f"{name} differs between the columns, so it cannot be varied as one value")
@@ -132,14 +138,18 @@ def _number(spec: object, unit: str, name: str, substance: Substance | None) -> 
     return quantity(spec, unit, name, substance)
 
 
-def _look_up(model: Model, name: str) -> tuple[np.ndarray, str, tuple[float, float], Substance | None]:
+def look_up(model: Model, name: str) -> tuple[np.ndarray, str, tuple[float, float], Substance | None]:
     """The values in each column, their unit, the limits and what they count."""
-    specs, inputs = model.network.spec.parameters, {each.key: each for each in model.inputs.declared}
-    if name in specs:
-        spec, network = specs[name], model.network
-        substance = parameter_substance(network, name, model.parameters)
+    inputs = {each.key: each for each in model.inputs.declared}
+    specs = {each: (model.network, model.parameters) for each in model.parameters}
+    if isinstance(model, BoxedSediment):
+        of_box = model.box_network, model.box_parameters
+        specs |= {f"box.parameters.{each}": of_box for each in model.box_parameters}
+    if (name := name.removeprefix("parameters.")) in specs:
+        (network, parameters), name = specs[name], name.rpartition(".")[2]
+        spec, substance = network.spec.parameters[name], parameter_substance(network, name, parameters)
         # Rounded, because the way through base units leaves 30 as 29.999999999999996.
-        values = np.array([float(f"{each:.14g}") for each in in_own_unit(network, name, model.parameters)])
+        values = np.array([float(f"{each:.14g}") for each in in_own_unit(network, name, parameters)])
         return values, spec.unit, (spec.min, math.inf if spec.max is None else spec.max), substance
     layers = model.config.soil if isinstance(model, SoilModel) else []
     constants = {
@@ -153,16 +163,16 @@ def _look_up(model: Model, name: str) -> tuple[np.ndarray, str, tuple[float, flo
         value, unit = split_quantity(given, unit, name)
         return np.array([value]), unit, limits, None
     if name not in inputs:
-        for key in [*inputs, *constants]:
-            if key.rsplit(".", 1)[1] == name:
+        for key in [*inputs, *constants, *specs]:
+            if key.rpartition(".")[2] == name:
                 raise InputError(f"unknown parameter '{name}'; did you mean '{key}'?")
         raise unknown_name("parameter", name, [*specs, *inputs, *constants])
     each = inputs[name]
-    variable, (section, entry) = each.variable, name.split(".", 1)
+    variable, (section, entry) = each.variable, name.rsplit(".", 1)
     if model.inputs.rows[variable.name] in model.inputs.series:
         raise InputError(f"{name} changes with time in the config; only a constant can be varied")
-    given, unit = model.config.input_sections[section].get(entry), variable.unit
-    if given is None and each.computed is not None:
+    given, unit = model.case.input_sections[section].get(entry), variable.unit
+    if given is None and (each.computed is not None or each.default == 0):
         unit = unit.replace("s-1", "d-1")
     elif isinstance(given := each.default if given is None else given, str):  # as the user would type it
         unit = split_quantity(given, unit, name)[1]

@@ -1,7 +1,8 @@
 """One row for each measurement, from a table with a row for each value or a column for each variable."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -25,6 +26,7 @@ from bmi_sediment.model.variables import Variable
 from bmi_sediment.sediment.model import SedimentModel
 
 _SD = re.compile(r"(.*)[ _]sd", re.IGNORECASE)
+Finder = Callable[[str], Variable]  # from a name in a table to the model's output
 
 
 def open_observations(source: object) -> tuple[Table, Mapping]:
@@ -46,11 +48,19 @@ def observed_rows(table: Table, spec: Mapping, model: Model) -> pd.DataFrame:
     described = ["column", *map(str, spec.get("where") or ())]
     used = [*depth_columns, *(table.find(name) for name in described if name in table)]
     others = [each for each in table.contents if each not in used and str(each) not in time_headings]
-    parts, left_out = _long(table, others, model) if "variable" in table else _wide(table, others, model)
+    find = partial(find_output, model, in_box=_is_of_box(model, depths, "where" in spec))
+    parts, left_out = _long(table, others, find) if "variable" in table else _wide(table, others, find)
     for cause in left_out:
         warn(f"{table.origin}: left out a column: {cause}")
     rows = pd.concat([part.join(places) for part in parts], ignore_index=True).dropna(subset="observed")
     return _checked(rows, table.origin, model)
+
+
+def _is_of_box(model: Model, depths: np.ndarray, is_selected: bool) -> bool:
+    """Water samples have no depth, or one that is far below any core and that the user has picked."""
+    known = np.unique(depths[~np.isnan(depths)])
+    is_picked = known.size <= 1 or is_selected
+    return model.case.has_box and is_picked and bool((known > model.layer_faces[-1]).all())
 
 
 def _checked(rows: pd.DataFrame, origin: str, model: Model) -> pd.DataFrame:
@@ -58,13 +68,16 @@ def _checked(rows: pd.DataFrame, origin: str, model: Model) -> pd.DataFrame:
     unitless = [each.short for each in model.variables.values() if allows_bare_number(each.unit)]
     deepest = model.layer_faces[-1]
     rows["depth"] = rows["depth"].where(by_layer)
+    below = f"lies below the model's column, which ends at {deepest:g} m"
+    if model.case.has_box:
+        below += "; if these are water samples, pick the box's with a key such as 'where: {depth: [8, 9]}'"
     for faulty, fault in (
         (
             (rows["unit"] == "") & ~rows["variable"].isin(unitless),
             "has no unit; add one to its heading, or a column 'unit'",
         ),
         (by_layer & rows["depth"].isna(), "is a profile and needs a depth, in a column such as 'depth (cm)'"),
-        (rows["depth"] > deepest * (1 + 1e-9), f"lies below the model's column, which ends at {deepest:g} m"),
+        (rows["depth"] > deepest * (1 + 1e-9), below),
         (rows["time"] < 0, "lies before the start of the run"),
         (rows["time"] > model.duration * (1 + 1e-9), "lies after the end of the run; raise time.duration"),
         (rows["sd"] <= 0, "has an sd that is not above 0"),
@@ -80,7 +93,7 @@ def _checked(rows: pd.DataFrame, origin: str, model: Model) -> pd.DataFrame:
     return rows.assign(unit=rows["unit"].where(rows["unit"] != "", rows["variable"].map(units)))[~above]
 
 
-def _long(table: Table, columns: list[Column], model: Model) -> tuple[list[pd.DataFrame], list[str]]:
+def _long(table: Table, columns: list[Column], find: Finder) -> tuple[list[pd.DataFrame], list[str]]:
     names, value = np.array(table.text("variable"), object), table.find("value")
     in_heading = value.heading.unit("value") or ""
     units = np.array(table.text("unit") if "unit" in table else [""] * len(table), object)
@@ -91,7 +104,7 @@ def _long(table: Table, columns: list[Column], model: Model) -> tuple[list[pd.Da
         rows = np.flatnonzero((names == name) & (units == unit))
         own = whole.take(rows)
         try:
-            variable = find_output(model, name)
+            variable = find(name)
         except InputError as error:
             if np.isnan(values := own.numbers("value")).all():
                 continue
@@ -107,14 +120,14 @@ def _long(table: Table, columns: list[Column], model: Model) -> tuple[list[pd.Da
     return [pd.concat(parts).sort_index()], left_out
 
 
-def _wide(table: Table, columns: list[Column], model: Model) -> tuple[list[pd.DataFrame], list[str]]:
+def _wide(table: Table, columns: list[Column], find: Finder) -> tuple[list[pd.DataFrame], list[str]]:
     values: dict[Column, Variable] = {}
     deviations: dict[Column, Variable] = {}
     left_out = []
     for column in columns:
         sd = _SD.fullmatch(name := column.heading.bare_name)
         try:
-            (deviations if sd else values)[column] = find_output(model, sd[1] if sd else name)
+            (deviations if sd else values)[column] = find(sd[1] if sd else name)
         except InputError as error:
             cause = str(error).partition("; choose")[0]
             left_out += [cause if name and not sd else _label(table, column)] if column.first else []
@@ -181,15 +194,17 @@ def _times(table: Table, spec: Mapping, model: Model) -> tuple[np.ndarray, set[s
     named = [
         each for each in roles if named_role(each) in ("date", "time", "day", "hour", "minute", "second")
     ]
+    has_steady_answer = isinstance(model, SedimentModel) and not model.case.has_box
     if not named and spec.get("time") is None:
-        if not isinstance(model, SedimentModel):
+        if not has_steady_answer:
+            kind = "a box" if model.case.has_box else "the soil model"
             raise InputError(
-                f"{table.origin}: the soil model needs the time of each row, in a column such as 'time (d)'"
+                f"{table.origin}: {kind} needs the time of each row, in a column such as 'time (d)'"
             )
         return np.zeros(len(table)), set()
     kinds = set(roles.values())
     is_dated = spec.get("time") is None and ("date" in kinds or {"year", "month", "day"} <= kinds)
-    if is_dated and frame.start is None and isinstance(model, SedimentModel) and not model.inputs.series:
+    if is_dated and frame.start is None and has_steady_answer and not model.inputs.series:
         warn(
             f"{table.origin}: the config has no time.start, so the dates are not used, and every row is "
             "compared with the steady state"

@@ -15,8 +15,8 @@ _USUAL_NAMES = {
     "sulfate": "so4(?:2-)?|sulphate",
     "sulfide": "h2s|sulphide",
     "methane": "ch4",
-    "manganese": "mn2",
-    "iron": "fe2",
+    "manganese": "mn2|(?:soluble|dissolved)_(?:mn|manganese)",
+    "iron": "fe2|(?:soluble|dissolved)_(?:fe|iron)",
     "inorganic_carbon": "dic",
     "alkalinity": "ta|at|total_alkalinity",
     "calcium": "ca|ca2",
@@ -24,18 +24,32 @@ _USUAL_NAMES = {
     "organic_carbon": "poc|toc|corg",
     "organic_nitrogen": "pon",
 }
+_USUAL_OUTPUTS = (
+    *("bottom_oxygen", "bottom_ammonium", "bottom_phosphate"),  # of a box
+    *("oxygen_flux", "nitrate_flux", "ammonium_flux", "phosphate_flux", "outlet_nitrate"),
+)
 _BASIS = re.compile(r"[_,(]+(?:expressed_)?as_[a-z\d]+\)?|[-_]?(?:[npsc]|nitrogen)(?=_|$)|^[npsc]-")
 
 
-def find_output(model: Model, name: str) -> Variable:
-    """By its short name, its BMI name or its usual formula, such as NO3, [NO3]-, NO3-N or NO3_flux."""
+def usual_outputs(model: Model) -> list[str]:
+    """Short names of what most users ask about."""
+    shorts = {model.variables[name].short for name in model.outputs}
+    return [name for name in _USUAL_OUTPUTS if name in shorts]
+
+
+def find_output(model: Model, name: str, in_box: bool = False) -> Variable:
+    """By its short name, its BMI name or its usual formula, such as NO3, [NO3]-, NO3-N or NO3_flux.
+
+    With `in_box`, a substance is that of the model's box, if it has one, and not the profile in the bed.
+    """
     outputs = [model.variables[each] for each in model.outputs]
     plain = "_".join(name.casefold().split())
     bare = re.sub(r"\[(\w+)\](?:\d?[-+])?", r"\1", plain)
     if stated_basis(name):
         bare = _BASIS.sub("", bare, count=1)
     usual = [re.sub(rf"^(?:{names})[-+]*(?=_|$)", short, bare) for short, names in _USUAL_NAMES.items()]
-    for spelling in (plain, *usual):
+    spellings = [plain, *usual]
+    for spelling in [*(f"bottom_{each}" for each in spellings if in_box), *spellings]:
         for each in outputs:
             if spelling in (each.short.casefold(), each.name.casefold()):
                 return each

@@ -18,6 +18,7 @@ from bmi_sediment.analysis.observations import (
     positions_of,
     read_observations,
 )
+from bmi_sediment.analysis.output_names import usual_outputs
 from bmi_sediment.analysis.study import (
     Progress,
     Settings,
@@ -38,7 +39,6 @@ if TYPE_CHECKING:
 DEFAULT_SPREAD = 2.0
 DEFAULT_SAMPLES = {"morris": 20, "sobol": 256}
 MOST_RUNS = 2_000_000
-_USUAL_OUTPUTS = ("oxygen_flux", "nitrate_flux", "ammonium_flux", "phosphate_flux", "outlet_nitrate")
 _TIMES = 100  # at which a run is compared with the base run
 _RUNS_AT_ONCE = 1024
 
@@ -127,11 +127,10 @@ def sensitivity(
 def _output_probes(model: Model, settings: _Settings) -> pd.DataFrame:
     """Every layer of each output: at steady state if nothing changes with time, else through the run."""
     names = [settings.outputs] if isinstance(settings.outputs, str) else settings.outputs
-    shorts = [model.variables[name].short for name in model.outputs]
-    if not (names := names or [name for name in _USUAL_OUTPUTS if name in shorts]):
+    if not (names := names or usual_outputs(model)):
         raise InputError("name the outputs to compare, as an argument or under sensitivity.outputs")
     times = np.zeros(1)
-    if model.inputs.series or not isinstance(model, SedimentModel):
+    if model.inputs.series or model.case.has_box or not isinstance(model, SedimentModel):
         steps = np.ceil(np.linspace(0, model.duration, _TIMES + 1)[1:] / model.step - 1e-9)
         times = np.unique(np.minimum(steps * model.step, model.duration))
     column = model.columns.active[0] if settings.column is None else settings.column

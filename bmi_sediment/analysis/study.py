@@ -21,13 +21,13 @@ from bmi_sediment.model.source import absolute_tables
 from bmi_sediment.running.cluster import Cluster
 
 Progress = Callable[[int], None]  # told the number of runs so far
-Kind = TypeVar("Kind", bound="Settings")
+Kind = TypeVar("Kind", bound=Section)
 
 
 def open_base(config: Config) -> Model:
     model = build_layered(read_case(config))
     if model.config.water_column is not None:
-        raise InputError("water_column: an analysis runs the bed alone; give its bottom_water instead")
+        raise InputError("water_column: an analysis cannot run one; give a `box` or `bottom_water` instead")
     if model.case.restart_file:
         raise InputError("initial: a restart file holds the state of other parameters; use 'initial: steady'")
     return model

@@ -1,14 +1,27 @@
 """Choose the model that a case asks for, as the commands do in place of a host."""
 
+from bmi_sediment.errors import InputError
 from bmi_sediment.model.base import Model
 from bmi_sediment.model.case import Case
-from bmi_sediment.sediment.modules import build_module
+from bmi_sediment.sediment.modules import build_module, require_layers
+from bmi_sediment.water.box import BoxedSediment
 
 
 def build_model(case: Case) -> Model:
     """Not yet started."""
+    if case.has_box:
+        return _build_box(case)
     if not case.is_soil:
         return build_module(case)
     from bmi_sediment.soil.model import SoilModel  # slow to import
 
     return SoilModel(case)
+
+
+def _build_box(case: Case) -> Model:
+    if case.is_soil:
+        raise InputError("box: a box of water needs a sediment beneath it, not a soil")
+    if case.has_water:
+        raise InputError("give either a box or a water_column above the bed, not both")
+    require_layers(case, "a box")
+    return BoxedSediment(case)

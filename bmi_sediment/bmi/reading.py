@@ -25,7 +25,10 @@ def read_case(config: Config, *, is_soil: bool | None = None, to_run: bool = Fal
     if isinstance(config, Case):
         return config
     # Some frameworks must pass a component a file, even for the defaults.
-    source = read_source(config, may_be_empty=is_soil is not None)
+    return case_of(read_source(config, may_be_empty=is_soil is not None), is_soil, to_run)
+
+
+def case_of(source: Source, is_soil: bool | None = None, to_run: bool = False) -> Case:
     with Mistakes() as mistakes:
         typed = valid_part(_keys_of(source, is_soil), source.data, source.origin, mistakes)
         clock = grid = None

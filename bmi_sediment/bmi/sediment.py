@@ -20,6 +20,6 @@ class SedimentBmi(ModelBmi):
     _name = "bmi-sediment"
 
     def _build(self, case: Case) -> Model:
-        from bmi_sediment.sediment.modules import build_module
+        from bmi_sediment.bmi.components import build_model
 
-        return build_module(case)
+        return build_model(case)

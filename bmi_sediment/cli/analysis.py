@@ -1,4 +1,4 @@
-"""`calibrate` and `sensitivity`."""
+"""`calibrate`, `sensitivity` and `forecast`."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -49,6 +49,10 @@ def calibrate(
     ] = None,
     parameter: Parameters = None,
     starts: Annotated[int | None, typer.Option(help="Searches from different points. By default 4.")] = None,
+    members: Annotated[
+        int | None,
+        typer.Option(help="Also draw this many parameter sets that agree with the data, for forecast."),
+    ] = None,
     seed: Seed = None,
     out: Annotated[
         Path | None, typer.Option(help="The new config. By default CONFIG-calibrated.yaml.")
@@ -68,6 +72,7 @@ def calibrate(
             observations or None,
             _chosen(parameter),
             starts=starts,
+            members=members,
             seed=seed,
             progress=progress,
             workers=workers,
@@ -129,6 +134,42 @@ def sensitivity(
             console.print(output + ("" if unit == "1" else f" ({unit})"), style="bold")
             _print_table(rows.drop(columns=["output", "unit"], errors="ignore").head(_MOST_ROWS))
     console.print(f"Ranked {table['parameter'].nunique()} parameters in {result.runs:,} runs.")
+    _report(result.warnings, result.save(out, overwrite=overwrite))
+
+
+@app.command()
+def forecast(
+    config: Config,
+    members: Annotated[
+        Path | None, typer.Option(help="The members that calibrate drew, in place of forecast.members.")
+    ] = None,
+    variable: Annotated[
+        list[str] | None, typer.Option(help="An output, such as phosphate_flux. Repeat it for more.")
+    ] = None,
+    out: Annotated[Path | None, typer.Option(help="The table. By default CONFIG-forecast.csv.")] = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Run an ensemble through the config's scenarios, and write medians and bands."""
+    from bmi_sediment.analysis import forecasts
+
+    out = out or config.with_name(f"{config.stem}-forecast.csv")
+    if members and members.resolve() in {each.resolve() for each in forecasts.forecast_files(out)}:
+        raise InputError(f"{shown(members)} holds the members; choose another name with --out")
+    require_writable(forecasts.forecast_files(out), overwrite)
+    with messages.status("Starting") as status:
+        result = forecasts.forecast(
+            config,
+            members,
+            variables=variable or None,
+            progress=lambda name: status.update(Text(f"Running {name}")),
+        )
+    console.print(
+        f"Means from day {result.start:g} on: the median of {result.members} members, "
+        f"and the range that holds {result.band:g}% of them."
+    )
+    for (name, unit), rows in result.summary.groupby(["variable", "unit"], sort=False):
+        console.print(f"{name} ({unit})", style="bold")
+        _print_table(rows.drop(columns=["variable", "unit"]))
     _report(result.warnings, result.save(out, overwrite=overwrite))
 
 

@@ -114,9 +114,9 @@ def _tables(simulation: "Simulation", only_water: bool, patterns: bool) -> Itera
 
 
 def _words(network: "Network", is_water: bool) -> list[_Word]:
-    from bmi_sediment.coupling.pelagic import bmi_word
     from bmi_sediment.network.network import bmi_spelling
     from bmi_sediment.sediment.inputs import deposit_bmi_name
+    from bmi_sediment.water.chemistry import bmi_word
 
     words = []
     for name, species in network.species.items():

@@ -21,6 +21,7 @@ from bmi_sediment.io.yaml_files import unknown_name
 from bmi_sediment.model.clock import SLACK
 from bmi_sediment.sediment.currents import ACCRETION, STRESS
 from bmi_sediment.sediment.model import SedimentModel
+from bmi_sediment.sediment.modules import refuse_box
 from bmi_sediment.sediment.outside import OutsideModel
 
 _IN_TRANSIT, _WAITED, _RISEN = "exchange_transit_", "exchange_waited", "exchange_risen"  # in restart files
@@ -48,6 +49,7 @@ class BedExchange:
         self.sediment = SedimentBmi()
         self.sediment.initialize(config)
         self._bed = bed = self.sediment.model
+        refuse_box(bed.case, "BedExchange")
         self._cells = BottomCells(bed.columns, axis, bottom)
         self._inputs = {each.key: each.variable.name for each in bed.inputs.declared}
         self._upward, self._eroded = upward_fluxes(bed), erosion_fluxes(bed)

@@ -8,7 +8,6 @@ import numpy as np
 
 from bmi_sediment.coupling.mapping import HostMapping
 from bmi_sediment.model.variables import Variable
-from bmi_sediment.network.network import bmi_spelling
 
 
 class Surroundings(NamedTuple):
@@ -66,11 +65,3 @@ class Pelagic(ABC):
 
         Returns, for each of `gains`, what each total gained, in mmol m-2.
         """
-
-
-def bmi_word(substance: str) -> str:
-    """A substance as BMI names spell it: organic_carbon is carbon~organic."""
-    kind, _, rest = substance.partition("_")
-    if rest and kind in ("organic", "inorganic", "elemental", "adsorbed", "crystalline"):
-        substance = f"{rest}~{kind}"
-    return bmi_spelling(substance)

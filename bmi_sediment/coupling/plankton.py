@@ -1,69 +1,46 @@
 """The built-in biogeochemistry: a network like the sediment's, solved in each layer by the same solver."""
 
 from collections.abc import Mapping
-from functools import cache
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from bmi_sediment.coupling import physics
 from bmi_sediment.coupling.mapping import HostMapping
-from bmi_sediment.coupling.pelagic import Pelagic, Profile, Surroundings, Water, bmi_word
+from bmi_sediment.coupling.pelagic import Pelagic, Profile, Surroundings, Water
 from bmi_sediment.errors import Mistakes, SolverError
 from bmi_sediment.io.frame import Frame
-from bmi_sediment.io.units import Substance, quantity
+from bmi_sediment.io.units import quantity
 from bmi_sediment.model.variables import Variable
 from bmi_sediment.network.chemistry import ALKALINITY
-from bmi_sediment.network.laws import Term, base_units
-from bmi_sediment.network.network import CONCENTRATION, Network, Species
+from bmi_sediment.network.network import CONCENTRATION, Species
 from bmi_sediment.network.parameters import parameter_values
-from bmi_sediment.network.schema import Follows, read_spec
+from bmi_sediment.network.schema import Follows
 from bmi_sediment.solver.batch import Batch
 from bmi_sediment.solver.expression import ONE
-from bmi_sediment.solver.problem import STEP, Problem, Rate, Unknown, carried, forcing, tally
-
-_GAS = "dinitrogen"
-_PLANKTON = ("phytoplankton", "zooplankton")  # solved for as formula units, and shown as carbon
-# Of the bed's solids. Crystalline iron, opal and carbonates are not in the water, and leave with the grains.
-_EROSION = {
-    **{
-        f"organic_{each}": {f"labile_{each}": 1.0, f"refractory_{each}": 1.0}
-        for each in ("carbon", "nitrogen", "phosphorus")
-    },
-    **{
-        name: {name: 1.0}
-        for name in ("inert_carbon", "inert_nitrogen", "inert_phosphorus", "manganese_oxide")
-    },
-    **{name: {name: 1.0} for name in ("iron_hydroxide", "iron_sulfide", "pyrite", "elemental_sulfur")},
-    **{name: {f"adsorbed_{name}": 1.0} for name in ("ammonium", "phosphate", "iron")},
-    ALKALINITY: {"adsorbed_iron": 2.0},
-}
-
-
-@cache
-def plankton_network(bed_erodes: bool = False) -> Network:
-    surroundings = {
-        "light": Term(forcing("light"), base_units("W m-2")[1]),
-        "temperature": Term(forcing("temperature")),
-    }
-    file = "suspended.yaml" if bed_erodes else "plankton.yaml"
-    return Network("plankton", read_spec(file, Path(__file__).parent, {}, None), surroundings)
+from bmi_sediment.solver.problem import STEP, Problem, Rate, Unknown, carried, tally
+from bmi_sediment.water.chemistry import (
+    EROSION,
+    GAS,
+    bmi_word,
+    plankton_network,
+    shown_meaning,
+    shown_per_mole,
+    shown_substance,
+)
 
 
 def profile_variable(substance: str) -> Variable:
     """A substance in the water. One that the built-in network knows can be given by mass."""
     species = plankton_network(bed_erodes=True).species.get(substance)
-    meaning = species.spec.meaning if species else substance.replace("_", " ")
-    is_plankton = substance in _PLANKTON
     return Variable(
         f"sea_water_{bmi_word(substance)}__mole_concentration",
         substance,
         CONCENTRATION,
-        f"{meaning}{' carbon' if is_plankton else ''} in the water",
+        f"{shown_meaning(species) if species else substance.replace('_', ' ')} in the water",
         by_layer=True,
         standard_name=species.spec.standard_name if species else None,
-        substance=Substance({"C": 1}, "C") if is_plankton else species.substance() if species else None,
+        substance=shown_substance(species) if species else None,
     )
 
 
@@ -82,14 +59,13 @@ class Plankton(Pelagic):
             self._parameters = parameter_values(network, overrides, frame, mistakes)
         held = {name: species for name, species in network.species.items() if species.stays}
         self.profiles = {
-            name: Profile(profile_variable(name), species.formula.atoms["C"] if name in _PLANKTON else 1.0)
-            for name, species in held.items()
+            name: Profile(profile_variable(name), shown_per_mole(species)) for name, species in held.items()
         }
         solutes = {name: {name: 1.0} for name in network.solutes}
         speeds = {name: self._parameters.get(f"{name}_sinking") for name in held}
         settling = {name: {name: 1.0} for name, speed in speeds.items() if speed is not None}
         self.mapping = HostMapping(
-            solutes, solutes, settling, {}, network.budgets(), erosion=_EROSION if bed_erodes else {}
+            solutes, solutes, settling, {}, network.budgets(), erosion=EROSION if bed_erodes else {}
         )
         self.lowest = np.array([-np.inf if name == ALKALINITY else 0.0 for name in held])
         self.open_sea = np.array([self._default(species, salinity) for species in held.values()])
@@ -100,7 +76,7 @@ class Plankton(Pelagic):
             [self.profiles[name].factor * (name in ("phytoplankton", "organic_carbon")) for name in held]
         )
         self._oxygen = list(held).index("oxygen")
-        escaping = {"air": network.species["oxygen"].formula, "reactions": network.species[_GAS].formula}
+        escaping = {"air": network.species["oxygen"].formula, "reactions": network.species[GAS].formula}
         self.gains = {kind: tuple(formula.content) for kind, formula in escaping.items()}
         self._in_oxygen, self._in_gas = (
             np.array([formula.content.get(total, 0.0) for total in self.mapping.totals])
@@ -112,7 +88,7 @@ class Plankton(Pelagic):
                 for name, profile in self.profiles.items()
             ],
             [Rate(each.rate, each.coefficients) for each in network.reactions],
-            {_GAS: carried(_GAS) + STEP * tally(_GAS)},
+            {GAS: carried(GAS) + STEP * tally(GAS)},
         )
         # Reactions are local, so to the solver each layer is a column of its own.
         self._batch = Batch(problem, 1, layers)
@@ -141,7 +117,7 @@ class Plankton(Pelagic):
             )
         values[...] = batch.draft.layers.get()[:, 0]
         water.attenuation = self._shading @ values
-        gas = batch.draft.columns.get(_GAS).sum() * self._thickness
+        gas = batch.draft.columns.get(GAS).sum() * self._thickness
         return [self._aerate(values, surroundings, step) * self._in_oxygen, -gas * self._in_gas]
 
     def _aerate(self, values: np.ndarray, surroundings: Surroundings, step: float) -> float:

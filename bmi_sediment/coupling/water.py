@@ -10,8 +10,8 @@ import numpy as np
 from bmi_sediment.coupling import physics
 from bmi_sediment.coupling.acidity import BOTTOM_PH, ph_of
 from bmi_sediment.coupling.bed_face import BedFace
-from bmi_sediment.coupling.pelagic import Pelagic, Surroundings, Water, bmi_word
-from bmi_sediment.coupling.plankton import Plankton, plankton_network
+from bmi_sediment.coupling.pelagic import Pelagic, Surroundings, Water
+from bmi_sediment.coupling.plankton import Plankton
 from bmi_sediment.coupling.waves import bed_stress
 from bmi_sediment.coupling.weather import WEATHER
 from bmi_sediment.errors import InputError, Mistakes
@@ -28,6 +28,7 @@ from bmi_sediment.network.network import CONCENTRATION
 from bmi_sediment.sediment.currents import STRESS
 from bmi_sediment.sediment.inputs import PHYSICAL_INPUTS
 from bmi_sediment.sediment.modules import may_erode
+from bmi_sediment.water.chemistry import bmi_word, plankton_network
 
 # The ways in which a total changes: the end of its BMI name, and its meaning.
 GAINS = {

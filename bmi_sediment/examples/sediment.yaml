@@ -17,6 +17,7 @@ time:
   start: 2025-01-01        # the date of time 0; series with dates need it
   calendar: standard       # or another CF calendar, such as noleap
   dated: false             # true: BMI gives its time unit as "seconds since START"
+  steady_mean: 0           # such as 365 d: the steady start is that under this period's mean inputs
   from_zero: false         # true: take the state from a restart file, but not its clock
 
 initial: steady            # steady state under the inputs at time 0, or the path of a restart file
@@ -35,15 +36,25 @@ bottom_water:
   iron: 0
   inorganic_carbon: 2.1 mM
   alkalinity: 2.3 mM
+  silicate: 10 uM
+  # calcium: 9.6 mM        # follows salinity unless given
+  # shear_stress: 0.05 Pa  # once given, it sets the boundary layer
   # thickness: 1 m         # of the host's bottom cell, 0 when dry; by default an endless reservoir
 
 deposition:
   organic_carbon: {mean: 30 mmol m-2 d-1, amplitude: 12 mmol m-2 d-1, period: 365 d, peak: 150 d}
   # organic_nitrogen: 3.7 mmol m-2 d-1      # these two follow carbon unless given
   # organic_phosphorus: 0.32 mmol m-2 d-1
-  # manganese_oxide: 0.1 mmol m-2 d-1       # these three follow burial unless given
+  # manganese_oxide: 0.1 mmol m-2 d-1       # these five follow burial unless given
   # iron_hydroxide: 0.3 mmol m-2 d-1
   # crystalline_iron: 1.2 mmol m-2 d-1
+  # calcite: 3.5 mmol m-2 d-1
+  # aragonite: 0.7 mmol m-2 d-1
+  # opal: 3 mmol m-2 d-1                    # follows carbon unless given
+  accretion: 0             # a rise of the bed on top of burial, such as a flood's; negative is erosion
+  inert_carbon: 0          # old organic matter, on top of organic_carbon
+  inert_nitrogen: 0
+  inert_phosphorus: 0
   iron_sulfide: 0
   pyrite: 0
   elemental_sulfur: 0

@@ -12,7 +12,7 @@ from bmi_sediment.io.frame import Frame
 from bmi_sediment.io.paths import config_path
 from bmi_sediment.io.yaml_files import validated
 from bmi_sediment.model.columns import Columns
-from bmi_sediment.model.config import ModelConfig, OutputConfig, WaterConfig
+from bmi_sediment.model.config import BoxConfig, ModelConfig, OutputConfig, WaterConfig
 from bmi_sediment.model.source import Source
 from bmi_sediment.network.parameters import Varied
 
@@ -56,6 +56,19 @@ class Case:
     def water(self) -> WaterConfig:
         return validated(WaterConfig, self.config.water_column or {}, f"{self.origin}: water_column")
 
+    @property
+    def has_box(self) -> bool:
+        return "box" in self.config.model_fields_set
+
+    @cached_property
+    def box(self) -> BoxConfig:
+        return validated(BoxConfig, self.config.box or {}, f"{self.origin}: box")
+
+    @property
+    def input_sections(self) -> dict[str, dict[str, Any]]:
+        """The entries that give the model's inputs, by section."""
+        return self.config.input_sections | (self.box.input_sections if self.has_box else {})
+
     @cached_property
     def output(self) -> OutputConfig:
         return validated(OutputConfig, self.config.output, f"{self.origin}: output")
@@ -81,7 +94,9 @@ class Case:
         )
 
     def varied_in(self, section: str) -> dict[str, Varied]:
-        return {key.split(".")[1]: each for key, each in self.varied.items() if key.startswith(f"{section}.")}
+        return {
+            key.rpartition(".")[2]: each for key, each in self.varied.items() if key.startswith(f"{section}.")
+        }
 
     def with_config(self, **keys: Any) -> "Case":
         """With other values, already of the right types, for some top-level keys."""

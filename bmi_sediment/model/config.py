@@ -34,6 +34,7 @@ class TimeConfig(Section):
     start: Date | None = None  # the date of time 0
     calendar: str = "standard"
     dated: bool = False  # BMI's time unit is "seconds since START"
+    steady_mean: Any = 0  # a steady start is that under the mean inputs of this first period
     from_zero: bool = False  # take only the state from a restart file, not its clock and inputs
 
 
@@ -46,10 +47,12 @@ class ModelConfig(Section):
     parameters: Entries = {}
     initial: str | Path | dict[str, Any] = "steady"
     expose: Entries = {}
+    box: Entries | None = None
     # A component ignores these, so they get their types only where they are used.
     output: Entries = {}
     water_column: Entries | None = None
     calibration: Entries = {}
+    forecast: Entries = {}
     sensitivity: Entries = {}
 
     @property
@@ -73,6 +76,24 @@ class OutputConfig(Section):
     interval: Any = None
     variables: Annotated[list[str] | None, _ONE_IS_A_LIST, Field(min_length=1)] = None
     checkpoint: Any = None
+
+
+class BoxConfig(Section):
+    height: Any = None
+    exchange: Any = None
+    overturn: Any = None
+    light: Any = None
+    above: Entries = {}
+    held: Entries = {}
+    load: Entries = {}
+    initial: Entries = {}
+    parameters: Entries = {}
+
+    @property
+    def input_sections(self) -> dict[str, dict[str, Any]]:
+        physical = {key: getattr(self, key) for key in ("height", "exchange", "overturn", "light")}
+        given = {key: spec for key, spec in physical.items() if spec is not None}
+        return {"box": given, "box.above": self.above, "box.held": self.held, "box.load": self.load}
 
 
 class WaterConfig(Section):

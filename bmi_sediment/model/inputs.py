@@ -8,7 +8,7 @@ import numpy as np
 from bmi_sediment.errors import InputError, Mistakes, doubt
 from bmi_sediment.io.frame import Frame, name_column
 from bmi_sediment.io.quantities import resolve
-from bmi_sediment.io.quantities.fields import Field
+from bmi_sediment.io.quantities.fields import Adjusted, Field
 from bmi_sediment.io.yaml_files import unknown_name
 from bmi_sediment.model.columns import Columns
 from bmi_sediment.model.variables import Input
@@ -91,6 +91,23 @@ class Inputs:
         self._columns.spread(self._seen, self.whole)
         self.declared, self._followers, self._followed = other.declared, other._followers, None
         self._refresh()
+
+    def adjust(self, name: str, factor: float, addend: float | np.ndarray) -> None:
+        """From now on multiply an input and add to it, wherever its values come from."""
+        row = self.rows[name]
+        values = self._refresh()[row] * factor + addend
+        if row in self.series:
+            self.series[row] = Adjusted(self.series[row], factor, addend)
+        if row in self._followers:
+            leader, ratio, base = self._followers[row]
+            self._followers[row] = (
+                leader,
+                ratio * factor,
+                (0 if base is None else base) * factor + np.asarray(addend),
+            )
+        # Both copies change, so that this does not count as a host's value.
+        self._seen[row] = values
+        self._columns.spread(values, self.whole[row])
 
     def stored(self) -> dict[str, np.ndarray]:
         return {"inputs": self._refresh().copy(), "inputs_held": self.held.astype(np.int8)}

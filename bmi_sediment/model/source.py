@@ -62,13 +62,20 @@ class Source:
 
         return replace(self, data=_with_data_as(self.data, stored)), files
 
-    def with_sections(self, sections: Mapping[str, Any]) -> "Source":
-        """The entries of a mapping join those that are there. Anything else replaces its section."""
-        joined = {
-            name: {**(self.data.get(name) or {}), **new} if isinstance(new, Mapping) else new
-            for name, new in sections.items()
-        }
-        return replace(self, data=self.data | joined)
+    def with_keys(self, values: Mapping[str, Any]) -> "Source":
+        """With these values, by dotted keys such as box.held.oxygen. None removes a key."""
+        data = dict(self.data)
+        for key, value in values.items():
+            *sections, name = key.split(".")
+            entries = data
+            for section in sections:
+                entries[section] = dict(entries.get(section) or {})
+                entries = entries[section]
+            if value is None:
+                entries.pop(name, None)
+            else:
+                entries[name] = value
+        return replace(self, data=data)
 
     def portable(self) -> "Source":
         """With the paths of its inputs absolute, so that it runs from any folder."""
@@ -82,6 +89,8 @@ class Source:
         for key in ("calibration", "sensitivity"):
             if tables := (data.get(key) or {}).get("observations"):
                 data[key] = data[key] | {"observations": absolute_tables(tables, self.folder)}
+        if isinstance(members := (data.get("forecast") or {}).get("members"), str):
+            data["forecast"] = data["forecast"] | {"members": str(config_path(members, self.folder))}
         return replace(self, data=data)
 
 

@@ -13,7 +13,7 @@ from bmi_sediment.native.kernels import builds
 from bmi_sediment.native.library import LIBRARY, find_compiler, link
 from bmi_sediment.native.varied import varies
 from bmi_sediment.sediment.model import WATER_DEPTH, SedimentModel
-from bmi_sediment.sediment.modules import require_layers
+from bmi_sediment.sediment.modules import refuse_box, require_layers
 
 _COPIED = (
     "bmi_sediment.f90",
@@ -39,6 +39,7 @@ def export(
     if case.is_soil:
         raise InputError(f"{case.origin} is a soil model, and only sediment models can be exported")
     require_layers(case, "export")
+    refuse_box(case, "an exported bed")
     compiler = find_compiler()
     model = SedimentModel(case)
     position = position_of(model, cell)

@@ -72,10 +72,10 @@ class SedimentModel(ReactiveModel):
         batch.constants.layers.update(constants)
 
     def start(self, inputs: np.ndarray | None = None) -> None:
-        """From a restart file, or under these inputs, which are by default those of time 0."""
+        """From a restart file, or under these inputs, which are by default the starting ones."""
         if self.case.restart_file:
             self.load(self.case.restart_file)
-        elif (unsettled := self.begin(self.inputs.during(0.0, 0.0) if inputs is None else inputs)).any():
+        elif (unsettled := self.begin(self.starting_inputs() if inputs is None else inputs)).any():
             raise SolverError(
                 f"no steady state was found for {self.frame.column_name(int(unsettled.argmax()))}. There "
                 "is none if something settles that is neither buried nor used up, or if a rate law divides "
@@ -83,6 +83,15 @@ class SedimentModel(ReactiveModel):
                 "concentrations under 'initial'"
             )
         self.weigh_solids()
+
+    def starting_inputs(self) -> np.ndarray:
+        """Those of time 0, or their means over the config's `time.steady_mean`."""
+        period = quantity(self.config.time.steady_mean, "s", "time.steady_mean")
+        if period < 0:
+            raise InputError(f"time.steady_mean: must not be negative, but is {self.config.time.steady_mean}")
+        inputs = self.inputs.during(0.0, period).copy()
+        self.inputs.show(0.0, 0.0)
+        return inputs
 
     def advance(self, until: float) -> None:
         before = self.time
@@ -177,7 +186,7 @@ class SedimentModel(ReactiveModel):
 
     def _stored(self) -> dict[str, np.ndarray]:
         batch = self.batch
-        forcing = np.zeros((len(self.inputs.declared), batch.column_count))
+        forcing = np.zeros((len(self.bed_inputs), batch.column_count))
         forcing[self._forcing_rows] = batch.forcing.columns.get()
         return {
             **super()._stored(),

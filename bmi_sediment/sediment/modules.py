@@ -37,6 +37,11 @@ def require_layers(case: Case, purpose: str) -> None:
         raise InputError(f"model: {purpose} needs a layered model, and {name} is not one")
 
 
+def refuse_box(case: Case, purpose: str) -> None:
+    if case.has_box:
+        raise InputError(f"box: {purpose} takes its water from the host; remove the box from the config")
+
+
 def may_erode(case: Case) -> bool:
     """Whether the config gives the bed a way to lose solids through its surface."""
     choice, config = case.config.model, case.config

@@ -65,8 +65,11 @@ def test_the_default_example_shows_every_key():
     config = load_yaml(FOLDER / "sediment.yaml")
     assert SedimentConfig.model_fields.keys() - config.keys() == {
         "water_column",
+        "box",
+        "expose",
         "calibration",
         "sensitivity",
+        "forecast",
     }
     assert config["time"].keys() == TimeConfig.model_fields.keys()
     assert config["output"].keys() == OutputConfig.model_fields.keys()

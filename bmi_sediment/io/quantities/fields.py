@@ -47,6 +47,22 @@ class Constant(Field):
         return self._values
 
 
+class Adjusted(Field):
+    """Another field times a factor, plus an addend."""
+
+    def __init__(self, field: Field, factor: float, addend: float | np.ndarray) -> None:
+        self._field, self._factor, self._addend = field, factor, addend
+
+    def mean(self, t0_s: float, t1_s: float) -> np.ndarray:
+        return self._field.mean(t0_s, t1_s) * self._factor + self._addend
+
+    def close(self) -> None:
+        self._field.close()
+
+    def knots(self, t0_s: float, t1_s: float) -> np.ndarray:
+        return self._field.knots(t0_s, t1_s)
+
+
 class Cycle(Field):
     """A cosine that is highest at `peak_s`."""
 

@@ -1,0 +1,103 @@
+"""A scenario: changes to a config that take over from its own run at some time."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bmi_sediment.analysis.ensemble import Members, Model, Run, build_layered, is_soil_key
+from bmi_sediment.analysis.factors import key_of, look_up
+from bmi_sediment.bmi.reading import case_of
+from bmi_sediment.errors import InputError
+from bmi_sediment.io.units import scale_and_offset, split_quantity
+from bmi_sediment.model.case import Case
+from bmi_sediment.model.config import Entries, Section
+from bmi_sediment.network.parameters import Varied
+
+
+class Scenario(Section):
+    """Each part is by dotted key, such as deposition.organic_carbon, or by the name of a parameter."""
+
+    set: Entries = {}  # in place of the config's value and the members'; null removes the key
+    scale: dict[str, float] = {}
+    add: Entries = {}
+
+
+class ScenarioRun(Run):
+    """Follows the config until `start` (s), and the scenario after it. Fluxes are means between probes."""
+
+    def __init__(
+        self, case: Case, members: Members, probes: pd.DataFrame, scenario: Scenario, start: float
+    ) -> None:
+        super().__init__(case, members, probes)
+        self._scenario, self._start_time = scenario, start
+        self._replaced = {key_of(name): spec for name, spec in scenario.set.items()}
+        for key in self._replaced:
+            _require_changeable(case, key)
+        self._changed_case = case_of(case.source.with_keys(self._replaced))
+        self._changed(build_layered(case).case)  # any mistake shows before the first run
+
+    def advance(self, model: Model, time: float, has_means: bool) -> Model:
+        # The start is the time of a probe, so no mean spans it.
+        if model.time == self._start_time < time and self._scenario != Scenario():
+            before, model = model, self._changed(model.case)
+            model.resume(before.snapshot(), None)
+            model.time = before.time
+            before.close()
+        model.advance(time)
+        return model
+
+    def _changed(self, of_members: Case) -> Model:
+        """A model of the same members under the scenario, not yet started."""
+        varied = {key: each for key, each in of_members.varied.items() if key not in self._replaced}
+        case = (
+            self._changed_case
+            if of_members.picked is None
+            else self._changed_case.members(of_members.picked, varied)
+        )
+        if case.is_soil:  # its members may have their own
+            case = case.with_config(soil=of_members.config.soil)  # type: ignore[attr-defined]
+        model = build_layered(case)
+        inputs = {each.key: each.variable for each in model.inputs.declared}
+        changes = {name: self._change(name) for name in {*self._scenario.scale, *self._scenario.add}}
+        if parameters := changes.keys() - inputs.keys():
+            for name in parameters:
+                values, unit, _, substance = look_up(model, name)
+                factor, addend = changes[name]
+                values = np.broadcast_to(values, model.columns.active.size) * factor
+                varied[key_of(name)] = Varied(values + _difference(addend, unit, name, substance), unit)
+            model = build_layered(case.members(model.frame.active, varied))
+        for key in changes.keys() & inputs.keys():
+            variable, (factor, addend) = inputs[key], changes[key]
+            model.inputs.adjust(
+                variable.name, factor, _difference(addend, variable.unit, key, variable.substance)
+            )
+        model.inputs.during(self._start_time, self._start_time)  # checks their ranges
+        if case.is_soil:
+            model.start()
+        return model
+
+    def _change(self, name: str) -> tuple[float, Any]:
+        if is_soil_key(name):
+            raise InputError(f"{name}: a scenario cannot change the soil itself")
+        factor = self._scenario.scale.get(name, 1.0)
+        if not 0 <= factor < np.inf:
+            raise InputError(f"scale: {name} needs a factor of 0 or more, not {factor:g}")
+        return factor, self._scenario.add.get(name, 0)
+
+
+def _difference(spec: object, unit: str, name: str, substance: Any) -> Any:
+    """In the unit. It takes no offset, so 2 K and 2 degC are the same."""
+    value, given_unit = split_quantity(spec, unit, f"add: {name}")
+    try:
+        return value * scale_and_offset(given_unit, unit, substance)[0]
+    except InputError as error:
+        raise InputError(f"add: {name}: {error}") from None
+
+
+def _require_changeable(case: Case, key: str) -> None:
+    sections: Mapping[str, Any] = case.input_sections
+    known = ["parameters", *sections, *(["box.parameters"] if case.has_box else [])]
+    if key.rpartition(".")[0] not in known or key in known:
+        raise InputError(f"set: a scenario cannot change {key}, but only an entry of {', '.join(known)}")

@@ -1,0 +1,1 @@
+"""The chemistry of the water above the bed, and a well-mixed box of it."""

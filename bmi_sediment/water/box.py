@@ -1,0 +1,292 @@
+"""A bed with a well-mixed box of water above each column: a hypolimnion, or an incubation chamber."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bmi_sediment.errors import InputError, Mistakes, SolverError
+from bmi_sediment.io.netcdf.restart import Restart
+from bmi_sediment.io.quantities import resolve
+from bmi_sediment.model.case import Case
+from bmi_sediment.model.variables import Input
+from bmi_sediment.network.chemistry import ALKALINITY
+from bmi_sediment.network.network import CONCENTRATION
+from bmi_sediment.network.parameters import parameter_values
+from bmi_sediment.sediment.model import SedimentModel
+from bmi_sediment.sediment.outputs import erosion_flux, upward_flux
+from bmi_sediment.water import box_inputs as keys
+from bmi_sediment.water.box_outputs import ESCAPE, FROM_ABOVE, HOLDING, KINDS, SETTLING, declare_box_outputs
+from bmi_sediment.water.chemistry import EROSION, plankton_network, shown_per_mole, shown_substance
+from bmi_sediment.water.reactor import Reactor
+
+_DAMPING_DIFFERENCE = 0.1  # degC; water above that is warmer by much more than this shuts the overturn off
+
+
+class BoxedSediment(SedimentModel):
+    """A step is: a change of height, settling, the bed, and then the water's reactions and renewal.
+
+    The box's arrays have a row for each of `box_species`. The budgets are those of bed and box together.
+    """
+
+    optional_sections = ("box", "bottom_water")
+    # After the steps that are not yet committed: water, height and last release; and sums in mmol m-2.
+    _draft: tuple[np.ndarray, np.ndarray, np.ndarray] | None
+    _bed_sums: np.ndarray
+    _box_sums: np.ndarray
+
+    def __init__(self, case: Case) -> None:
+        super().__init__(case)
+        rows, columns = len(self.box_species), self.columns.active.size
+        self.water, self.height = np.zeros((rows, columns)), np.ones(columns)  # mmol m-3 and m
+        self.box_means = np.zeros((KINDS, rows, columns))  # mmol m-2 s-1
+        self._last_release = np.zeros((rows, columns))  # mmol m-2 s-1, from the bed in the last step
+        self._link_to_inputs()
+        self._link_to_bed()
+        self._discard_draft()
+        declare_box_outputs(self)
+
+    def declare_inputs(self, declared: Sequence[Input], sections: Mapping[str, Mapping[str, Any]]) -> None:
+        config, self.box_network = self.case.box, plankton_network(self.can_erode)
+        own = {name: each for name, each in self.box_network.species.items() if each.stays}
+        self.box_species = own | self.network.solutes
+        with Mistakes() as mistakes:
+            with mistakes.noted(prefix="box: "), Mistakes() as of_parameters:
+                varied = self.case.varied_in("box.parameters")
+                self.box_parameters = parameter_values(
+                    self.box_network, config.parameters, self.frame, of_parameters, varied
+                )
+            _check_fit(self, mistakes)
+            inputs = keys.box_inputs(declared, self.box_species, config, mistakes)
+            known = {each.key for each in inputs}
+            # What does not belong in a section has had a message that says where it does belong.
+            sections = {
+                section: {
+                    name: spec
+                    for name, spec in entries.items()
+                    if f"{section}.{name}" in known or not self._is_misplaced(section, name)
+                }
+                for section, entries in self.case.input_sections.items()
+            }
+            super().declare_inputs(inputs, sections)
+
+    def _is_misplaced(self, section: str, name: str) -> bool:
+        if section == "bottom_water":
+            return name in self.box_species or name == "thickness"
+        return section in ("box", "box.held", "box.load")
+
+    def _link_to_inputs(self) -> None:
+        self._row_of = {each.key: row for row, each in enumerate(self.inputs.declared)}
+        names = list(self.box_species)
+        self._shown = np.array([[shown_per_mole(each)] for each in self.box_species.values()])
+        self._above_rows = np.array([self._row_of[f"box.above.{name}"] for name in names])
+        self._held, self._loaded = (
+            _pairs(names, {name: self._row_of[f"box.{kind}.{name}"] for name in getattr(self.case.box, kind)})
+            for kind in ("held", "load")
+        )
+        self._lowest = np.array([[-np.inf if name == ALKALINITY else 0.0] for name in names])
+
+    def _link_to_bed(self) -> None:
+        names, network, sums = list(self.box_species), self.network, list(self.problem.carried)
+        self.particles = [
+            name for name in network.spec.deposition if f"{name}_sinking" in self.box_parameters
+        ]
+        self._seen = _pairs(names, {name: self._row_of[f"box.above.{name}"] for name in network.solutes})
+        self._settling = _pairs(names, {name: self._row_of[f"deposition.{name}"] for name in self.particles})
+        speeds = [self.box_parameters[f"{name}_sinking"] for name in self.particles]
+        self._sinking = np.array([np.broadcast_to(each, self.height.shape) for each in speeds]).reshape(
+            -1, self.height.size
+        )
+        self._released = _pairs(names, {name: sums.index(f"upward.{name}") for name in network.solutes})
+        self._eroded = [
+            (names.index(name), sums.index(f"eroded.{solid}"), moles)
+            for name, solids in (EROSION.items() if self.can_erode else ())
+            for solid, moles in solids.items()
+            if solid in network.solids
+        ]
+        self.taken_by_box = {upward_flux(each).name for each in network.solutes.values()} | {
+            erosion_flux(network, sums[row].removeprefix("eroded.")).name for _, row, _ in self._eroded
+        }
+
+    @cached_property
+    def _reactor(self) -> Reactor:
+        names, held = list(self.box_species), self.case.box.held
+        return Reactor(self.box_network, names, held, self.box_parameters, self.height.size)
+
+    def _fill_box(self, inputs: np.ndarray) -> None:
+        """With its initial values, or else the held ones, or else the water above."""
+        self.height = inputs[self._row_of[keys.HEIGHT]].copy()
+        self.water = inputs[self._above_rows] / self._shown
+        self._hold(self.water, inputs)
+        for row, (name, species) in enumerate(self.box_species.items()):
+            if name in self.case.box.initial:
+                key = f"box.initial.{name}"
+                field = resolve(
+                    self.case.box.initial[name], CONCENTRATION, key, self.frame, shown_substance(species)
+                )
+                if not field.constant or (field.at(0.0) < 0).any():
+                    raise InputError(f"{key}: must not be negative, and cannot vary in time")
+                self.water[row] = field.at(0.0) / self._shown[row]
+
+    def _hold(self, water: np.ndarray, inputs: np.ndarray) -> None:
+        rows, given = self._held
+        water[rows] = np.maximum(inputs[given], 0.0) / self._shown[rows]
+
+    def begin(self, inputs: np.ndarray, guess: np.ndarray | None = None) -> np.ndarray:
+        """The bed starts under the box's first water, as if that never changed."""
+        self._fill_box(inputs)
+        for_bed = inputs[: len(self.bed_inputs)].copy()
+        for_bed[self._seen[1]] = self.water[self._seen[0]]
+        for_bed[self._settling[1]] += self.water[self._settling[0]] * self._sinking
+        unsettled = super().begin(for_bed, guess)
+        self._last_release = self._release(self.means)
+        return unsettled
+
+    def _release(self, sums: np.ndarray) -> np.ndarray:
+        """What the box gains from the bed, in the unit of the bed's sums."""
+        gain = np.zeros_like(self.water)
+        gain[self._released[0]] = sums[self._released[1]]
+        for row, source, moles in self._eroded:
+            gain[row] += moles * sums[source]
+        return gain
+
+    def _take_step(self, inputs: np.ndarray, start: float, end: float) -> None:
+        seconds, height, above = (
+            end - start,
+            inputs[self._row_of[keys.HEIGHT]].copy(),
+            inputs[self._above_rows] / self._shown,
+        )
+        water, old_height, last_release = self._draft or (self.water, self.height, self._last_release)
+        gains = np.zeros_like(self.box_means)  # mmol m-2
+
+        # A box that grows takes in water from above, and one that shrinks leaves its own behind.
+        gains[FROM_ABOVE] = (height - old_height) * np.where(height > old_height, above, water)
+        water = water + (above - water) * np.maximum(1 - old_height / height, 0.0)
+        particles = self._settling[0]
+        fall = self._sinking * (seconds / height)  # implicit, so that no step empties the box
+        gains[SETTLING, particles] = water[particles] * height * fall / (1 + fall)
+        for_bed = inputs[: len(self.bed_inputs)].copy()
+        for_bed[self._settling[1]] = (
+            np.maximum(for_bed[self._settling[1]], 0) + gains[SETTLING, particles] / seconds
+        )
+        for_bed[self._seen[1]] = self._offered(water, inputs, last_release * (seconds / height))[
+            self._seen[0]
+        ]
+
+        super()._take_step(for_bed, start, end)
+        sums = self._take_sums(self.batch.draft)
+        released = self._release(sums)
+        added = released - gains[SETTLING]
+        added[self._loaded[0]] += inputs[self._loaded[1]] * seconds / self._shown[self._loaded[0]]
+        unheld = water + added / height
+        water = np.maximum(unheld, self._lowest)  # the bed cannot overdraw the box, except by rounding
+        self._hold(water, inputs)
+        made = self._react(water, above, inputs, start, end) * height
+
+        held = self._held[0]
+        gains[HOLDING, held] = (water - unheld)[held] * height - made[held] + gains[FROM_ABOVE, held]
+        gains[FROM_ABOVE] += made[:-1]
+        gains[ESCAPE, 0] = made[-1]
+        self._draft = water, height, released / seconds
+        self._bed_sums, self._box_sums = self._bed_sums + sums, self._box_sums + gains
+
+    def _offered(self, water: np.ndarray, inputs: np.ndarray, change: np.ndarray) -> np.ndarray:
+        """What the bed sees. It allows for its own `change` to the water, which holding would undo."""
+        offered, held = water.copy(), self._held[0]
+        self._hold(offered, inputs)
+        offered[held] = np.maximum(offered[held] - change[held], 0.0)
+        return offered
+
+    def _react(
+        self, water: np.ndarray, above: np.ndarray, inputs: np.ndarray, start: float, end: float
+    ) -> np.ndarray:
+        row_of = self._row_of
+        temperature, renewal = inputs[row_of["bottom_water.temperature"]], inputs[row_of[keys.EXCHANGE]]
+        if keys.OVERTURN in row_of:
+            warmer = np.maximum(inputs[row_of[keys.UPPER_TEMPERATURE]] - temperature, 0.0)
+            renewal = renewal + inputs[row_of[keys.OVERTURN]] * (1 + warmer / _DAMPING_DIFFERENCE) ** -1.5
+        made = self._reactor.advance(
+            water, above, [temperature, inputs[row_of[keys.LIGHT]], renewal], end - start
+        )
+        if made is None:
+            place = self.frame.column_name(int(self._reactor.batch.failed().argmax()))
+            raise SolverError(
+                f"the step from {start:g} s to {end:g} s does not converge in the box of {place}; "
+                "check box.parameters"
+            )
+        return made
+
+    def _commit(self, elapsed: float) -> None:
+        assert self._draft is not None
+        super()._commit(elapsed)
+        np.divide(self._bed_sums, elapsed, out=self.means)
+        self.box_means = self._box_sums / elapsed
+        self.water, self.height, self._last_release = self._draft
+        self._discard_draft()
+
+    def _discard(self) -> None:
+        super()._discard()
+        self._discard_draft()
+
+    def _discard_draft(self) -> None:
+        self._draft = None
+        self._bed_sums, self._box_sums = np.zeros_like(self.means), np.zeros_like(self.box_means)
+
+    def read(self, path: Path) -> Restart:
+        """The file of a bed alone, or with fewer substances, leaves the rest as the config starts it."""
+        restart = super().read(path)
+        self._fill_box(self.inputs.during(0.0, 0.0))
+        for name in restart.arrays.keys() - self._stored().keys():
+            if name.startswith("box_") and restart.arrays[name].any():
+                raise InputError(f"{path} holds eroded solids; give parameters.erodibility above 0")
+        for name, array in self._of_box().items():
+            restart.arrays.setdefault(name, array)
+        return restart
+
+    def _of_box(self) -> dict[str, np.ndarray]:
+        """For each substance: its concentration, its last release, and its mean fluxes."""
+        table = np.concatenate([[self.water, self._last_release], self.box_means])
+        return {"box_height": self.height} | {
+            f"box_{name}": table[:, row] for row, name in enumerate(self.box_species)
+        }
+
+    def _stored(self) -> dict[str, np.ndarray]:
+        return super()._stored() | self._of_box()
+
+    def _restore(self, arrays: Mapping[str, np.ndarray]) -> None:
+        super()._restore(arrays)
+        empty = np.zeros((2 + KINDS, self.height.size))
+        table = np.stack([arrays.get(f"box_{name}", empty) for name in self.box_species], axis=1)
+        if (table[0] < self._lowest).any() or not (arrays["box_height"] > 0).all():
+            raise InputError("initial: the restart file holds a box with negative values")
+        self.water, self._last_release, self.box_means = table[0], table[1], table[2:]
+        self.height = arrays["box_height"]
+
+
+def _pairs(names: list[str], others: Mapping[str, int]) -> tuple[np.ndarray, np.ndarray]:
+    """The rows of some of the box's substances, and the rows that they have in another array."""
+    return np.array([names.index(name) for name in others], int), np.array(list(others.values()), int)
+
+
+def _check_fit(model: BoxedSediment, mistakes: Mistakes) -> None:
+    config = model.case.box
+    for name in model.config.bottom_water:
+        if name == "thickness":
+            mistakes.add(InputError("bottom_water.thickness: with a box, give box.height"))
+        elif name in model.box_species:
+            mistakes.add(
+                InputError(
+                    f"bottom_water.{name}: the box works this out. Give a measured series as "
+                    f"box.held.{name}, or the water that the box exchanges with as box.above.{name}"
+                )
+            )
+    if config.overturn is not None and "temperature" not in config.above:
+        mistakes.add(InputError("box.overturn needs box.above.temperature, which tells when the water mixes"))
+    for name, species in model.network.solutes.items():
+        own = model.box_network.species.get(name)
+        if own and (not own.stays or own.formula.content != species.formula.content):
+            mistakes.add(
+                InputError(f"box: its {name} is {own.spec.formula}, but the network's is not that solute")
+            )

@@ -1,0 +1,99 @@
+"""The inputs of a bed under a box: the box takes the place of the bottom water's solutes."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from bmi_sediment.errors import InputError, Mistakes
+from bmi_sediment.io.yaml_files import unknown_name
+from bmi_sediment.model.config import BoxConfig
+from bmi_sediment.model.variables import FLUX, LARGEST, Input, Variable
+from bmi_sediment.network.network import CONCENTRATION, Species
+from bmi_sediment.water.chemistry import bmi_word, shown_meaning, shown_substance
+
+HEIGHT, EXCHANGE, OVERTURN, LIGHT = (f"box.{name}" for name in ("height", "exchange", "overturn", "light"))
+UPPER_TEMPERATURE = "box.above.temperature"
+_THICKNESS = "bottom_water.thickness"
+
+
+def box_inputs(
+    of_bed: Sequence[Input], species: Mapping[str, Species], config: BoxConfig, mistakes: Mistakes
+) -> list[Input]:
+    """The first rows stand where the bed's do: the height for the thickness, and the water above for each
+    solute. `species` are all that the box holds."""
+    moved = {f"bottom_water.{name}": f"box.above.{name}" for name in species}
+    inputs = []
+    for each in of_bed:
+        if each.key == _THICKNESS:
+            variable = replace(each.variable, meaning="the box's volume over the area of its bed")
+            each = Input(variable, HEIGHT, "2 m", valid=(1e-3, 1e4))
+        elif each.key in moved:
+            above = _of_substance(species[each.key.removeprefix("bottom_water.")], "above")
+            follows = each.follows and (moved.get(each.follows[0], each.follows[0]), each.follows[1])
+            each = replace(each, variable=above.variable, key=above.key, valid=above.valid, follows=follows)
+        inputs.append(each)
+    keys = {each.key for each in inputs}
+    inputs += [
+        _of_substance(each, "above") for name, each in species.items() if f"box.above.{name}" not in keys
+    ]
+    inputs += _physical("temperature" in config.above)
+    for kind in ("held", "load"):
+        inputs += [_of_substance(species[name], kind) for name in getattr(config, kind) if name in species]
+    for kind in ("held", "load", "initial"):
+        for name in getattr(config, kind).keys() - species.keys():
+            hint = "; give it under bottom_water" if name in ("temperature", "salinity") else ""
+            mistakes.add(InputError(f"box.{kind}: {unknown_name('substance', name, species)}{hint}"))
+    return inputs
+
+
+def _of_substance(species: Species, kind: str) -> Input:
+    word, meaning = bmi_word(species.name), shown_meaning(species)
+    name, short, unit, meaning = {
+        "above": (
+            f"sea_upper_water_{word}__mole_concentration",
+            "above_{}",
+            CONCENTRATION,
+            f"{meaning} above the box",
+        ),
+        "held": (
+            f"sea_bottom_water_{word}__target_mole_concentration",
+            "held_{}",
+            CONCENTRATION,
+            f"{meaning} that the box is held to",
+        ),
+        "load": (
+            f"sea_bottom_water_{word}__load_mole_flux",
+            "{}_load",
+            FLUX,
+            f"{meaning} added to the box, per area of bed",
+        ),
+    }[kind]
+    variable = Variable(
+        name, short.format(species.name), unit, meaning, is_mean=True, substance=shown_substance(species)
+    )
+    highest = 1 if kind == "load" else 1500 if species.name == "oxygen" else 1e6
+    # A sensor may read a little below zero, which counts as zero.
+    lowest = -100 if kind == "held" else 0
+    return Input(variable, f"box.{kind}.{species.name}", valid=(lowest, LARGEST), plausible=(lowest, highest))
+
+
+def _physical(is_stratified: bool) -> list[Input]:
+    def rate(key: str, meaning: str, default: object) -> Input:
+        name = key.removeprefix("box.")
+        variable = Variable(f"sea_bottom_water__{name}_rate", f"box_{name}", "s-1", meaning, is_mean=True)
+        return Input(variable, key, default, valid=(0, 1e3))
+
+    light = Variable(
+        "sea_bottom_water_radiation~photosynthetic__energy_flux",
+        "box_light",
+        "W m-2",
+        "photosynthetically active radiation in the box",
+        is_mean=True,
+    )
+    upper = Variable(
+        "sea_upper_water__temperature", "above_temperature", "degC", "temperature above the box", is_mean=True
+    )
+    inputs = [rate(EXCHANGE, "renewal of the box from above", 0), Input(light, LIGHT, valid=(0, 1000))]
+    if is_stratified:
+        inputs.append(rate(OVERTURN, "further renewal while the water above is no warmer", "1 d-1"))
+        inputs.append(Input(upper, UPPER_TEMPERATURE, valid=(-3, 45)))
+    return inputs

@@ -1,0 +1,165 @@
+"""Members and forecasts, on a chamber whose salt follows a solution worked out by hand."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+from scipy.optimize import least_squares
+
+from bmi_sediment import InputError, calibrate, forecast, sensitivity
+from bmi_sediment.analysis.sampling import draw_members
+
+# The bed takes no part, so with a load L, a height of 1 m and renewal k: c = L / k (1 - exp(-k t)).
+INERT = """
+species:
+  salt: {phase: solute, diffusivity: 1e-30 * unit("m2 s-1")}
+  sand: {phase: solid, formula: SiO2}
+deposition:
+  sand: {into: {sand: 1}, default: 10 mmol m-2 d-1}
+parameters:
+  burial_velocity: {value: 0}
+  irrigation: {value: 0}
+"""
+
+
+@pytest.fixture
+def chamber(tmp_path):
+    (tmp_path / "inert.yaml").write_text(INERT)
+    return {
+        "model": str(tmp_path / "inert.yaml"),
+        "layers": 2,
+        "initial": {"sand": 0},
+        "time": {"step": "1 d", "duration": "40 d", "start": "2024-01-01"},
+        "box": {"height": "1 m", "exchange": "0.1 d-1", "load": {"salt": "5 mmol m-2 d-1"}},
+        "forecast": {"variables": ["salt"], "from": "2024-01-21"},
+    }
+
+
+def stepped(start, load, renewal, days):
+    """The exact result of daily implicit steps."""
+    return load / renewal + (start - load / renewal) / (1 + renewal) ** days
+
+
+def last_day(result, scenario):
+    return result.table[result.table["scenario"] == scenario].iloc[-1]
+
+
+def test_scenarios_take_over_from_each_members_own_state(chamber):
+    loads = np.arange(1.0, 20)
+    scenarios = {
+        "half": {"scale": {"box.load.salt": 0.5}},
+        "more": {"add": {"box.load.salt": "1000 umol m-2 d-1"}},
+        "fixed": {"set": {"box.load.salt": "2 mmol m-2 d-1", "box.exchange": "0.2 d-1"}},
+        "none": {"set": {"box.load.salt": None}},
+    }
+    result = forecast(chamber, pd.DataFrame({"box.load.salt (mmol m-2 d-1)": loads}), scenarios)
+    start = stepped(0, loads, 0.1, 20)
+    expected = {
+        "baseline": stepped(0, loads, 0.1, 40),
+        "half": stepped(start, loads / 2, 0.1, 20),
+        "more": stepped(start, loads + 1, 0.1, 20),
+        "fixed": stepped(start, 2, 0.2, 20),
+        "none": stepped(start, 0, 0.1, 20),
+    }
+    for name, values in expected.items():
+        # Nineteen members cut the line into twenty equal chances, so the outer two bound 90%.
+        found = last_day(result, name)[["low", "median", "high"]].to_numpy(float)
+        np.testing.assert_allclose(found, values[[0, 9, 18]], rtol=1e-9, err_msg=name)
+    assert last_day(result, "half")["date"] == pd.Timestamp("2024-02-10")
+    change = result.summary.set_index("scenario").loc["more", ["change_low", "change_high"]]
+    np.testing.assert_allclose(change.to_numpy(float), stepped(0, 1, 0.1, np.arange(1, 21)).mean())
+
+
+def test_a_scenario_scales_a_series_and_a_parameter(chamber):
+    rain = {"times": ["0 d", "40 d"], "values": [0, 40], "unit": "mmol m-2 d-1"}
+    config = chamber | {"deposition": {"sand": rain}, "parameters": {"burial_velocity": "10 m/d"}}
+    scenarios = {"third": {"scale": {"deposition.sand": 1 / 3}}, "still": {"scale": {"burial_velocity": 0}}}
+    result = forecast(config, None, scenarios, variables=["total_silicon_deposition", "total_silicon_burial"])
+    medians = result.summary.set_index(["scenario", "variable"])["median"]
+    assert medians["baseline", "total_silicon_deposition"] == pytest.approx(30)
+    assert medians["third", "total_silicon_deposition"] == pytest.approx(10)
+    assert medians["baseline", "total_silicon_burial"] > 25 and medians["still", "total_silicon_burial"] == 0
+    assert "no band" in result.warnings[0]
+
+
+def test_members_from_water_samples_have_the_spread_of_a_regression(chamber, tmp_path):
+    """The concentration is the load times a known curve, so the load's posterior is a normal one."""
+    days, noise = np.arange(1, 21), np.tile([1.0, -1.0], 10)
+    curve = stepped(0, 1, 0.1, days)
+    samples = pd.DataFrame({"time (d)": days, "depth (m)": 9, "salt (uM)": 7 * curve + noise, "salt_sd": 2.0})
+    fit = calibrate(chamber, samples, {"box.load.salt": [0, "20 mmol m-2 d-1"]}, starts=1, members=400)
+    best, spread = 7 + noise @ curve / (curve @ curve), 2 / np.linalg.norm(curve)
+    assert fit.parameters["value"].item() == pytest.approx(best, rel=1e-4)
+    assert stats.kstest(fit.members.squeeze(), stats.norm(best, spread).cdf).pvalue > 0.01
+    fit.save(tmp_path / "fitted.yaml")
+    result = forecast(tmp_path / "fitted.yaml")
+    end = last_day(result, "baseline")
+    assert end["high"] - end["low"] == pytest.approx(2 * 1.645 * spread * stepped(0, 1, 0.1, 40), rel=0.15)
+    assert [path.stat().st_size > 0 for path in result.save(tmp_path / "forecast.csv")] == [True] * 3
+
+
+@pytest.mark.parametrize("correlation", [0.0, 0.7])
+def test_nine_bands_in_ten_hold_the_truth(correlation):
+    """A decay with unknown errors, forecast to twice its record. 80 trials give 90% within 7 points."""
+    random, times, held = np.random.default_rng(1), np.linspace(0, 1, 60), []
+    table = pd.DataFrame({"variable": "c", "column": 0, "depth": np.nan, "time": times, "sd": np.nan})
+
+    def decay(points, at=times):
+        return (1 + points[:, :1]) * np.exp(-2 * points[:, 1:] * at)
+
+    for trial in range(80):
+        truth, noise = random.random((1, 2)), 0.05 * random.standard_normal(times.size)
+        for index in range(1, times.size):
+            noise[index] = correlation * noise[index - 1] + np.sqrt(1 - correlation**2) * noise[index]
+        observed = decay(truth)[0] + noise
+        best = least_squares(lambda x, y=observed: decay(x[None])[0] - y, [0.5, 0.5], bounds=(0, 1))
+        members, _ = draw_members(
+            lambda x, y=observed: decay(x) - y, best, table.assign(observed=observed), np.ones(60), 60, trial
+        )
+        low, high = np.percentile(decay(members, 2.0), [5, 95], method="weibull")
+        held.append(low < decay(truth, 2.0).item() < high)
+    assert np.mean(held) == pytest.approx(0.9, abs=0.07)
+
+
+def test_sensitivity_follows_a_box_through_time(chamber):
+    ranking = sensitivity(
+        chamber, parameters=["box.load.salt", "box.parameters.nitrification_rate"], outputs="bottom_salt"
+    )
+    table = ranking.table.set_index("parameter")
+    size = np.sqrt(np.mean(stepped(0, 5, 0.1, np.arange(1, 41)) ** 2))
+    assert table.loc["box.load.salt", "rms_times_10"] == pytest.approx(9 * size)
+    assert table.loc["box.parameters.nitrification_rate", "change"] == pytest.approx(0, abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({"scenarios": {"a": {"set": {"layers": 3}}}}, "unknown parameter 'layers'"),
+        ({"scenarios": {"a": {"set": {"time.step": "1 h"}}}}, "scenarios.a.*cannot change time.step"),
+        ({"scenarios": {"a": {"scale": {"box.load.slat": 2}}}}, "box.load.salt"),
+        ({"scenarios": {"a": {"scale": {"box.load.salt": -1}}}}, "0 or more"),
+        ({"scenarios": {"a": {"add": {"box.height": "2 K"}}}}, "add: box.height"),
+        ({"scenarios": {"a": {"add": {"box.height": "-2 m"}}}}, "box.height"),
+        ({"scenarios": {"a": {"times": 2}}}, "times"),
+        ({"from": "2025-01-01"}, "time.duration"),
+        ({"variables": ["sand"]}, "is a profile"),
+        ({"members": "missing.csv"}, "missing.csv"),
+    ],
+)
+def test_mistakes_are_named(chamber, settings, words):
+    with pytest.raises(InputError, match=words):
+        forecast(chamber | {"forecast": chamber["forecast"] | settings})
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("irigation (yr-1)\n3\n", "irrigation"),
+        ("irrigation (m)\n3\n", "irrigation"),
+        ("irrigation (yr-1)\n3\nmany\n", "many"),
+    ],
+)
+def test_a_faulty_file_of_members_is_refused(chamber, tmp_path, text, words):
+    (tmp_path / "members.csv").write_text(text)
+    with pytest.raises(InputError, match=words):
+        forecast(chamber, tmp_path / "members.csv")
