@@ -29,6 +29,8 @@ from bmi_sediment.analysis.study import (
 from bmi_sediment.analysis.uncertainty import intervals
 from bmi_sediment.bmi.reading import Config
 from bmi_sediment.errors import ImplausibleValueWarning, InputError, SolverError, collected_warnings
+from bmi_sediment.io.atomic import write_whole
+from bmi_sediment.io.paths import require_writable
 from bmi_sediment.model.source import Source
 from bmi_sediment.running.cluster import open_cluster
 from bmi_sediment.sediment.model import SedimentModel
@@ -81,6 +83,9 @@ class Calibration:
             source = replace(source, data=self.config)
         if not self.members.empty:
             source = source.with_keys({"forecast.members": paths[-1].name})
+        require_writable(paths, overwrite)
+        source, large_data = source.with_large_data_in(sibling(paths[0], "-inputs"))
+        write_whole(large_data)
         text = f"# Calibrated from {Path(source.origin).name}; the weighted RMS is {self.rms:.4g}.\n"
         text += "".join(f"# Warning: {' '.join(each.split())}\n" for each in self.warnings)
         text += source.as_yaml()

@@ -11,7 +11,7 @@ from bmi_sediment.io.units import udunits
 from bmi_sediment.model.base import Model
 from bmi_sediment.model.reactive import ReactiveModel
 from bmi_sediment.model.variables import LARGEST, Variable
-from bmi_sediment.network.parameters import _check_range, in_own_unit
+from bmi_sediment.network.parameters import check_range, in_own_unit
 from bmi_sediment.sediment.surface import SurfaceModel
 
 _DIGITS = 15  # the way through base units leaves 30 as 29.999999999999996
@@ -138,7 +138,7 @@ class Exposure:
         if variable.by_layer:
             is_faulty, allowed = ~((values >= 0) & (values <= LARGEST)), f"0 to {LARGEST:g} {variable.unit}"
         else:
-            _check_range(variable.short, model.network.spec.parameters[variable.short], values, model.frame)
+            check_range(variable.short, model.network.spec.parameters[variable.short], values, model.frame)
             is_faulty, allowed = abs(values) >= _FILL, f"a number below {_FILL:g}"
         # A host may hand back what the model holds, such as the negative alkalinity of acid pore water.
         if (is_faulty := is_faulty & (values != shown)).any():

@@ -158,6 +158,7 @@ class BedExchange:
             raise InputError(
                 "BMI has no way to save the state of an outside class, so it has no restart file"
             )
+        self.sediment._take_writes()
         write_restart(Path(path), bed.identity(), bed.time, bed.snapshot() | self._stored())
 
     def _named_arrays(self, tracers: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:

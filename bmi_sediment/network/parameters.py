@@ -53,7 +53,7 @@ def parameter_values(
         if name in varied:
             other = convert(varied[name].values, varied[name].unit, spec.unit, substance)
             value, origin = np.where(np.isnan(other), value, other), ""
-        _check_range(name, spec, value, frame, origin)
+        check_range(name, spec, value, frame, origin)
         values[name] = value * size
     return values
 
@@ -99,7 +99,7 @@ def _given_value(
     field = resolve(given, spec.unit, f"parameters.{name}", frame, substance)
     if not field.constant:
         raise InputError(f"parameters.{name}: a parameter may vary in space, but not in time")
-    _check_range(name, spec, field.at(0.0), frame)
+    check_range(name, spec, field.at(0.0), frame)
     return field.at(0.0)
 
 
@@ -121,7 +121,7 @@ def in_order(network: Network) -> list[str]:
         raise InputError(f"network {network.name}: the laws of parameters go in a circle: {circle}") from None
 
 
-def _check_range(name: str, spec: ParameterSpec, value: np.ndarray, frame: Frame, origin: str = "") -> None:
+def check_range(name: str, spec: ParameterSpec, value: np.ndarray, frame: Frame, origin: str = "") -> None:
     highest = np.inf if spec.max is None else spec.max
     allowed = (
         (value > spec.min) & (value < highest) if spec.strict else (value >= spec.min) & (value <= highest)

@@ -45,7 +45,8 @@ def refuse_box(case: Case, purpose: str) -> None:
 def may_erode(case: Case) -> bool:
     """Whether the config gives the bed a way to lose solids through its surface."""
     choice, config = case.config.model, case.config
-    if "erodibility" in config.parameters or "accretion" in config.input_sections.get("deposition", {}):
+    is_given = "erodibility" in config.parameters or "erodibility" in str(config.expose.get("parameters"))
+    if is_given or "accretion" in config.input_sections.get("deposition", {}):
         return True
     if isinstance(choice, dict) or choice in (*NETWORKS.shipped, _INSTANT):
         return False
