@@ -17,7 +17,7 @@ from bmi_sediment.sediment.modules import refuse_box, require_layers
 
 _COPIED = (
     "bmi_sediment.f90",
-    *(f"bmi_sediment_{part}.F90" for part in ("variables", "links", "rows", "model_library")),
+    *(f"bmi_sediment_{part}.F90" for part in ("held", "variables", "links", "rows", "model_library")),
     "CMakeLists.txt",
 )
 _HEADER, _LISTING, FABM_BLOCK = "bmi_sediment.h", "variables.txt", "fabm_sediment.yaml"

@@ -28,6 +28,7 @@ _HEAD = """\
       steady_start: {steady_start}  # each cell starts from its own steady state
       host_sinks_particles: false  # true for SCHISM
       output_layers: false
+      holds_layers: false  # true is faster in GOTM, under Euler; a restart then needs sediment_layers.bin too
 """
 _COMMENTS = {
     "inputs": "What the bed sees: sums of pelagic variables, or of what settles of them.",

@@ -22,6 +22,8 @@ BALTIC = {
     "bottom_water": {"temperature": "5 degC", "salinity": 12, "oxygen": "100 mmol m-3"},
     "deposition": {"organic_carbon": "5 mmol m-2 d-1"},
 }
+MUD = {"model": "mud", "layers": 15}
+START_MESSAGE = "starts from its initial state"
 PARTICLES = ("dia", "fla", "cya", "zoo", "det")
 # Moles in a mole, by GOTM's name or, for the sediment, by species.
 CONTENT = {
@@ -119,6 +121,12 @@ def run_case(case, sections, folder, fabm, bed, check=True):
     )
     assert (done.returncode == 0) == check, done.stdout[-3000:]
     return done.stdout
+
+
+def assert_same_restart(whole, parts):
+    whole, parts = read(whole / "restart.nc"), read(parts / "restart.nc")
+    for name in whole.keys() - {"time"}:
+        assert whole[name].tobytes() == parts[name].tobytes(), name
 
 
 def read(path):

@@ -8,7 +8,10 @@ import pytest
 from gotm_support import (
     CONTENT,
     FABM_YAML,
+    MUD,
     NITROGEN_MADE,
+    START_MESSAGE,
+    assert_same_restart,
     exported,
     fabm_text,
     imbalance,
@@ -21,8 +24,6 @@ from support import get, sediment
 from bmi_sediment.plots.gotm import gotm_results, holds_sediment
 
 pytestmark = needs_gotm
-MUD = {"model": "mud", "layers": 15}
-START_MESSAGE = "starts from its initial state"
 
 
 @pytest.fixture(scope="module")
@@ -64,9 +65,7 @@ def test_restart_between_exchanges_is_bit_identical_and_quiet(bed, tmp_path, met
     assert START_MESSAGE not in run_gotm(
         tmp_path / "parts", bed, "1990-01-09", start="1990-01-03", method=method
     )
-    whole, parts = (read(tmp_path / name / "restart.nc") for name in ("whole", "parts"))
-    for name in whole.keys() - {"time"}:
-        assert whole[name].tobytes() == parts[name].tobytes(), name
+    assert_same_restart(tmp_path / "whole", tmp_path / "parts")
 
 
 @pytest.mark.parametrize("method", ["FE", "RK4"])

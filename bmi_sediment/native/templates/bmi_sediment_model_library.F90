@@ -41,7 +41,7 @@ contains
    subroutine initialize(self, configunit)
       class(type_bed), intent(inout), target :: self
       integer, intent(in) :: configunit
-      logical :: output_layers
+      logical :: output_layers, holds_layers
       real(dp) :: all_the_way
 
       call self%check_library()
@@ -55,6 +55,8 @@ contains
       call self%get_parameter(self%host_sinks_particles, 'host_sinks_particles', '', &
                               'the host itself takes sinking particles out through the bed', default=.false.)
       call self%get_parameter(output_layers, 'output_layers', '', 'put the layers in the default output', default=.false.)
+      call self%get_parameter(holds_layers, 'holds_layers', '', 'keep the layers of a single column out of the host''s state', &
+                              default=.false.)
       call self%register_dependency(self%id_host_step, standard_variables%maximum_time_step, required=.false.)
       call self%register_dependency(self%id_temperature, standard_variables%temperature)
       call self%register_dependency(self%id_salinity, standard_variables%practical_salinity)
@@ -63,7 +65,7 @@ contains
       self%salinity = sediment_find(sediment_inputs, 'bottom_salinity')
       self%thickness = sediment_find(sediment_inputs, 'bottom_thickness')
       allocate (self%has_told_start, source=.false.)
-      call self%register_layers(output_layers)
+      call self%register_layers(output_layers, holds_layers)
       call self%register_ledgers()
       call self%register_inputs()
       call self%register_outputs()
@@ -117,9 +119,9 @@ contains
       class(type_bed), intent(in) :: self
       _DECLARE_ARGUMENTS_DO_BOTTOM_
       type(type_row), intent(in) :: row
-      real(dp), allocatable :: old(:, :), inputs(:, :), steady(:, :)
+      real(dp), allocatable :: old(:, :), inputs(:, :), steady(:, :), sources(:, :)
       integer, allocatable :: statuses(:)
-      real(dp) :: unstarted(size(row%phase)), volumes(size(self%id_state)), source(size(self%id_state))
+      real(dp) :: unstarted(size(row%phase)), volumes(size(self%initial))
       integer :: cell, taken, solved, n, status
 
       call self%read_layers(_ARGUMENTS_DO_BOTTOM_, row, is_starting, old)
@@ -132,7 +134,7 @@ contains
       do n = 1, self%first_parameter - 1
          if (self%settles(n) .or. self%start_inputs(n) < 0 .and. n > self%thickness) inputs(n, :) = sediment_unset
       end do
-      allocate (steady(size(self%id_state), size(inputs, 2)), statuses(size(inputs, 2)))
+      allocate (steady(size(old, 1), size(inputs, 2)), statuses(size(inputs, 2)), sources(size(old, 1), size(old, 2)))
       if (sediment_steady_states(steady, inputs, statuses) /= sediment_ok) call self%fatal_error('do_bottom', &
          'No steady state was found for a cell. Set steady_start: false to start from the exported state.')
 
@@ -147,20 +149,18 @@ contains
             if (unstarted(cell) >= 1) then
                solved = solved + 1
                status = sediment_volumes(inputs(:, solved), volumes(2:))
-               source = (steady(:, solved)*volumes - old(:, taken))/row%tau
+               sources(:, taken) = (steady(:, solved)*volumes - old(:, taken))/row%tau
             else
-               source = (old(:, taken) - self%initial)*unstarted(cell)/(1 - unstarted(cell))/row%tau
+               sources(:, taken) = (old(:, taken) - self%initial)*unstarted(cell)/(1 - unstarted(cell))/row%tau
             end if
             _ADD_BOTTOM_SOURCE_(self%id_unstarted, -unstarted(cell)/row%tau)
-            do n = 1, size(source)
-               _ADD_BOTTOM_SOURCE_(self%id_state(n), source(n))
-            end do
             do n = 1, size(elements)
                if (self%burial(n) == 0) cycle
-               _ADD_BOTTOM_SOURCE_(self%id_ledger(n, supplied), dot_product(self%content(n, :), source))
+               _ADD_BOTTOM_SOURCE_(self%id_ledger(n, supplied), dot_product(self%content(n, :), sources(:, taken)))
             end do
          end if
       _BOTTOM_LOOP_END_
+      call self%change_layers(_ARGUMENTS_DO_BOTTOM_, row, is_starting, sources)
    end subroutine
 
    ! Solves all the cells that are due in one call of the library.
@@ -203,17 +203,7 @@ contains
       call self%require(status /= sediment_bad_state)
       if (status /= sediment_ok) call self%fatal_error('do_bottom', 'Sediment: '//sediment_message(status)//'.')
       new = (new - old)*volumes*(1/row%tau)
-      cell = 0
-      taken = 0
-      _BOTTOM_LOOP_BEGIN_
-         cell = cell + 1
-         if (row%phase(cell) == is_exchanging) then
-            taken = taken + 1
-            do n = 1, size(self%id_state)
-               _ADD_BOTTOM_SOURCE_(self%id_state(n), new(n, taken))
-            end do
-         end if
-      _BOTTOM_LOOP_END_
+      call self%change_layers(_ARGUMENTS_DO_BOTTOM_, row, is_exchanging, new)
    end subroutine
 
    ! The sources of the water, the ledgers and what is between exchanges.
@@ -291,8 +281,8 @@ contains
    subroutine do_horizontal(self, _ARGUMENTS_HORIZONTAL_)
       class(type_bed), intent(in) :: self
       _DECLARE_ARGUMENTS_HORIZONTAL_
-      real(dp), dimension(size(self%id_state)) :: state, volumes
-      real(dp) :: inputs(size(self%id_used)), diagnostics(size(self%id_diagnostic))
+      real(dp), dimension(size(self%initial)) :: state, volumes
+      real(dp) :: inputs(size(self%id_used)), diagnostics(size(self%id_diagnostic)), stamp
       integer :: n, status
 
       volumes = 1
@@ -301,10 +291,17 @@ contains
          do n = 1, size(inputs)
             _GET_HORIZONTAL_(self%id_used(n), inputs(n))
          end do
+         do n = 1, size(self%id_state)
+            _GET_BOTTOM_(self%id_state(n), state(n))
+         end do
+         if (associated(self%held)) then
+            _GET_BOTTOM_(self%id_stamp, stamp)
+            state(2:) = self%held%with_stamp(stamp)
+         end if
+         do n = 1, size(self%id_shown_layer)
+            _SET_HORIZONTAL_DIAGNOSTIC_(self%id_shown_layer(n), state(n + 1))
+         end do
          if (inputs(self%thickness) > 0) then
-            do n = 1, size(state)
-               _GET_BOTTOM_(self%id_state(n), state(n))
-            end do
             status = sediment_volumes(inputs, volumes(2:))
             state = max(state/volumes, self%lowest)
             state(1) = min(state(1), 1.0_dp)

@@ -1,6 +1,7 @@
 #include "fabm_driver.h"
 
-! Reading a row of cells from the host, and refusing what cannot be right. This file is the same in every export.
+! Reading and changing a row of the host's cells, and refusing what cannot be right. This file is the same in
+! every export.
 module bmi_sediment_rows
    use, intrinsic :: iso_c_binding, only: dp => c_double
    use fabm_types
@@ -25,7 +26,7 @@ module bmi_sediment_rows
       integer :: temperature, salinity, thickness  ! inputs
       logical, pointer :: has_told_start => null()
    contains
-      procedure :: gather, read_layers, require, refuse
+      procedure :: gather, read_layers, change_layers, require, refuse
       procedure, private :: host_step
    end type
 
@@ -56,13 +57,16 @@ contains
       class(type_bed_in_water), intent(in) :: self
       _DECLARE_ARGUMENTS_DO_BOTTOM_
       type(type_row), intent(out) :: row
-      real(dp) :: given(size(self%start_inputs)), water(size(self%id_pelagic)), speed, fauna, unstarted
+      real(dp) :: given(size(self%start_inputs)), water(size(self%id_pelagic)), speed, fauna, unstarted, stamp
+      character(:), allocatable :: fault
       integer :: cells, cell, n
 
       cells = 0
       _BOTTOM_LOOP_BEGIN_
          cells = cells + 1
       _BOTTOM_LOOP_END_
+      if (cells > 1 .and. associated(self%held)) call self%fatal_error('do_bottom', &
+         'holds_layers needs a single column, and this host has more. Set holds_layers: false.')
       allocate (row%phase(cells), source=is_dry)
       allocate (row%lead(cells), row%inputs(size(given), cells), row%settled(size(water), cells), source=0.0_dp)
       row%tau = self%host_step(_ARGUMENTS_DO_BOTTOM_)
@@ -107,6 +111,11 @@ contains
             end do
             if (sediment_resolve_inputs(given, row%inputs(:, cell)) > 0) call self%refuse(given)
 
+            if (associated(self%held)) then
+               _GET_BOTTOM_(self%id_stamp, stamp)
+               call self%held%follow(stamp, fault)
+               if (allocated(fault)) call self%fatal_error('do_bottom', fault)
+            end if
             unstarted = 0
             _GET_BOTTOM_(self%id_state(1), fauna)
             if (self%starts_steady) then
@@ -133,7 +142,7 @@ contains
       logical :: is_initial
       integer :: cell, taken, n
 
-      allocate (inventories(size(self%id_state), count(row%phase == phase)))
+      allocate (inventories(size(self%initial), count(row%phase == phase)))
       cell = 0
       taken = 0
       _BOTTOM_LOOP_BEGIN_
@@ -143,6 +152,7 @@ contains
             do n = 1, size(self%id_state)
                _GET_BOTTOM_(self%id_state(n), inventories(n, taken))
             end do
+            if (associated(self%held)) inventories(2:, taken) = self%held%layers
             call self%require(.not. any(inventories(:, taken) < deepest_debt .and. self%lowest >= 0 &
                                         .or. inventories(:, taken) > largest_inventory))
             if (.not. has_fractions(inventories(2:, taken)) .and. has_fractions(self%initial(2:))) &
@@ -159,6 +169,39 @@ contains
                self%has_told_start = .true.
                call self%log_message('The sediment starts from its initial state. If this run is a restart, the host '// &
                                      'has not restored the sediment.')
+            end if
+         end if
+      _BOTTOM_LOOP_END_
+   end subroutine
+
+   ! The sources (mmol m-2 s-1) are laid out as the inventories of read_layers.
+   subroutine change_layers(self, _ARGUMENTS_DO_BOTTOM_, row, phase, sources)
+      class(type_bed_in_water), intent(in) :: self
+      _DECLARE_ARGUMENTS_DO_BOTTOM_
+      type(type_row), intent(in) :: row
+      integer, intent(in) :: phase
+      real(dp), intent(in) :: sources(:, :)
+      character(:), allocatable :: fault
+      real(dp) :: stamp
+      integer :: cell, taken, n
+
+      cell = 0
+      taken = 0
+      _BOTTOM_LOOP_BEGIN_
+         cell = cell + 1
+         if (row%phase(cell) == phase) then
+            taken = taken + 1
+            do n = 1, size(self%id_state)
+               _ADD_BOTTOM_SOURCE_(self%id_state(n), sources(n, taken))
+            end do
+            if (associated(self%held)) then
+               call self%held%propose(sources(2:, taken)*row%tau, fault)
+               if (allocated(fault)) call self%fatal_error('do_bottom', fault)
+               _GET_BOTTOM_(self%id_stamp, stamp)
+               _ADD_BOTTOM_SOURCE_(self%id_stamp, (self%held%draft_stamp - stamp)/row%tau)
+               do n = 1, size(elements)
+                  _ADD_BOTTOM_SOURCE_(self%id_held(n), dot_product(self%content(n, :), sources(:, taken)))
+               end do
             end if
          end if
       _BOTTOM_LOOP_END_

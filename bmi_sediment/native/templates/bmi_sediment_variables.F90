@@ -3,10 +3,12 @@
 ! The FABM variables of the bed. This file is the same in every export: the library gives their names.
 !
 ! Each layer's inventory of each species is a bottom state variable, so restarts, masks and MPI are the host's.
+! With holds_layers, only their stamp and their totals are.
 module bmi_sediment_variables
    use, intrinsic :: iso_c_binding, only: dp => c_double
    use fabm_types
    use bmi_sediment
+   use bmi_sediment_held
    implicit none
    private
 
@@ -18,7 +20,10 @@ module bmi_sediment_variables
    integer, parameter, public :: buried = 1, escaped = 2, supplied = 3, ledger_count = size(ledgers)
 
    type, extends(type_base_model), public :: type_bed_variables
-      type(type_bottom_state_variable_id), allocatable :: id_state(:)
+      type(type_bottom_state_variable_id), allocatable :: id_state(:)  ! the fauna, and the layers unless they are held
+      type(type_held_layers), pointer :: held => null()  ! only with holds_layers, as are the next two lines
+      type(type_bottom_state_variable_id) :: id_stamp, id_held(size(elements))
+      type(type_horizontal_diagnostic_variable_id), allocatable :: id_shown_layer(:)
       type(type_bottom_state_variable_id) :: id_ledger(size(elements), ledger_count)
       ! Only with an exchange interval or a steady start: how far the layers are ahead of the host, what has settled
       ! since the last exchange (by input), and what that exchange has yet to hand over (by flux).
@@ -30,14 +35,14 @@ module bmi_sediment_variables
       type(type_horizontal_dependency_id), allocatable :: id_parameter(:), id_used(:)
       type(type_horizontal_dependency_id) :: id_depth, id_still_depth  ! a host may give either
       integer :: water_depth = 0                      ! input; 0 unless it varies
-      real(dp), allocatable :: initial(:), lowest(:)  ! of each of id_state; mmol m-2 and mmol m-3
-      real(dp), allocatable :: content(:, :)          ! moles of each element in a mole of each of id_state
+      real(dp), allocatable :: initial(:), lowest(:)  ! of the fauna and each layer's species; mmol m-2 and mmol m-3
+      real(dp), allocatable :: content(:, :)          ! moles of each element in a mole of each of those
       integer :: burial(size(elements))               ! fluxes; 0 for an element that the network lacks
       integer :: first_parameter                      ! input; the parameters come last
    contains
       procedure :: register_layers, register_ledgers, register_buffers, register_inputs, register_outputs
       procedure :: register_store
-      procedure, private :: add_to_total
+      procedure, private :: register_held, add_to_total
    end type
 
 contains
@@ -56,16 +61,18 @@ contains
       if (.not. is_shown) id%link%target%output = output_none
    end subroutine
 
-   subroutine register_layers(self, is_shown)
+   subroutine register_layers(self, is_shown, is_held)
       class(type_bed_variables), intent(inout), target :: self
-      logical, intent(in) :: is_shown
+      logical, intent(in) :: is_shown, is_held
       type(sediment_variable) :: variable
+      character(:), allocatable :: name
       character(attribute_length) :: long_name
       real(dp) :: volume
       integer :: layer, species, element, n
 
       allocate (self%initial, source=sediment_initial_state())
-      allocate (self%id_state(size(self%initial)))
+      allocate (self%id_state(merge(1, size(self%initial), is_held)))
+      allocate (self%id_shown_layer(merge(size(self%initial) - 1, 0, is_held .and. is_shown)))
       allocate (self%lowest(size(self%initial)), self%content(size(elements), size(self%initial)), source=0.0_dp)
       call self%register_store(self%id_state(1), 'fauna_activity', '1', 'fauna activity', self%initial(1), .true.)
       n = 1
@@ -80,13 +87,38 @@ contains
             write (long_name, '(2a, 3(es15.8, a), a)') variable%short_name, ' from', sediment_depth(layer), ' m to', &
                sediment_depth(layer + 1), ' m, in', volume, ' m3 m-2 of ', &
                trim(merge('pore water', 'solid     ', index(variable%name, '_pore-water_') > 0))
-            call self%register_store(self%id_state(n), distinct_name(sediment_species, species, numbered('_layer_', layer)), &
-                                     'mmol m-2', trim(long_name), self%initial(n), is_shown)
+            name = distinct_name(sediment_species, species, numbered('_layer_', layer))
+            if (is_held) then
+               self%initial(n) = self%initialization%get_real(name, trim(long_name), 'mmol m-2', default=self%initial(n))
+               if (is_shown) call self%register_diagnostic_variable(self%id_shown_layer(n - 1), name, 'mmol m-2', &
+                  trim(long_name), source=source_do_horizontal, domain=domain_bottom)
+            else
+               call self%register_store(self%id_state(n), name, 'mmol m-2', trim(long_name), self%initial(n), is_shown)
+            end if
             do element = 1, size(elements)
                self%content(element, n) = sediment_content(sediment_species, species, elements(element))
-               call self%add_to_total(element, self%id_state(n), self%content(element, n))
+               if (.not. is_held) call self%add_to_total(element, self%id_state(n), self%content(element, n))
             end do
          end do
+      end do
+      if (is_held) call self%register_held()
+   end subroutine
+
+   subroutine register_held(self)
+      class(type_bed_variables), intent(inout), target :: self
+      real(dp) :: initial
+      integer :: element
+
+      allocate (self%held)
+      self%held%path = trim(self%name)//'_layers.bin'
+      self%held%layers = self%initial(2:)
+      initial = stamp_of(self%held%layers)
+      call self%register_store(self%id_stamp, 'stamp', '1', 'checksum of the held layers', initial, .false.)
+      do element = 1, size(elements)
+         initial = dot_product(self%content(element, :), self%initial)
+         call self%register_store(self%id_held(element), trim(elements(element))//'_held', 'mmol m-2', &
+                                  trim(elements(element))//' in the held layers', initial, .false.)
+         call self%add_to_total(element, self%id_held(element), 1.0_dp)
       end do
    end subroutine
 
