@@ -25,6 +25,10 @@ def export(
         str | None,
         typer.Option(metavar="TIME", help="Let the FABM module solve only this often, such as '1 h'."),
     ] = None,
+    host_accretion: Annotated[
+        bool,
+        typer.Option("--host-accretion", help="Let the FABM host give the speed of accretion or erosion."),
+    ] = False,
     this_cpu: Annotated[
         bool,
         typer.Option("--this-cpu", help="Use all this processor offers; others may not run the library."),
@@ -42,6 +46,7 @@ def export(
         mapping=mapping,
         vary=vary or (),
         exchange_interval=exchange_interval,
+        host_accretion=host_accretion,
         this_cpu=this_cpu,
         overwrite=overwrite,
     )

@@ -31,6 +31,7 @@ def export(
     mapping: Path | None = None,
     vary: Sequence[str] = (),
     exchange_interval: str | None = None,
+    host_accretion: bool = False,
     this_cpu: bool = False,
     overwrite: bool = False,
 ) -> list[str]:
@@ -47,7 +48,7 @@ def export(
     # A FABM host knows each cell's depth.
     leads = WATER_DEPTH in model.parameters and WATER_DEPTH not in model.given_parameters
     column = Column(model, position, [*vary, WATER_DEPTH] if mapping and leads else vary)
-    block, unlinked = fabm.block(column, mapping, exchange_interval)
+    block, unlinked = fabm.block(column, mapping, exchange_interval, host_accretion)
     files = {
         FABM_BLOCK: block.encode(),
         LIBRARY: link(column, builds(this_cpu), compiler),

@@ -10,7 +10,10 @@ from bmi_sediment.coupling.mapping import HostMapping, read_mapping
 from bmi_sediment.errors import InputError
 from bmi_sediment.io.units import quantity
 from bmi_sediment.native.column import Column
+from bmi_sediment.native.varied import varies
+from bmi_sediment.sediment.currents import ACCRETION, STRESS
 from bmi_sediment.sediment.inputs import PHYSICAL_INPUTS
+from bmi_sediment.solver.problem import parameter
 
 ELEMENTS = ("carbon", "nitrogen", "phosphorus", "iron", "silicon")  # those of which FABM keeps totals
 _FABM_PATH = re.compile(r"[A-Za-z0-9_]+(/[A-Za-z0-9_]+)*")
@@ -30,9 +33,14 @@ _HEAD = """\
       output_layers: false
       holds_layers: false  # true is faster in GOTM, under Euler; a restart then needs sediment_layers.bin too
 """
+_CURRENTS = """\
+      uses_bottom_stress: true  # the host's stress sets the boundary layer, and erodes a bed with erodibility
+      host_gives_accretion: {host_accretion}  # as the field sediment/accretion, in m s-1
+"""
 _COMMENTS = {
     "inputs": "What the bed sees: sums of pelagic variables, or of what settles of them.",
     "fluxes": "What receives each flux out of the bed, and by what factor.",
+    "erosion": "What receives each eroded solid.",
     "returned": "Parts of particles that the bed does not hold.",
 }
 
@@ -43,21 +51,30 @@ class Term(NamedTuple):
     text: str
 
 
-def block(column: Column, mapping_file: Path | None, exchange_interval: str | None) -> tuple[str, list[str]]:
+def block(
+    column: Column, mapping_file: Path | None, exchange_interval: str | None, host_accretion: bool
+) -> tuple[str, list[str]]:
     """Its text, and the inputs that get nothing from the host."""
     if mapping_file is None:
-        if exchange_interval is not None:
-            raise InputError("--exchange-interval is a setting of the FABM module, so it needs --mapping")
+        if exchange_interval is not None or host_accretion:
+            option = "--host-accretion" if host_accretion else "--exchange-interval"
+            raise InputError(f"{option} is a setting of the FABM module, so it needs --mapping")
         return _UNMAPPED, []
-    mapping = _read(column, mapping_file)
+    network = column.model.network
+    if host_accretion and not network.spec.feels_currents:
+        raise InputError(f"--host-accretion: the surface of {network.name} does not move; use 'model: mud'")
+    eroded = list(network.solids) if host_accretion or _can_erode(column) else []
+    mapping = _read(column, mapping_file, eroded)
     sums: dict[str, dict[str, list[str]]] = {section: defaultdict(list) for section in _COMMENTS}
-    for term in (*_exchanges(column, mapping), *_escapes(column, mapping)):
+    for term in (*_exchanges(column, mapping), *_escapes(column, mapping, eroded)):
         sums[term.section][term.name].append(term.text)
     text = _HEAD.format(
         fingerprint=column.fingerprint,
         interval=_interval(exchange_interval),
         steady_start=str(_starts_steady(column)).lower(),
     )
+    if network.spec.feels_currents:
+        text += _CURRENTS.format(host_accretion=str(host_accretion).lower())
     for section, entries in sums.items():
         text += f"      # {_COMMENTS[section]}\n" if entries else ""
         for name, terms in entries.items():
@@ -67,15 +84,28 @@ def block(column: Column, mapping_file: Path | None, exchange_interval: str | No
                 )
             text += f"      {_distinct_name(column, section, name)}: {line}\n"
     own_inputs = column.model.inputs.declared[len(PHYSICAL_INPUTS) :]
-    return text, [each.key for each in own_inputs if each.variable.short not in sums["inputs"]]
+    linked = {*sums["inputs"], STRESS.variable.short, ACCRETION.variable.short}
+    return text, [each.key for each in own_inputs if each.variable.short not in linked]
 
 
-def _read(column: Column, mapping_file: Path) -> HostMapping:
+def _can_erode(column: Column) -> bool:
+    """By the config and the varied parameters alone."""
+    if not column.model.network.spec.feels_currents:
+        return False
+    erodibility = column.varied.of_cell(parameter("erodibility"))
+    accretion, _ = column.fallbacks()[column.model.inputs.rows[ACCRETION.variable.name]]
+    is_in_config = "accretion" in column.model.config.input_sections.get("deposition", {})
+    return varies(erodibility) or erodibility.value > 0 or is_in_config or accretion < 0
+
+
+def _read(column: Column, mapping_file: Path, eroded: list[str]) -> HostMapping:
     network = column.model.network
     crossing = [name for name, each in network.species.items() if each.crosses_surface]
-    mapping = read_mapping(mapping_file).for_sediment(crossing, network.spec.deposition)
+    mapping = read_mapping(mapping_file).for_sediment(crossing, network.spec.deposition, eroded)
+    if eroded:
+        mapping.require_erosion()
     returned = [variable for factors in mapping.returns.values() for variable in factors]
-    variables = [*mapping.sources, *mapping.settling, *returned]
+    variables = [*mapping.sources, *mapping.settling, *mapping.erosion, *returned]
     if not variables:
         raise InputError(f"{mapping_file} names no solute and no deposit of the network {network.name}")
     for variable in variables:
@@ -104,8 +134,9 @@ def _starts_steady(column: Column) -> bool:
     )
 
 
-def _distinct_name(column: Column, table: str, name: str) -> str:
+def _distinct_name(column: Column, section: str, name: str) -> str:
     """FABM's settings ignore case, so a name gains an x for each earlier one that differs only in case."""
+    table = "fluxes" if section == "erosion" else section
     names = [each.variable.short for each in column.tables.get(table, [])] or [name]
     return name + "x" * sum(other.lower() == name.lower() for other in names[: names.index(name)])
 
@@ -120,6 +151,9 @@ def _exchanges(column: Column, mapping: HostMapping) -> Iterator[Term]:
     for variable, factors in mapping.sources.items():
         for solute, factor in factors.items():
             yield Term("fluxes", f"{solute}_flux", _times(factor, variable))
+    for variable, factors in mapping.erosion.items():
+        for solid, factor in factors.items():
+            yield Term("erosion", f"{solid}_erosion", _times(factor, variable))
     for variable, parts in mapping.settling.items():
         for solid, moles in parts.items():
             if solid in network.spec.deposition:
@@ -128,20 +162,40 @@ def _exchanges(column: Column, mapping: HostMapping) -> Iterator[Term]:
                 yield Term("returned", "returned", f"{_times(moles * factor, variable)} to {receiver}")
 
 
-def _escapes(column: Column, mapping: HostMapping) -> Iterator[Term]:
-    """What leaves the bed without reaching a pelagic variable."""
+def _escapes(column: Column, mapping: HostMapping, eroded: list[str]) -> Iterator[Term]:
+    """What leaves the bed without reaching a pelagic variable.
+
+    It is negative where a variable gains more of an element than left, as detritus of a fixed C:N does.
+    """
     network = column.model.network
     for element in ELEMENTS:
         content = network.budgets().get(element, {})
-        in_host = mapping.totals.get(element) or {
-            variable: content.get(solute, 0.0) * factor
-            for solute, factors in mapping.inputs.items()
-            for variable, factor in factors.items()
-        }
-        for name, moles in content.items():
-            kept = sum(each.get(name, 0.0) * in_host.get(host, 0.0) for host, each in mapping.sources.items())
-            if network.species[name].crosses_surface and abs(moles - kept) > 1e-14 * moles:
-                yield Term("fluxes", f"{name}_flux", _times(moles - kept, f"{element}_escaped"))
+        in_host = mapping.totals.get(element) or _held_by_variables(column, mapping, element)
+        dissolved = [name for name in content if network.species[name].crosses_surface]
+        for section, ending, names, receivers in (
+            ("fluxes", "flux", dissolved, mapping.sources),
+            ("erosion", "erosion", eroded if content else [], mapping.erosion),
+        ):
+            for name in names:
+                moles = content.get(name, 0.0)
+                kept = [each.get(name, 0.0) * in_host.get(host, 0.0) for host, each in receivers.items()]
+                if abs(lost := moles - sum(kept)) > 1e-14 * max([moles, *kept]):
+                    yield Term(section, f"{name}_{ending}", _times(lost, f"{element}_escaped"))
+
+
+def _held_by_variables(column: Column, mapping: HostMapping, element: str) -> dict[str, float]:
+    """The mmol m-3 of an element in one unit of each pelagic variable, as the bed counts it."""
+    content = column.model.network.budgets().get(element, {})
+    in_rain = {each.variable.short: each.content.get(element, 0.0) for each in column.tables["inputs"]}
+    dissolved = {
+        variable: content.get(solute, 0.0) * factor
+        for solute, factors in mapping.inputs.items()
+        for variable, factor in factors.items()
+    }
+    return dissolved | {
+        variable: sum(moles * in_rain.get(f"{solid}_deposition", 0.0) for solid, moles in parts.items())
+        for variable, parts in mapping.settling.items()
+    }
 
 
 def _times(factor: float, name: str) -> str:

@@ -3,11 +3,13 @@
 import os
 import re
 import subprocess
+import textwrap
 from pathlib import Path
 
 import netCDF4
 import numpy as np
 import pytest
+import yaml
 
 from bmi_sediment.bmi.reading import read_case
 from bmi_sediment.native.export import FABM_BLOCK, export
@@ -41,6 +43,7 @@ CONTENT = {
 }
 BETWEEN_EXCHANGES = {
     element: {f"organic_{element}_deposition": 1, f"total_{element}_burial": 1, **fluxes}
+    | {f"{species}_erosion": moles for species, moles in CONTENT[element].items()}
     for element, fluxes in {
         "nitrogen": {"nitrate_flux": 1, "ammonium_flux": 1, "dinitrogen_flux": 2},
         "phosphorus": {"phosphate_flux": 1},
@@ -84,13 +87,31 @@ def fabm_text(bed, pelagic="ergom", **settings):
     return (FABM_YAML / f"{pelagic}.yaml").read_text() + block
 
 
-def run_gotm(folder, bed, stop, *, start="1990-01-01", method="FE", fabm=None, days=30, split=1, check=True):
-    """It restarts if the folder has a restart file. Returns what GOTM printed."""
+def run_gotm(
+    folder,
+    bed,
+    stop,
+    *,
+    start="1990-01-01",
+    method="FE",
+    fabm=None,
+    days=30,
+    split=1,
+    check=True,
+    site=None,
+    inputs=None,
+):
+    """It restarts if the folder has a restart file. Returns what GOTM printed.
+
+    `site` replaces sections of gotm.yaml, and `inputs` are fields that GOTM gives to FABM.
+    """
     folder.mkdir(exist_ok=True)
     for forcing in Path(CASE).resolve().glob("*.dat"):
         if not (folder / forcing.name).exists():
             (folder / forcing.name).symlink_to(forcing)
     more = FOR_BROM if "brom" in (fabm or "") else ""
+    if inputs:
+        more += textwrap.indent(yaml.safe_dump({"input": inputs}), "   ")
     numerics = f"   numerics:\n      ode_method: {method}\n      split_factor: {split}\n"
     sections = {
         "time": f"time:\n   start: {start} 00:00:00\n   stop: {stop} 00:00:00\n   dt: 3600.0\n",
@@ -98,7 +119,7 @@ def run_gotm(folder, bed, stop, *, start="1990-01-01", method="FE", fabm=None, d
         "restart": f"restart:\n   load: {str((folder / 'restart.nc').exists()).lower()}\n",
         "output": OUTPUT.format(days=days),
     }
-    return run_case(CASE, sections, folder, fabm or fabm_text(bed), bed, check)
+    return run_case(CASE, sections | (site or {}), folder, fabm or fabm_text(bed), bed, check)
 
 
 def run_case(case, sections, folder, fabm, bed, check=True):

@@ -5,6 +5,7 @@
 !    bottom_SOLUTE: 1.0 ergom/oxy                      the input is this sum of pelagic variables
 !    SOLID_deposition: 6.625 ergom/det                 the input is this sum of what settles of them
 !    SOLUTE_flux: -2.0 ergom/oxy + 1.0 carbon_escaped  each gains factor x the flux
+!    SOLID_erosion: -2.25 ergom/oxy + 1.0 iron_escaped likewise; a bed without these lines may not erode
 !    returned: 0.0625 ergom/det to ergom/pho           the second gains factor x what settles of the first
 !
 ! A block may instead number its links, as "linkN: SUBJECT VERB OBJECT FACTOR" with the verbs below, and couple
@@ -35,11 +36,12 @@ module bmi_sediment_links
       type(type_state_variable_id), allocatable :: id_pelagic(:)
       type(type_dependency_id), allocatable :: id_rise(:)
       logical, allocatable :: sinks(:)          ! by pelagic variable
-      logical, allocatable :: settles(:)        ! by input
+      logical, allocatable :: settles(:)        ! by input: it adds up between exchanges
+      integer, allocatable :: unclaimed(:)      ! fluxes of erosion whose matter would be lost
       real(dp), allocatable :: start_inputs(:)  ! 0 where links add to them, and unset elsewhere
    contains
       procedure :: read_links
-      procedure, private :: read_named, read_sum, read_numbered, register_pelagic, pelagic_index
+      procedure, private :: read_named, read_sum, read_numbered, sort_fluxes, register_pelagic, pelagic_index
    end type
 
 contains
@@ -66,8 +68,41 @@ contains
             if (link%verb == deposits) self%settles(link%object) = .true.
          end associate
       end do
+      if (self%accretion > 0) then
+         self%start_inputs(self%accretion) = 0
+         self%settles(self%accretion) = .true.
+      end if
+      call self%sort_fluxes()
       call self%register_pelagic(is_named=link_count == 0)
    end subroutine
+
+   ! Once the block takes any eroded solid, one that holds none of FABM's elements may leave with the grains.
+   subroutine sort_fluxes(self)
+      class(type_linked_bed), intent(inout) :: self
+      logical, dimension(sediment_count(sediment_fluxes)) :: is_erosion, is_solid, is_taken, is_counted
+      type(sediment_variable) :: variable
+      logical :: can_erode
+      integer :: n, element
+
+      do n = 1, size(is_erosion)
+         variable = sediment_describe(sediment_fluxes, n)
+         is_erosion(n) = ends_with(variable%name, '__erosion_mole_flux')
+         is_solid(n) = erodes_one_solid(variable)
+         is_taken(n) = any(self%exchanges%object == n .and. (self%exchanges%verb == receives .or. self%exchanges%verb == escapes))
+         is_counted(n) = any([(abs(sediment_content(sediment_fluxes, n, elements(element))) > 0, element=1, size(elements))])
+      end do
+      can_erode = any(is_solid .and. is_taken)
+      self%tracked = pack([(n, n=1, size(is_erosion))], can_erode .or. .not. is_erosion)
+      self%unclaimed = pack([(n, n=1, size(is_erosion))], is_solid .and. .not. is_taken .and. (is_counted .or. .not. can_erode))
+   end subroutine
+
+   ! The other fluxes of erosion are sums of these.
+   logical function erodes_one_solid(flux)
+      type(sediment_variable), intent(in) :: flux
+      erodes_one_solid = ends_with(flux%name, '__erosion_mole_flux')
+      if (erodes_one_solid) &
+         erodes_one_solid = sediment_find(sediment_species, flux%short_name(:len(flux%short_name) - len('_erosion'))) > 0
+   end function
 
    subroutine read_named(self)
       class(type_linked_bed), intent(inout), target :: self
@@ -97,7 +132,7 @@ contains
       end do
       do n = 1, sediment_count(sediment_fluxes)
          variable = sediment_describe(sediment_fluxes, n)
-         if (.not. ends_with(variable%short_name, '_flux')) cycle
+         if (.not. erodes_one_solid(variable) .and. .not. ends_with(variable%short_name, '_flux')) cycle
          name = distinct_name(sediment_fluxes, n, '')
          call self%get_parameter(text, name, variable%unit, 'what receives it', default='')
          call self%read_sum(name, text, receives, n)

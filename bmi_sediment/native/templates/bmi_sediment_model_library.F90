@@ -19,7 +19,7 @@ module bmi_sediment_model_library
    type, extends(type_bed_in_water) :: type_bed
    contains
       procedure :: initialize, do_bottom, do_horizontal, do_bottom_ppdd
-      procedure, private :: check_library, check_precision, start, exchange, hand_over
+      procedure, private :: check_library, check_precision, start, exchange, hand_over, is_left_to_library
    end type
 
    type, extends(type_base_model_factory) :: type_factory
@@ -67,9 +67,10 @@ contains
       allocate (self%has_told_start, source=.false.)
       call self%register_layers(output_layers, holds_layers)
       call self%register_ledgers()
+      call self%register_currents()
       call self%register_inputs()
-      call self%register_outputs()
       call self%read_links()
+      call self%register_outputs()
       self%has_buffers = self%interval > 0 .or. self%starts_steady
       if (self%has_buffers) call self%register_buffers(self%settles, output_layers)
       all_the_way = 1
@@ -113,6 +114,13 @@ contains
       call self%hand_over(_ARGUMENTS_DO_BOTTOM_, row)
    end subroutine
 
+   ! Whether an input takes its default, which may follow a deposition or the accretion.
+   pure logical function is_left_to_library(self, input)
+      class(type_bed), intent(in) :: self
+      integer, intent(in) :: input
+      is_left_to_library = self%start_inputs(input) < 0 .and. input > self%thickness .and. input /= self%stress
+   end function
+
    ! Moves the layers to the steady state under the cell's parameters and bottom water, and the config's deposition.
    ! One Euler step gets there. Other schemes take several, and know the goal from the way that they have come.
    subroutine start(self, _ARGUMENTS_DO_BOTTOM_, row)
@@ -132,7 +140,7 @@ contains
       _BOTTOM_LOOP_END_
       inputs = row%inputs(:, pack([(n, n=1, cell)], row%phase == is_starting .and. unstarted >= 1))
       do n = 1, self%first_parameter - 1
-         if (self%settles(n) .or. self%start_inputs(n) < 0 .and. n > self%thickness) inputs(n, :) = sediment_unset
+         if (self%settles(n) .or. self%is_left_to_library(n)) inputs(n, :) = sediment_unset
       end do
       allocate (steady(size(old, 1), size(inputs, 2)), statuses(size(inputs, 2)), sources(size(old, 1), size(old, 2)))
       if (sediment_steady_states(steady, inputs, statuses) /= sediment_ok) call self%fatal_error('do_bottom', &
@@ -184,10 +192,11 @@ contains
             taken = taken + 1
             given = row%inputs(:, cell)
             do n = self%thickness + 1, merge(self%first_parameter - 1, 0, self%has_buffers)
-               if (self%start_inputs(n) < 0) given(n) = sediment_unset  ! it may follow a deposition
+               if (self%is_left_to_library(n)) given(n) = sediment_unset
                if (.not. self%settles(n)) cycle
                _GET_BOTTOM_(self%id_waiting(n), waiting)
-               given(n) = max(0.0_dp, waiting + given(n)*row%tau)/row%span
+               given(n) = (waiting + given(n)*row%tau)/row%span
+               if (n /= self%accretion) given(n) = max(0.0_dp, given(n))
             end do
             if (sediment_resolve_inputs(given, row%used(:, taken)) > 0) call self%refuse(given)
             volumes(1, taken) = 1
@@ -202,6 +211,7 @@ contains
       status = sediment_advance_many(new, row%used, row%span, row%fluxes, statuses)
       call self%require(status /= sediment_bad_state)
       if (status /= sediment_ok) call self%fatal_error('do_bottom', 'Sediment: '//sediment_message(status)//'.')
+      call self%refuse_loss(row%fluxes)
       new = (new - old)*volumes*(1/row%tau)
       call self%change_layers(_ARGUMENTS_DO_BOTTOM_, row, is_exchanging, new)
    end subroutine
@@ -213,7 +223,7 @@ contains
       type(type_row), intent(in) :: row
       real(dp) :: fluxes(size(self%id_flux)), taken_in(size(self%start_inputs)), gain(size(self%id_pelagic))
       real(dp) :: booked(size(elements), ledger_count), lead, due, released
-      integer :: cell, taken, n, ledger
+      integer :: cell, taken, n, flux, ledger
 
       cell = 0
       taken = 0
@@ -227,6 +237,7 @@ contains
             taken = taken + 1
             fluxes = row%fluxes(:, taken)*(row%span/row%tau)
             taken_in = max(0.0_dp, row%used(:, taken))*(row%span/row%tau)
+            if (self%accretion > 0) taken_in(self%accretion) = row%used(self%accretion, taken)*(row%span/row%tau)
             lead = lead + row%span
          end if
          if (row%phase(cell) /= is_dry) then
@@ -236,11 +247,12 @@ contains
                   if (.not. self%settles(n)) cycle
                   _ADD_BOTTOM_SOURCE_(self%id_waiting(n), row%inputs(n, cell) - taken_in(n))
                end do
-               do n = 1, size(fluxes)
-                  _GET_BOTTOM_(self%id_due(n), due)
-                  released = (due + fluxes(n)*row%tau)/max(lead, row%tau)
-                  _ADD_BOTTOM_SOURCE_(self%id_due(n), fluxes(n) - released)
-                  fluxes(n) = released
+               do n = 1, size(self%tracked)
+                  flux = self%tracked(n)
+                  _GET_BOTTOM_(self%id_due(flux), due)
+                  released = (due + fluxes(flux)*row%tau)/max(lead, row%tau)
+                  _ADD_BOTTOM_SOURCE_(self%id_due(flux), fluxes(flux) - released)
+                  fluxes(flux) = released
                end do
             end if
             gain = -row%settled(:, cell)
@@ -271,8 +283,9 @@ contains
          do n = 1, size(taken_in)
             _SET_BOTTOM_DIAGNOSTIC_(self%id_input(n), row%inputs(n, cell))
          end do
-         do n = 1, size(fluxes)
-            _SET_BOTTOM_DIAGNOSTIC_(self%id_flux(n), fluxes(n))
+         do n = 1, size(self%tracked)
+            flux = self%tracked(n)
+            _SET_BOTTOM_DIAGNOSTIC_(self%id_flux(flux), fluxes(flux))
          end do
       _BOTTOM_LOOP_END_
    end subroutine

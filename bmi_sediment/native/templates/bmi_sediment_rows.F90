@@ -26,7 +26,7 @@ module bmi_sediment_rows
       integer :: temperature, salinity, thickness  ! inputs
       logical, pointer :: has_told_start => null()
    contains
-      procedure :: gather, read_layers, change_layers, require, refuse
+      procedure :: gather, read_layers, change_layers, require, refuse, refuse_loss
       procedure, private :: host_step
    end type
 
@@ -82,6 +82,13 @@ contains
                'This host does not tell FABM its time step. Give it in seconds as the parameter time_step.')
             _GET_(self%id_temperature, given(self%temperature))
             _GET_(self%id_salinity, given(self%salinity))
+            if (self%id_stress%horizontal_index /= -1) then
+               _GET_HORIZONTAL_(self%id_stress, given(self%stress))
+               if (given(self%stress) >= 0) given(self%stress) = abs(given(self%stress))  ! -0 would mean not given
+            end if
+            if (self%accretion > 0) then
+               _GET_HORIZONTAL_(self%id_accretion, given(self%accretion))
+            end if
             do n = self%first_parameter, size(given)
                if (self%id_parameter(n)%horizontal_index /= -1) then
                   _GET_HORIZONTAL_(self%id_parameter(n), given(n))
@@ -234,6 +241,22 @@ contains
       if (resolved(bad) >= variable%lowest .and. resolved(bad) <= variable%highest) &
          text = 'The parameters of a cell do not fit together: a share, or a default that follows them, is out of range.'
       call self%fatal_error('do_bottom', trim(text))
+   end subroutine
+
+   ! The fluxes are by cell.
+   subroutine refuse_loss(self, fluxes)
+      class(type_bed_in_water), intent(in) :: self
+      real(dp), intent(in) :: fluxes(:, :)
+      type(sediment_variable) :: variable
+      integer :: n
+
+      do n = 1, size(self%unclaimed)
+         if (.not. any(fluxes(self%unclaimed(n), :) > 0)) cycle
+         variable = sediment_describe(sediment_fluxes, self%unclaimed(n))
+         call self%fatal_error('do_bottom', 'The bed erodes, but the block does not say what receives '// &
+            variable%short_name//', so it would be lost. Use the block of an export that has erodibility in its '// &
+            'config, or --host-accretion.')
+      end do
    end subroutine
 
 end module

@@ -34,14 +34,17 @@ module bmi_sediment_variables
       type(type_horizontal_diagnostic_variable_id), allocatable :: id_diagnostic(:)
       type(type_horizontal_dependency_id), allocatable :: id_parameter(:), id_used(:)
       type(type_horizontal_dependency_id) :: id_depth, id_still_depth  ! a host may give either
+      type(type_horizontal_dependency_id) :: id_stress, id_accretion
       integer :: water_depth = 0                      ! input; 0 unless it varies
+      integer :: stress = 0, accretion = 0            ! inputs; 0 unless the host may give them
+      integer, allocatable :: tracked(:)              ! fluxes; those of erosion only if the bed can erode
       real(dp), allocatable :: initial(:), lowest(:)  ! of the fauna and each layer's species; mmol m-2 and mmol m-3
       real(dp), allocatable :: content(:, :)          ! moles of each element in a mole of each of those
       integer :: burial(size(elements))               ! fluxes; 0 for an element that the network lacks
       integer :: first_parameter                      ! input; the parameters come last
    contains
       procedure :: register_layers, register_ledgers, register_buffers, register_inputs, register_outputs
-      procedure :: register_store
+      procedure :: register_currents, register_store
       procedure, private :: register_held, add_to_total
    end type
 
@@ -152,22 +155,26 @@ contains
       call self%register_store(self%id_lead, 'lead', 's', 'time until the next exchange', nothing, is_shown)
       allocate (self%id_waiting(size(settles)), self%id_due(sediment_count(sediment_fluxes)))
       do n = 1, size(settles)
-         if (settles(n)) call register_buffer(self%id_waiting(n), sediment_inputs, '_waiting')
+         if (n == self%accretion) then
+            call register_buffer(self%id_waiting(n), sediment_inputs, '_waiting', 'm')
+         else if (settles(n)) then
+            call register_buffer(self%id_waiting(n), sediment_inputs, '_waiting', 'mmol m-2')
+         end if
       end do
       do n = 1, size(self%id_due)
-         call register_buffer(self%id_due(n), sediment_fluxes, '_due')
+         if (any(self%tracked == n)) call register_buffer(self%id_due(n), sediment_fluxes, '_due', 'mmol m-2')
       end do
    contains
-      subroutine register_buffer(id, table, ending)
+      subroutine register_buffer(id, table, ending, unit)
          type(type_bottom_state_variable_id), intent(inout), target :: id
          integer, intent(in) :: table
-         character(*), intent(in) :: ending
+         character(*), intent(in) :: ending, unit
          type(sediment_variable) :: variable
          integer :: element
 
          nothing = 0
          variable = sediment_describe(table, n)
-         call self%register_store(id, distinct_name(table, n, ending), 'mmol m-2', &
+         call self%register_store(id, distinct_name(table, n, ending), unit, &
                                   variable%short_name//' between exchanges', nothing, is_shown)
          ! The fluxes of total deposition only report what the layers hold already.
          if (table == sediment_fluxes .and. ends_with(variable%short_name, '_deposition')) return
@@ -198,6 +205,23 @@ contains
       end select
    end subroutine
 
+   ! A library whose network does not feel currents has neither input.
+   subroutine register_currents(self)
+      class(type_bed_variables), intent(inout), target :: self
+      logical :: uses_stress, is_given
+
+      call self%get_parameter(uses_stress, 'uses_bottom_stress', '', 'let the host''s bottom stress act on the bed', &
+                              default=.true.)
+      if (uses_stress) self%stress = sediment_find(sediment_inputs, 'bottom_shear_stress')
+      if (self%stress > 0) call self%register_dependency(self%id_stress, standard_variables%bottom_stress, required=.false.)
+      call self%get_parameter(is_given, 'host_gives_accretion', '', 'the host supplies the field accretion', default=.false.)
+      if (.not. is_given) return
+      self%accretion = sediment_find(sediment_inputs, 'accretion')
+      if (self%accretion == 0) call self%fatal_error('initialize', &
+         'host_gives_accretion: the surface of this sediment does not move. Export one such as mud.')
+      call self%register_dependency(self%id_accretion, 'accretion', 'm s-1', 'rise of the bed; negative is erosion')
+   end subroutine
+
    ! Each input is shown as a diagnostic, which is also how do_horizontal learns it.
    subroutine register_inputs(self)
       class(type_bed_variables), intent(inout), target :: self
@@ -211,6 +235,7 @@ contains
       do n = 1, count
          variable = sediment_describe(sediment_inputs, n)
          shown = variable%short_name
+         if (n == self%accretion) shown = 'host_accretion'  ! the host's field has the plain name
          if (variable%name == 'parameter_'//variable%short_name) then
             shown = variable%name
             self%first_parameter = min(self%first_parameter, n)
@@ -235,6 +260,7 @@ contains
 
       allocate (self%id_flux(sediment_count(sediment_fluxes)), self%id_diagnostic(sediment_count(sediment_diagnostics)))
       do n = 1, size(self%id_flux)
+         if (.not. any(self%tracked == n)) cycle
          variable = sediment_describe(sediment_fluxes, n)
          call self%register_diagnostic_variable(self%id_flux(n), variable%short_name, variable%unit, variable%meaning)
       end do
