@@ -79,6 +79,7 @@ def test_the_cell_starts_from_the_steady_state_of_its_depth_and_water(bed, tmp_p
         name: f"{output[f'sediment_bottom_{name}'][0]} uM"
         for name in ("oxygen", "nitrate", "ammonium", "phosphate")
     }
+    water["shear_stress"] = f"{output['taub'][0]} Pa"
     bmi = sediment(**MUD, parameters={"water_depth": f"{depth} m"}, bottom_water=water)
     names = {each.short: each.name for each in bmi.model.variables.values()}
     for element in ("carbon", "iron", "phosphorus"):
