@@ -44,6 +44,7 @@ contains
       logical :: output_layers, holds_layers
       real(dp) :: all_the_way
 
+      call keep_heap()
       call self%check_library()
       call self%check_precision()
       call self%get_parameter(self%time_step, 'time_step', 's', 'the host''s longest step, unless it tells FABM', &
@@ -76,6 +77,14 @@ contains
       all_the_way = 1
       if (self%starts_steady) call self%register_store(self%id_unstarted, 'unstarted', '1', &
          'share of the way to the steady start that is left', all_the_way, output_layers)
+   end subroutine
+
+   ! GOTM allocates its sources at every step. The bed makes them so large that glibc may hand them back to the
+   ! system each time, which costs more than the solver. Once it has freed a larger block, it keeps them.
+   subroutine keep_heap()
+      real(dp), allocatable, volatile :: block(:)
+      allocate (block(2**21))  ! 16 MB, never touched; glibc learns from blocks of up to 32 MB
+      deallocate (block)
    end subroutine
 
    subroutine check_library(self)
