@@ -249,3 +249,25 @@ def test_a_restart_keeps_the_stress_that_a_host_gave(tmp_path):
 def test_a_signed_or_missing_stress_is_refused(stress):
     with pytest.raises(InputError, match="shear_stress"):
         put(sediment(model="mud"), STRESS, stress)
+
+
+def test_under_a_deposit_oxygen_recovers_in_days_and_metals_and_sulfate_take_months():
+    """The second column gets 3 cm with 3% carbon, a tenth of it fresh. To recover is to lose 1 - 1/e of the
+    largest departure from the first."""
+    bmi, rise = sediment(model="mud", columns=2), np.array([0, 0.03]) / HOUR
+    usual, carbon = get(bmi, rain("carbon~organic")), rise * (1 - 0.763) * 2040 * 30000 / 12
+    for speed, fresh, old in ((rise, usual + 0.1 * carbon, 0.9 * carbon), (0, usual, 0)):
+        put(bmi, ACCRETION, speed)
+        put(bmi, rain("carbon~organic"), fresh)
+        put(bmi, rain("inert-carbon"), old)
+        bmi.update()
+    thickness = get(bmi, "layer_thickness")[::2]
+    water = thickness * get(bmi, "porosity")[::2] * (thickness.cumsum() < 0.1)
+    days, departures = np.geomspace(0.125, 360, 60), []
+    for day in days:
+        bmi.update_until(day * DAY)
+        held = [water @ get(bmi, name).reshape(-1, 2) for name in ("manganese", "iron", "sulfate")]
+        departures.append(np.ptp([get(bmi, "oxygen_penetration_depth"), get(bmi, flux("oxygen")), *held], 1))
+    penetration, uptake, *slow = (days[each > each.max() / np.e][-1] for each in np.transpose(departures))
+    assert max(penetration, uptake) < 3 and min(slow) > 60
+    assert max(slow[0], slow[2]) < 300  # iron stays raised for years, since the deposit adds to its store
