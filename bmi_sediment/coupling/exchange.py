@@ -53,6 +53,8 @@ class BedExchange:
         self._cells = BottomCells(bed.columns, axis, bottom)
         self._inputs = {each.key: each.variable.name for each in bed.inputs.declared}
         self._upward, self._eroded = upward_fluxes(bed), erosion_fluxes(bed)
+        sums = list(bed.problem.carried) if isinstance(bed, SedimentModel) else []
+        self._erosion_rows = np.flatnonzero([name.startswith("eroded.") for name in sums])
         rains = [key.removeprefix("deposition.") for key in self._inputs if key.startswith("deposition.")]
         # An outside class may look at a solute and give no flux of it.
         watched = [name for name in whole.inputs if f"bottom_water.{name}" in self._inputs]
@@ -215,17 +217,22 @@ class BedExchange:
             if key in self._inputs:
                 self.sediment.set_value(self._inputs[key], self._cells.as_map(row))
         self.sediment.update_until(until)
+        eroded = self._erosion()
         for ledger in self._ledgers.values():
-            ledger.record(delivered, wet, seconds)
+            ledger.record(delivered, wet, seconds, erodes=eroded is not None)
         upward = np.zeros((len(conversion.solutes), wet.size))
         for index, solute in enumerate(conversion.solutes):
             if solute in self._upward:
                 upward[index] = bed.outputs[self._upward[solute]]()
         gain = conversion.released @ upward * seconds + conversion.returned @ delivered
-        if conversion.eroded:
-            eroded = np.array([bed.outputs[self._eroded[solid]]() for solid in conversion.eroded])
-            gain += conversion.resuspended @ eroded * seconds
-        return gain
+        return gain if eroded is None else gain + conversion.resuspended @ eroded * seconds
+
+    def _erosion(self) -> np.ndarray | None:
+        """By the conversion's solid and water column, in mmol m-2 s-1. None spares a quiet bed the sums."""
+        if not (isinstance(self._bed, SedimentModel) and self._bed.means[self._erosion_rows].any()):
+            return None
+        rows = [self._bed.outputs[self._eroded[solid]]() for solid in self._conversion.eroded]
+        return np.array(rows).reshape(len(rows), self._risen.size)
 
     def _in_transit_by_name(self) -> dict[str, np.ndarray]:
         solids = zip(self._conversion.solids, self._in_transit, strict=True)

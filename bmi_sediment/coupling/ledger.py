@@ -72,22 +72,28 @@ class Ledger:
         escaping = {name: -gains.get(name, 0.0) - kept.get(solute, 0.0) for solute, name in upward.items()}
         in_variables = np.where(conversion.parts.any(axis=1), conversion.parts @ self._in_solids, in_host)
         kept = dict(zip(conversion.eroded, in_variables @ conversion.resuspended, strict=True))
-        for solid, name in erosion_fluxes(bed).items() if conversion.eroded else ():
-            escaping[name] = -gains.get(name, 0.0) - kept.get(solid, 0.0)
-        self._escaping = {name: moles for name, moles in escaping.items() if moles}
+        lifted = {
+            name: -gains.get(name, 0.0) - kept.get(solid, 0.0) for solid, name in erosion_fluxes(bed).items()
+        }
+        self._escaping, self._with_grains = (
+            {name: moles for name, moles in each.items() if moles} for each in (escaping, lifted)
+        )
         from_host = [rains[solid].name for solid in conversion.solids if solid in rains]
-        self._supplied = own_rain(bed, element, from_host)
+        supplied = own_rain(bed, element, from_host)
+        self._rain_rows = [bed.inputs.rows[name] for name in supplied]
+        self._in_rain = np.array(list(supplied.values()))
 
-    def record(self, delivered: np.ndarray, wet: np.ndarray, seconds: float) -> None:
+    def record(self, delivered: np.ndarray, wet: np.ndarray, seconds: float, erodes: bool) -> None:
         """Book the bed's last update, at which these solids (mmol m-2) left transit."""
         bed, (buried, escaped, supplied) = self._bed, self.sums
-        for total, fluxes in ((buried, self._buried), (escaped, self._escaping)):
+        lifted = self._with_grains if erodes else {}
+        for total, fluxes in ((buried, self._buried), (escaped, self._escaping), (escaped, lifted)):
             for name, moles in fluxes.items():
                 total += moles * seconds * bed.outputs[name]()
         escaped += self._not_returned @ delivered
-        for name, moles in self._supplied.items():
-            rain = np.maximum(bed.inputs.get(name)[bed.columns.active], 0.0)
-            supplied += moles * seconds * np.where(wet, rain, 0.0)
+        if self._rain_rows:
+            rain = np.maximum(bed.inputs.whole[self._rain_rows][:, bed.columns.active], 0.0)
+            supplied += seconds * (self._in_rain @ np.where(wet, rain, 0.0))
 
     def totals(self, in_transit: np.ndarray) -> Totals:
         inventory = self._budget.inventory
