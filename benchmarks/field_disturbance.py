@@ -56,7 +56,7 @@ def lay(bed: SedimentBmi, depth: np.ndarray, seconds: float, contents: dict[str,
 
 
 def report_recovery() -> None:
-    """The deposit has the carbon of the mud that it covers. With 4% fresh, it also has as much labile carbon."""
+    """The deposit has the carbon of the mud that it covers. With 4% fresh, as much of it is labile."""
     fresh, bed = np.array([0, 0, 0.04, 0.1]), SedimentBmi()
     bed.initialize({"model": "mud", "layers": 60, "columns": fresh.size})
     thickness = read(bed, "layer_thickness")
@@ -73,9 +73,7 @@ def report_recovery() -> None:
         history.append([read(bed, "oxygen_penetration_depth")[0], read(bed, "oxygen_flux")[0], *held])
     departures = abs(np.diff(np.array(history)[..., [[0, 1], [0, 2], [0, 3]]]))[..., 0]
     print("## Days until the departure from an undisturbed bed stays below 1/e of its peak, under 3 cm\n")
-    print(
-        "| fresh share of the carbon | O2 penetration | O2 uptake | Mn | Fe | sulfate |\n|---|---|---|---|---|---|"
-    )
+    print("| fresh share | O2 penetration | O2 uptake | Mn | Fe | sulfate |\n|---|---|---|---|---|---|")
     for share, by_time in zip(fresh[1:], departures.T, strict=True):
         lasts = [times[each > each.max() / np.e][-1] for each in by_time]
         cells = [f"{last / DAY:.1f}" if last < times[-1] else "over 10 years" for last in lasts]
@@ -154,7 +152,7 @@ class Station:
         return bed
 
     def _fill_pores(self, model: SedimentModel) -> None:
-        """With May's cores, whose deepest values go on down. Alkalinity was not measured, and equals the DIC."""
+        """With May's cores, whose deepest values go on down. Alkalinity is taken to equal the DIC."""
         given, pores = model.parameters, self.facts["porosity"]["value"]
         sorbed = {name: given[f"{name}_partition"] * self.density for name in ("iron", "phosphate")}
         sorbed["ammonium"] = given["ammonium_partition_ratio"] * pores / (1 - pores)
@@ -168,7 +166,7 @@ class Station:
         model.batch.state.layers.set(np.zeros(1), "oxygen")
 
     def summer(self, day: np.ndarray, fresh: np.ndarray) -> tuple[np.ndarray, Profiles]:
-        """Each column gets June's solids on its day after May's visit, with its fresh share of organic matter."""
+        """Each column gets June's solids on its day after May's visit, with its share of fresh matter."""
         bed, contents, profiles = self.bed(day.size), self.deposit(fresh), {}
         for today in range(DAYS[SEPTEMBER] + 1):
             for visit in (each for each in VISITS if DAYS[each] == today):
@@ -193,9 +191,7 @@ def report_station(station: Station) -> tuple[np.ndarray, Profiles]:
     best = sum(errors[visit, name] ** 2 for visit in (JUNE, JULY) for name in FITTED).argmin()
     print("\n## Belgian coast\n")
     date = pd.Timestamp(MAY) + pd.Timedelta(days=day[best])
-    print(
-        f"Fitted to June and July: a deposit on {date:%d %B}, with {fresh[best]:.0%} of its organic matter fresh."
-    )
+    print(f"Fitted to June and July: a deposit on {date:%d %B}, with {fresh[best]:.0%} fresh matter.")
     print("\nRMS error over the RMS of the data; in brackets, with no deposit. A star is in sample.\n")
     print(f"| solute | {' | '.join(VISITS[1:])} |\n|---|---|---|---|")
     for name in SOLUTES:

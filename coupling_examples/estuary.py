@@ -33,7 +33,7 @@ def stress_at(time):
 
 
 def flow(water, before, after):
-    """Implicit upwind transport and mixing. Also gives what came in from the river and the sea, in mmol m-2."""
+    """Implicit upwind transport and mixing. Also gives the gain from the river and the sea, in mmol m-2."""
     seaward = spsolve(csc_array(np.eye(count) - drains), runoff + before - after)
     ebb, flood = np.maximum(seaward, 0), np.maximum(-seaward, 0)
     matrix = np.diag(after + ebb + drains @ flood + 1e-30) - drains * ebb - (drains * flood).T

@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 import pytest
+import xarray as xr
 from pages import fenced_blocks
 
 
@@ -33,3 +34,14 @@ def test_the_run_example_writes_its_file_and_closes_nitrogen(capsys):
 def test_the_first_yaml_block_is_a_whole_file(command, page, name):
     Path("mine.yaml").write_text(fenced_blocks(page, "yaml")[0])
     assert name in command("describe mine.yaml")
+
+
+def test_the_tide_of_the_page_on_currents_erodes_only_at_its_strongest(command):
+    Path("tide.yaml").write_text(fenced_blocks("currents.md", "yaml")[0])
+    command("run tide.yaml")
+    with xr.open_dataset("tide.nc") as results:
+        stress, eroded = (
+            results[name].values[1:] for name in ("bottom_shear_stress", "total_carbon_erosion")
+        )
+    assert eroded.any() and ((eroded > 0) == (stress > 0.2)).all()
+    assert "not given" in command("describe mud")
