@@ -2,9 +2,9 @@
 
     python benchmarks/reservoir.py FIELD_DIR OUT.csv [--leave-out] [--figure FILE]
 
-FIELD_DIR holds profiles.csv, hypsography.csv and oxygenation.csv, or a folder falling_creek with them. The
-measurements are those of the Carey and Schreiber groups at Virginia Tech, and are not in this repository.
-`mud` under a box is fitted to the samples from 9 m in FITTED_YEARS, under the measured temperature and oxygen.
+FIELD_DIR holds profiles.csv and hypsography.csv, or a folder falling_creek with them. The measurements are
+those of the Carey and Schreiber groups at Virginia Tech, and are not in this repository. `mud` under a box
+is fitted to the samples from 9 m in FITTED_YEARS, under the measured temperature and oxygen.
 """
 
 import argparse
@@ -26,19 +26,21 @@ MEASURED = {
     "soluble_Mn_mg_L": ("bottom_manganese", "mg/L", 0.054938),
     "CH4_uM": ("bottom_methane", "uM", 1.0),
 }
-TOP_OF_BOX = {True: 5.0, False: 8.0}  # m; the pump stirs the whole hypolimnion, which otherwise stratifies
+THERMOCLINE = 5.0  # m
+SENSOR_FLOOR = 5.0  # uM of oxygen; the sensor reads 2 to 5 in water that holds 30 mg/L of dissolved iron
 FITTED = {
-    "deposition.organic_carbon": [5, "150 mmol m-2 d-1"],
+    "deposition.organic_carbon.factor": [0.2, 6],
     "deposition.iron_hydroxide": [0.3, "30 mmol m-2 d-1"],
     "deposition.manganese_oxide": [0.03, "3 mmol m-2 d-1"],
-    "box.exchange": [0.002, "0.2 d-1"],
+    "box.overturn": [0.3, "30 d-1"],
     "box.parameters.manganese_oxidation_rate": [0.001, "0.5 d-1"],
-    "box.parameters.nitrification_rate": [0.001, "0.3 d-1"],
-    "box.parameters.methane_oxidation_rate": [0.03, "10 d-1"],
-    "box.parameters.iron_oxidation_rate": [0.03, "20 d-1"],
-    "manganese_oxidation_rate": [10, "5e5 mM-1 yr-1"],
-    "nitrification_rate": [1, "300 d-1"],
-    "temperature_coefficient": [0.05, "0.3 degC-1"],
+    "box.parameters.nitrification_rate": [0.01, "0.3 d-1"],
+    "labile_carbon_decay": [0.2, "10 yr-1"],
+    "temperature_coefficient": [0.07, "0.2 degC-1"],
+    "manganese_oxidation_rate": [1e3, "5e5 mM-1 yr-1"],
+    "nitrification_rate": [3, "300 d-1"],
+    "iron_partition": [10, "500 mL/g"],
+    "irrigation": [10, "500 yr-1"],
 }
 
 
@@ -47,29 +49,26 @@ def daily(profiles: pd.DataFrame, column: str, depths: tuple[float, float]) -> p
     samples = profiles[profiles["depth_m"].between(*depths)].groupby("date")[column].mean().dropna()
     by_month = samples.groupby(samples.index.month).mean()
     usual = pd.Series(
-        np.interp(DAYS.dayofyear, 30.44 * (by_month.index - 0.5), by_month, period=365.25), DAYS
+        np.interp(DAYS.day_of_year, 30.44 * (by_month.index - 0.5), by_month, period=365.25), DAYS
     )
     is_far = samples.reindex(DAYS, method="nearest", tolerance="20D").isna()
     return samples.reindex(DAYS).fillna(usual[is_far]).interpolate(limit_direction="both")
 
 
-def box_height(folder: Path) -> pd.Series:
-    """In m: the volume of the stirred water over the area of the bed beneath it."""
+def box_height(folder: Path) -> float:
+    """In m: the volume of the hypolimnion over the area of the bed beneath it."""
     area = pd.read_csv(folder / "hypsography.csv", index_col="depth_m")["area_m2"]
-    pumped = pd.read_csv(folder / "oxygenation.csv", index_col="date", parse_dates=True)["pumped_m3_d"]
-
-    def height_below(top: float) -> float:
-        depths = np.linspace(top, area.index[-1], 200)
-        areas = np.interp(depths, area.index, area)
-        return areas.mean() * (depths[-1] - top) / areas[0]
-
-    heights = {is_on: height_below(top) for is_on, top in TOP_OF_BOX.items()}
-    return (pumped.reindex(DAYS, fill_value=0) > 0).map(heights)
+    depths = np.linspace(THERMOCLINE, area.index[-1], 200)
+    areas = np.interp(depths, area.index, area)
+    return areas.mean() * (depths[-1] - THERMOCLINE) / areas[0]
 
 
 def site(folder: Path, profiles: pd.DataFrame) -> dict:
-    """Soft water with little sulfate, and no carbonates in the mud. FITTED starts from these values."""
-    at_bed, at_top = (8.9, 9.3), (0.0, 1.0)
+    """Still, soft water with little sulfate, over mud with no carbonates. FITTED starts from these values."""
+    at_bed = (DEPTH - 0.1, DEPTH + 0.3)
+    at_surface = daily(profiles, "T_degC", (0.0, 1.0))
+    oxygen = (daily(profiles, "O2_uM", at_bed) - SENSOR_FLOOR).clip(lower=0)
+    production = np.exp(0.133 * at_surface)  # the rain was not measured, so it is taken to follow warmth
     return {
         "model": "mud",
         "layers": 15,
@@ -81,27 +80,29 @@ def site(folder: Path, profiles: pd.DataFrame) -> dict:
         },
         "parameters": {
             "water_depth": f"{DEPTH} m",
+            "boundary_layer": "2 mm",
             "porosity_surface": 0.93,
             "porosity_deep": 0.85,
             "calcite_content": 0,
             "aragonite_content": 0,
-            "manganese_oxidation_rate": "1e3 mM-1 yr-1",
+            "manganese_oxidation_rate": "5e4 mM-1 yr-1",
+            "iron_partition": "50 mL/g",
         },
         "bottom_water": {
             "salinity": 0,
             "temperature": {"data": daily(profiles, "T_degC", at_bed), "unit": "degC"},
         },
         "deposition": {
-            "organic_carbon": "30 mmol m-2 d-1",
-            "iron_hydroxide": "3 mmol m-2 d-1",
+            "organic_carbon": {"data": 25 * production / production.mean(), "unit": "mmol m-2 d-1"},
+            "iron_hydroxide": "1.5 mmol m-2 d-1",
             "manganese_oxide": "0.3 mmol m-2 d-1",
         },
         "box": {
-            "height": {"data": box_height(folder), "unit": "m"},
-            "exchange": "0.02 d-1",
-            "held": {"oxygen": {"data": daily(profiles, "O2_uM", at_bed), "unit": "uM"}},
+            "height": f"{box_height(folder):.2f} m",
+            "overturn": "3 d-1",
+            "held": {"oxygen": {"data": oxygen, "unit": "uM"}},
             "above": {
-                "temperature": {"data": daily(profiles, "T_degC", at_top), "unit": "degC"},
+                "temperature": {"data": at_surface, "unit": "degC"},
                 "nitrate": "0.3 uM",
                 "ammonium": "0.5 uM",
                 "phosphate": "0.2 uM",
@@ -109,18 +110,23 @@ def site(folder: Path, profiles: pd.DataFrame) -> dict:
                 "inorganic_carbon": "400 uM",
                 "alkalinity": "350 uM",
             },
+            # At a pH near 6.5, both metals oxidise far more slowly than in the sea.
             "parameters": {
                 "manganese_oxidation_rate": "0.02 d-1",
-                "methane_oxidation_rate": "1 d-1",
-                "iron_oxidation_rate": "2 d-1",
+                "iron_oxidation_rate": "0.5 d-1",
+                "methane_oxidation_rate": "0.5 d-1",
             },
         },
     }
 
 
 def fit(config: dict, samples: pd.DataFrame):
-    headings = {column: f"{output} ({unit})" for column, (output, unit, _) in MEASURED.items()}
-    return calibrate(config, samples.rename(columns=headings).reset_index(), FITTED, starts=1)
+    """Samples scatter more where they are high, and a few peaks must not decide the whole fit."""
+    table = pd.DataFrame(index=samples.index)
+    for column, (output, unit, _) in MEASURED.items():
+        values = table[f"{output} ({unit})"] = samples[column]
+        table[f"{output}_sd ({unit})"] = np.sqrt((values + 3 * values.mean()) * values.std()) / 3
+    return calibrate(config, table.reset_index(), FITTED, starts=1)
 
 
 def predicted(config: dict) -> pd.DataFrame:
@@ -198,7 +204,7 @@ def main() -> None:
     parser.add_argument("--figure", type=Path, metavar="FILE")
     arguments = parser.parse_args()
     folder = nested if (nested := arguments.field / "falling_creek").is_dir() else arguments.field
-    if not (folder / "oxygenation.csv").is_file():
+    if not (folder / "hypsography.csv").is_file():
         parser.error(f"{arguments.field} does not hold the files of Falling Creek Reservoir")
 
     profiles = pd.read_csv(folder / "profiles.csv", parse_dates=["date"])

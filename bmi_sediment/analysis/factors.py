@@ -10,6 +10,7 @@ import numpy as np
 
 from bmi_sediment.analysis.ensemble import Members, Model
 from bmi_sediment.errors import InputError
+from bmi_sediment.io.quantities.forms import FACTOR, series_factor
 from bmi_sediment.io.units import Substance, convert, quantity, split_quantity
 from bmi_sediment.io.yaml_files import unknown_name
 from bmi_sediment.network.parameters import in_own_unit, parameter_substance
@@ -162,15 +163,26 @@ def look_up(model: Model, name: str) -> tuple[np.ndarray, str, tuple[float, floa
         given, unit, limits = constants[name]
         value, unit = split_quantity(given, unit, name)
         return np.array([value]), unit, limits, None
+    series = {f"{model.inputs.declared[row].key}.{FACTOR}" for row in model.inputs.series}
+    if name in series:
+        section, entry, _ = name.rsplit(".", 2)
+        return (
+            np.array([series_factor(model.case.input_sections[section][entry], name)]),
+            "1",
+            (0, math.inf),
+            None,
+        )
     if name not in inputs:
         for key in [*inputs, *constants, *specs]:
             if key.rpartition(".")[2] == name:
                 raise InputError(f"unknown parameter '{name}'; did you mean '{key}'?")
-        raise unknown_name("parameter", name, [*specs, *inputs, *constants])
+        raise unknown_name("parameter", name, [*specs, *inputs, *series, *constants])
     each = inputs[name]
     variable, (section, entry) = each.variable, name.rsplit(".", 1)
     if model.inputs.rows[variable.name] in model.inputs.series:
-        raise InputError(f"{name} changes with time in the config; only a constant can be varied")
+        raise InputError(
+            f"{name} changes with time in the config; only a constant can be varied, or {name}.{FACTOR}"
+        )
     given, unit = model.case.input_sections[section].get(entry), variable.unit
     if given is None and (each.computed is not None or each.default == 0):
         unit = unit.replace("s-1", "d-1")

@@ -10,6 +10,7 @@ from bmi_sediment.analysis.ensemble import Members, Model, Run, build_layered, i
 from bmi_sediment.analysis.factors import key_of, look_up
 from bmi_sediment.bmi.reading import case_of
 from bmi_sediment.errors import InputError
+from bmi_sediment.io.quantities.forms import FACTOR
 from bmi_sediment.io.units import scale_and_offset, split_quantity
 from bmi_sediment.model.case import Case
 from bmi_sediment.model.config import Entries, Section
@@ -50,7 +51,11 @@ class ScenarioRun(Run):
 
     def _changed(self, of_members: Case) -> Model:
         """A model of the same members under the scenario, not yet started."""
-        varied = {key: each for key, each in of_members.varied.items() if key not in self._replaced}
+        varied = {
+            key: each
+            for key, each in of_members.varied.items()
+            if key.removesuffix(f".{FACTOR}") not in self._replaced
+        }
         case = (
             self._changed_case
             if of_members.picked is None

@@ -11,6 +11,7 @@ import numpy as np
 from bmi_sediment.errors import InputError, doubt
 from bmi_sediment.io.dates import seconds_since
 from bmi_sediment.io.netcdf.restart import INVENTORY, Restart, read_restart, write_restart
+from bmi_sediment.io.quantities.forms import FACTOR, series_factor
 from bmi_sediment.io.units import convert
 from bmi_sediment.model.case import Case
 from bmi_sediment.model.clock import start_label, steps_between
@@ -48,6 +49,10 @@ class Model(ABC):
                 cells = np.flatnonzero(~np.isnan(values))
                 values = convert(values, unit, variable.unit, variable.substance)
                 self.inputs.set(variable.name, values[cells], cells)
+            if factors := self.case.varied.get(f"{each.key}.{FACTOR}"):  # in place of the config's
+                section, name = each.key.rsplit(".", 1)
+                given = series_factor(sections[section][name], each.key)
+                self.inputs.adjust(each.variable.name, np.nan_to_num(factors.values / given, nan=1.0), 0.0)
 
     def declare_output(self, variable: Variable, read: Callable[[], np.ndarray]) -> str:
         self._declare(variable)

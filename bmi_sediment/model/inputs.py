@@ -92,7 +92,7 @@ class Inputs:
         self.declared, self._followers, self._followed = other.declared, other._followers, None
         self._refresh()
 
-    def adjust(self, name: str, factor: float, addend: float | np.ndarray) -> None:
+    def adjust(self, name: str, factor: float | np.ndarray, addend: float | np.ndarray) -> None:
         """From now on multiply an input and add to it, wherever its values come from."""
         row = self.rows[name]
         values = self._refresh()[row] * factor + addend

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -261,6 +261,7 @@ class Catalogue:
     folder: Path  # of those that are shipped
     base: Path  # the file that every network is laid over
     surroundings: Mapping[str, Term]
+    _loaded: dict[str, Network] = field(default_factory=dict)
 
     @property
     def shipped(self) -> dict[str, Path]:
@@ -268,7 +269,12 @@ class Catalogue:
 
     def load(self, name: str, folder: Path) -> Network:
         """A shipped network, or a file that a config in this folder names."""
-        return Network(name, read_spec(name, folder, self.shipped, self.base), self.surroundings)
+        if name in self._loaded:
+            return self._loaded[name]
+        network = Network(name, read_spec(name, folder, self.shipped, self.base), self.surroundings)
+        if name in self.shipped:  # an analysis builds thousands of models; a user's file may change
+            self._loaded[name] = network
+        return network
 
 
 def column_law(

@@ -98,6 +98,18 @@ def test_members_from_water_samples_have_the_spread_of_a_regression(chamber, tmp
     assert [path.stat().st_size > 0 for path in result.save(tmp_path / "forecast.csv")] == [True] * 3
 
 
+def test_a_series_has_a_factor_to_fit_and_a_scenario_may_replace_both(chamber):
+    load = {"times": ["0 d", "40 d"], "values": [5, 5], "unit": "mmol m-2 d-1", "factor": 2}
+    config = chamber | {"box": chamber["box"] | {"load": {"salt": load}}}
+    samples = pd.DataFrame({"time (d)": [5, 10], "salt (uM)": stepped(0, 15, 0.1, np.array([5, 10]))})
+    fit = calibrate(config, samples, "box.load.salt.factor", starts=1)
+    assert fit.config["box"]["load"]["salt"]["factor"] == pytest.approx(3, rel=1e-4)
+    members = pd.DataFrame({"box.load.salt.factor": [4.0]})
+    result = forecast(fit.config, members, {"stop": {"set": {"box.load.salt": 0}}})
+    assert last_day(result, "baseline")["median"] == pytest.approx(stepped(0, 20, 0.1, 40))
+    assert last_day(result, "stop")["median"] == pytest.approx(stepped(stepped(0, 20, 0.1, 20), 0, 0.1, 20))
+
+
 @pytest.mark.parametrize("correlation", [0.0, 0.7])
 def test_nine_bands_in_ten_hold_the_truth(correlation):
     """A decay with unknown errors, forecast to twice its record. 80 trials give 90% within 7 points."""

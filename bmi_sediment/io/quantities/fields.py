@@ -50,7 +50,8 @@ class Constant(Field):
 class Adjusted(Field):
     """Another field times a factor, plus an addend."""
 
-    def __init__(self, field: Field, factor: float, addend: float | np.ndarray) -> None:
+    def __init__(self, field: Field, factor: float | np.ndarray, addend: float | np.ndarray) -> None:
+        self.period = field.period
         self._field, self._factor, self._addend = field, factor, addend
 
     def mean(self, t0_s: float, t1_s: float) -> np.ndarray:

@@ -4,12 +4,14 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from bmi_sediment.errors import InputError
 from bmi_sediment.io.frame import Frame
 from bmi_sediment.io.paths import config_path, embedded, source_key
-from bmi_sediment.io.quantities.fields import Constant, Field
+from bmi_sediment.io.quantities.fields import Adjusted, Constant, Field
 from bmi_sediment.io.quantities.reader import Reader
-from bmi_sediment.io.units import Substance
+from bmi_sediment.io.units import Substance, quantity
 
+FACTOR = "factor"
 _NETCDF_SUFFIXES = (".nc", ".nc4", ".cdf")
 
 
@@ -28,6 +30,18 @@ def resolve(
     A grain density per cell has one value per active cell. With `dry_where_missing`, a NetCDF fill value
     in an active cell gives NaN instead of an error.
     """
+    if isinstance(spec, Mapping) and FACTOR in spec:
+        factor, rest = series_factor(spec, name), {key: each for key, each in spec.items() if key != FACTOR}
+        field = resolve(
+            rest,
+            target,
+            name,
+            frame,
+            substance,
+            warn_outside=warn_outside,
+            dry_where_missing=dry_where_missing,
+        )
+        return Constant(factor * field.at(0.0)) if field.constant else Adjusted(field, factor, 0.0)
     reader = Reader(target, name, frame, substance, warn_outside, dry_where_missing)
     if isinstance(spec, Mapping):
         if spec.keys() & {"file", "data", "column", "variable"}:
@@ -49,6 +63,14 @@ def resolve(
         if spec.keys() & {"mean", "amplitude", "period", "peak"}:
             return reader.cycle(spec)
     return Constant(reader.checked(reader.static(spec)))
+
+
+def series_factor(spec: Mapping[str, Any], name: str) -> float:
+    """What a series is multiplied by."""
+    factor = quantity(spec.get(FACTOR, 1), "1", f"{name}.{FACTOR}")
+    if factor <= 0:
+        raise InputError(f"{name}.{FACTOR}: must be above 0, not {factor:g}")
+    return factor
 
 
 def absolute_paths(config: Any, folder: Path) -> Any:
