@@ -1,0 +1,40 @@
+# A lake's deep water, from its monitoring data to a forecast. The data are synthetic.
+
+model: mud
+layers: 12
+time:
+  start: 2022-01-01
+  step: 5 d
+  duration: 3650 d          # two measured years, and then the forecast
+  steady_mean: 365 d        # the bed starts in balance with the first year's mean
+parameters:
+  water_depth: 15 m
+
+bottom_water:
+  salinity: 0
+  temperature: {file: lake-samples.csv, column: T bottom, repeat: 730 d}
+deposition:
+  organic_carbon: 20 mmol m-2 d-1
+
+box:                        # the water below the thermocline
+  height: 4 m               # its volume over the area of its bed
+  exchange: 0.01 d-1
+  above:
+    temperature: {file: lake-samples.csv, column: T surface, repeat: 730 d}   # tells when the lake mixes
+    oxygen: 11 mg/L
+    sulfate: 0.2 mM
+
+calibration:
+  observations: {file: lake-samples.csv, rename: {T bottom: null, T surface: null}}
+  parameters:
+    deposition.organic_carbon: [5, 100 mmol m-2 d-1]
+    deposition.iron_hydroxide: [0.1, 5 mmol m-2 d-1]
+    box.exchange: [0.001, 0.05 d-1]
+  starts: 2
+
+forecast:
+  from: 2024-01-01
+  variables: [oxygen, phosphate, ammonium_flux, phosphate_flux]
+  scenarios:
+    half_the_load: {scale: {deposition.organic_carbon: 0.5}}
+    added_oxygen: {set: {box.load.oxygen: 0.5 g m-2 d-1}}
