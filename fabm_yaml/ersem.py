@@ -41,7 +41,8 @@ def with_sediment(ersem: str, block: str) -> str:
 
 
 def _read(text: str) -> dict[str, Any]:
-    config = yaml.load(text, yaml.BaseLoader)  # all values stay text, so `off` does not become false
+    # All values stay text, so `off` does not become false. FABM allows tabs, and YAML does not.
+    config = yaml.load(text.expandtabs(), yaml.BaseLoader)
     instances = config.get("instances") if isinstance(config, dict) else None
     if not isinstance(instances, dict) or not all(isinstance(each, dict) for each in instances.values()):
         raise ValueError("the first file is no fabm.yaml: it needs `instances`, each with its settings")

@@ -10,7 +10,7 @@ from scipy.optimize import OptimizeResult
 from bmi_sediment.analysis.search import Residuals
 
 WALKERS_PER_FACTOR = 10  # at least; the moves learn their shape from the walkers
-SWEEPS_AT_ONCE, MOST_SWEEPS = 10, 300
+SWEEPS_AT_ONCE, FEWEST_SWEEPS, MOST_SWEEPS = 10, 20, 300
 _FEWEST_WALKERS = 60
 _FORGOTTEN = 0.3  # correlation of the walkers with where they began
 _MOST_CORRELATED = 0.95
@@ -63,7 +63,9 @@ def draw_members(
     while not has_mixed and sampler.iteration < MOST_SWEEPS:
         with np.errstate(invalid="ignore"):  # a walker whose run fails compares infinities
             state = sampler.run_mcmc(state, SWEEPS_AT_ONCE, skip_initial_state_check=True)
-        has_mixed = _has_mixed(sampler.get_chain(), sampler.get_log_prob())
+        has_mixed = sampler.iteration >= FEWEST_SWEEPS and _has_mixed(
+            sampler.get_chain(), sampler.get_log_prob()
+        )
     notes = []
     if not has_mixed:
         notes.append(

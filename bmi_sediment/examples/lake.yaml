@@ -4,8 +4,8 @@ model: mud
 layers: 12
 time:
   start: 2022-01-01
-  step: 5 d
-  duration: 3650 d          # two measured years, and then the forecast
+  step: 1 d
+  duration: 1825 d          # two measured years, and then the forecast
   steady_mean: 365 d        # the bed starts in balance with the first year's mean
 parameters:
   water_depth: 15 m
@@ -30,11 +30,12 @@ calibration:
     deposition.organic_carbon: [5, 100 mmol m-2 d-1]
     deposition.iron_hydroxide: [0.1, 5 mmol m-2 d-1]
     box.exchange: [0.001, 0.05 d-1]
-  starts: 2
+  starts: 1
 
 forecast:
   from: 2024-01-01
+  interval: 5 d
   variables: [oxygen, phosphate, ammonium_flux, phosphate_flux]
   scenarios:
     half_the_load: {scale: {deposition.organic_carbon: 0.5}}
-    added_oxygen: {set: {box.load.oxygen: 0.5 g m-2 d-1}}
+    added_oxygen: {set: {box.load.oxygen: 1 g m-2 d-1}}
