@@ -3,11 +3,14 @@
 import numpy as np
 import pandas as pd
 import pytest
+import yaml
+from pages import fenced_blocks
 from scipy import stats
 from scipy.optimize import least_squares
 
-from bmi_sediment import InputError, calibrate, forecast, sensitivity
+from bmi_sediment import InputError, calibrate, forecast, run, sensitivity
 from bmi_sediment.analysis.sampling import draw_members
+from bmi_sediment.cli.examples import write_example
 
 # The bed takes no part, so with a load L, a height of 1 m and renewal k: c = L / k (1 - exp(-k t)).
 INERT = """
@@ -175,3 +178,16 @@ def test_a_faulty_file_of_members_is_refused(chamber, tmp_path, text, words):
     (tmp_path / "members.csv").write_text(text)
     with pytest.raises(InputError, match=words):
         forecast(chamber, tmp_path / "members.csv")
+
+
+def test_the_examples_of_the_manual(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_example("lake", tmp_path, overwrite=False)
+    page = {}
+    exec(fenced_blocks("forecasts.md", "python")[0], page)
+    changes = page["result"].summary.set_index(["scenario", "variable"])["change_median"]
+    assert changes["warm_and_clean", "bottom_oxygen"] > 0
+    oxygen = (
+        run(yaml.safe_load(fenced_blocks("forecasts.md", "yaml")[0]), "chamber.nc").to_xarray().bottom_oxygen
+    )
+    assert oxygen[0] == pytest.approx(250, rel=1e-3) and (oxygen.diff("time") < 0).all()
