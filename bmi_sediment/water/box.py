@@ -16,10 +16,10 @@ from bmi_sediment.network.chemistry import ALKALINITY
 from bmi_sediment.network.network import CONCENTRATION
 from bmi_sediment.network.parameters import parameter_values
 from bmi_sediment.sediment.model import SedimentModel
-from bmi_sediment.sediment.outputs import erosion_flux, upward_flux
 from bmi_sediment.water import box_inputs as keys
 from bmi_sediment.water.box_outputs import ESCAPE, FROM_ABOVE, HOLDING, KINDS, SETTLING, declare_box_outputs
-from bmi_sediment.water.chemistry import EROSION, plankton_network, shown_per_mole, shown_substance
+from bmi_sediment.water.box_rows import BoxRows
+from bmi_sediment.water.chemistry import plankton_network, shown_per_mole, shown_substance
 from bmi_sediment.water.reactor import Reactor
 
 _DAMPING_DIFFERENCE = 0.1  # degC; water above that is warmer by much more than this shuts the overturn off
@@ -43,8 +43,14 @@ class BoxedSediment(SedimentModel):
         self.water, self.height = np.zeros((rows, columns)), np.ones(columns)  # mmol m-3 and m
         self.box_means = np.zeros((KINDS, rows, columns))  # mmol m-2 s-1
         self._last_release = np.zeros((rows, columns))  # mmol m-2 s-1, from the bed in the last step
-        self._link_to_inputs()
-        self._link_to_bed()
+        self.particles = [
+            name for name in self.network.spec.deposition if f"{name}_sinking" in self.box_parameters
+        ]
+        self.rows = BoxRows(self, list(self.box_species), self.particles)
+        speeds = [np.broadcast_to(self.box_parameters[f"{name}_sinking"], columns) for name in self.particles]
+        self._sinking = np.reshape(speeds, (-1, columns))
+        self._shown = np.array([[shown_per_mole(each)] for each in self.box_species.values()])
+        self._lowest = np.array([[-np.inf if name == ALKALINITY else 0.0] for name in self.box_species])
         self._discard_draft()
         declare_box_outputs(self)
 
@@ -58,57 +64,9 @@ class BoxedSediment(SedimentModel):
                 self.box_parameters = parameter_values(
                     self.box_network, config.parameters, self.frame, of_parameters, varied
                 )
-            _check_fit(self, mistakes)
+            keys.check_fit(self.case, self.network, self.box_network, self.box_species, mistakes)
             inputs = keys.box_inputs(declared, self.box_species, config, mistakes)
-            known = {each.key for each in inputs}
-            # What does not belong in a section has had a message that says where it does belong.
-            sections = {
-                section: {
-                    name: spec
-                    for name, spec in entries.items()
-                    if f"{section}.{name}" in known or not self._is_misplaced(section, name)
-                }
-                for section, entries in self.case.input_sections.items()
-            }
-            super().declare_inputs(inputs, sections)
-
-    def _is_misplaced(self, section: str, name: str) -> bool:
-        if section == "bottom_water":
-            return name in self.box_species or name == "thickness"
-        return section in ("box", "box.held", "box.load")
-
-    def _link_to_inputs(self) -> None:
-        self._row_of = {each.key: row for row, each in enumerate(self.inputs.declared)}
-        names = list(self.box_species)
-        self._shown = np.array([[shown_per_mole(each)] for each in self.box_species.values()])
-        self._above_rows = np.array([self._row_of[f"box.above.{name}"] for name in names])
-        self._held, self._loaded = (
-            _pairs(names, {name: self._row_of[f"box.{kind}.{name}"] for name in getattr(self.case.box, kind)})
-            for kind in ("held", "load")
-        )
-        self._lowest = np.array([[-np.inf if name == ALKALINITY else 0.0] for name in names])
-
-    def _link_to_bed(self) -> None:
-        names, network, sums = list(self.box_species), self.network, list(self.problem.carried)
-        self.particles = [
-            name for name in network.spec.deposition if f"{name}_sinking" in self.box_parameters
-        ]
-        self._seen = _pairs(names, {name: self._row_of[f"box.above.{name}"] for name in network.solutes})
-        self._settling = _pairs(names, {name: self._row_of[f"deposition.{name}"] for name in self.particles})
-        speeds = [self.box_parameters[f"{name}_sinking"] for name in self.particles]
-        self._sinking = np.array([np.broadcast_to(each, self.height.shape) for each in speeds]).reshape(
-            -1, self.height.size
-        )
-        self._released = _pairs(names, {name: sums.index(f"upward.{name}") for name in network.solutes})
-        self._eroded = [
-            (names.index(name), sums.index(f"eroded.{solid}"), moles)
-            for name, solids in (EROSION.items() if self.can_erode else ())
-            for solid, moles in solids.items()
-            if solid in network.solids
-        ]
-        self.taken_by_box = {upward_flux(each).name for each in network.solutes.values()} | {
-            erosion_flux(network, sums[row].removeprefix("eroded.")).name for _, row, _ in self._eroded
-        }
+            super().declare_inputs(inputs, keys.well_placed(self.case, inputs, self.box_species))
 
     @cached_property
     def _reactor(self) -> Reactor:
@@ -117,8 +75,8 @@ class BoxedSediment(SedimentModel):
 
     def _fill_box(self, inputs: np.ndarray) -> None:
         """With its initial values, or else the held ones, or else the water above."""
-        self.height = inputs[self._row_of[keys.HEIGHT]].copy()
-        self.water = inputs[self._above_rows] / self._shown
+        self.height = inputs[self.rows.of_input[keys.HEIGHT]].copy()
+        self.water = inputs[self.rows.above] / self._shown
         self._hold(self.water, inputs)
         for row, (name, species) in enumerate(self.box_species.items()):
             if name in self.case.box.initial:
@@ -131,15 +89,15 @@ class BoxedSediment(SedimentModel):
                 self.water[row] = field.at(0.0) / self._shown[row]
 
     def _hold(self, water: np.ndarray, inputs: np.ndarray) -> None:
-        rows, given = self._held
+        rows, given = self.rows.held
         water[rows] = np.maximum(inputs[given], 0.0) / self._shown[rows]
 
     def begin(self, inputs: np.ndarray, guess: np.ndarray | None = None) -> np.ndarray:
         """The bed starts under the box's first water, as if that never changed."""
         self._fill_box(inputs)
         for_bed = inputs[: len(self.bed_inputs)].copy()
-        for_bed[self._seen[1]] = self.water[self._seen[0]]
-        for_bed[self._settling[1]] += self.water[self._settling[0]] * self._sinking
+        for_bed[self.rows.seen[1]] = self.water[self.rows.seen[0]]
+        for_bed[self.rows.settling[1]] += self.water[self.rows.settling[0]] * self._sinking
         unsettled = super().begin(for_bed, guess)
         self._last_release = self._release(self.means)
         return unsettled
@@ -147,16 +105,16 @@ class BoxedSediment(SedimentModel):
     def _release(self, sums: np.ndarray) -> np.ndarray:
         """What the box gains from the bed, in the unit of the bed's sums."""
         gain = np.zeros_like(self.water)
-        gain[self._released[0]] = sums[self._released[1]]
-        for row, source, moles in self._eroded:
+        gain[self.rows.released[0]] = sums[self.rows.released[1]]
+        for row, source, moles in self.rows.eroded:
             gain[row] += moles * sums[source]
         return gain
 
     def _take_step(self, inputs: np.ndarray, start: float, end: float) -> None:
         seconds, height, above = (
             end - start,
-            inputs[self._row_of[keys.HEIGHT]].copy(),
-            inputs[self._above_rows] / self._shown,
+            inputs[self.rows.of_input[keys.HEIGHT]].copy(),
+            inputs[self.rows.above] / self._shown,
         )
         water, old_height, last_release = self._draft or (self.water, self.height, self._last_release)
         gains = np.zeros_like(self.box_means)  # mmol m-2
@@ -164,28 +122,28 @@ class BoxedSediment(SedimentModel):
         # A box that grows takes in water from above, and one that shrinks leaves its own behind.
         gains[FROM_ABOVE] = (height - old_height) * np.where(height > old_height, above, water)
         water = water + (above - water) * np.maximum(1 - old_height / height, 0.0)
-        particles = self._settling[0]
+        particles = self.rows.settling[0]
         fall = self._sinking * (seconds / height)  # implicit, so that no step empties the box
         gains[SETTLING, particles] = water[particles] * height * fall / (1 + fall)
         for_bed = inputs[: len(self.bed_inputs)].copy()
-        for_bed[self._settling[1]] = (
-            np.maximum(for_bed[self._settling[1]], 0) + gains[SETTLING, particles] / seconds
+        for_bed[self.rows.settling[1]] = (
+            np.maximum(for_bed[self.rows.settling[1]], 0) + gains[SETTLING, particles] / seconds
         )
-        for_bed[self._seen[1]] = self._offered(water, inputs, last_release * (seconds / height))[
-            self._seen[0]
+        for_bed[self.rows.seen[1]] = self._offered(water, inputs, last_release * (seconds / height))[
+            self.rows.seen[0]
         ]
 
         super()._take_step(for_bed, start, end)
         sums = self._take_sums(self.batch.draft)
         released = self._release(sums)
         added = released - gains[SETTLING]
-        added[self._loaded[0]] += inputs[self._loaded[1]] * seconds / self._shown[self._loaded[0]]
+        added[self.rows.loaded[0]] += inputs[self.rows.loaded[1]] * seconds / self._shown[self.rows.loaded[0]]
         unheld = water + added / height
         water = np.maximum(unheld, self._lowest)  # the bed cannot overdraw the box, except by rounding
         self._hold(water, inputs)
         made = self._react(water, above, inputs, start, end) * height
 
-        held = self._held[0]
+        held = self.rows.held[0]
         gains[HOLDING, held] = (water - unheld)[held] * height - made[held] + gains[FROM_ABOVE, held]
         gains[FROM_ABOVE] += made[:-1]
         gains[ESCAPE, 0] = made[-1]
@@ -194,7 +152,7 @@ class BoxedSediment(SedimentModel):
 
     def _offered(self, water: np.ndarray, inputs: np.ndarray, change: np.ndarray) -> np.ndarray:
         """What the bed sees. It allows for its own `change` to the water, which holding would undo."""
-        offered, held = water.copy(), self._held[0]
+        offered, held = water.copy(), self.rows.held[0]
         self._hold(offered, inputs)
         offered[held] = np.maximum(offered[held] - change[held], 0.0)
         return offered
@@ -202,7 +160,7 @@ class BoxedSediment(SedimentModel):
     def _react(
         self, water: np.ndarray, above: np.ndarray, inputs: np.ndarray, start: float, end: float
     ) -> np.ndarray:
-        row_of = self._row_of
+        row_of = self.rows.of_input
         temperature, renewal = inputs[row_of["bottom_water.temperature"]], inputs[row_of[keys.EXCHANGE]]
         if keys.OVERTURN in row_of:
             warmer = np.maximum(inputs[row_of[keys.UPPER_TEMPERATURE]] - temperature, 0.0)
@@ -263,30 +221,3 @@ class BoxedSediment(SedimentModel):
             raise InputError("initial: the restart file holds a box with negative values")
         self.water, self._last_release, self.box_means = table[0], table[1], table[2:]
         self.height = arrays["box_height"]
-
-
-def _pairs(names: list[str], others: Mapping[str, int]) -> tuple[np.ndarray, np.ndarray]:
-    """The rows of some of the box's substances, and the rows that they have in another array."""
-    return np.array([names.index(name) for name in others], int), np.array(list(others.values()), int)
-
-
-def _check_fit(model: BoxedSediment, mistakes: Mistakes) -> None:
-    config = model.case.box
-    for name in model.config.bottom_water:
-        if name == "thickness":
-            mistakes.add(InputError("bottom_water.thickness: with a box, give box.height"))
-        elif name in model.box_species:
-            mistakes.add(
-                InputError(
-                    f"bottom_water.{name}: the box works this out. Give a measured series as "
-                    f"box.held.{name}, or the water that the box exchanges with as box.above.{name}"
-                )
-            )
-    if config.overturn is not None and "temperature" not in config.above:
-        mistakes.add(InputError("box.overturn needs box.above.temperature, which tells when the water mixes"))
-    for name, species in model.network.solutes.items():
-        own = model.box_network.species.get(name)
-        if own and (not own.stays or own.formula.content != species.formula.content):
-            mistakes.add(
-                InputError(f"box: its {name} is {own.spec.formula}, but the network's is not that solute")
-            )

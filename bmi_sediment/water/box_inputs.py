@@ -1,13 +1,15 @@
 """The inputs of a bed under a box: the box takes the place of the bottom water's solutes."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 from bmi_sediment.errors import InputError, Mistakes
 from bmi_sediment.io.yaml_files import unknown_name
+from bmi_sediment.model.case import Case
 from bmi_sediment.model.config import BoxConfig
 from bmi_sediment.model.variables import FLUX, LARGEST, Input, Variable
-from bmi_sediment.network.network import CONCENTRATION, Species
+from bmi_sediment.network.network import CONCENTRATION, Network, Species
 from bmi_sediment.water.chemistry import bmi_word, shown_meaning, shown_substance
 
 HEIGHT, EXCHANGE, OVERTURN, LIGHT = (f"box.{name}" for name in ("height", "exchange", "overturn", "light"))
@@ -43,6 +45,46 @@ def box_inputs(
             hint = "; give it under bottom_water" if name in ("temperature", "salinity") else ""
             mistakes.add(InputError(f"box.{kind}: {unknown_name('substance', name, species)}{hint}"))
     return inputs
+
+
+def check_fit(
+    case: Case, of_bed: Network, of_box: Network, names: Collection[str], mistakes: Mistakes
+) -> None:
+    """Whether the config and the bed's network suit a box that holds these substances."""
+    config = case.box
+    for name in case.input_sections["bottom_water"]:
+        if name == "thickness":
+            mistakes.add(InputError("bottom_water.thickness: with a box, give box.height"))
+        elif name in names:
+            mistakes.add(
+                InputError(
+                    f"bottom_water.{name}: the box works this out. Give a measured series as "
+                    f"box.held.{name}, or the water that the box exchanges with as box.above.{name}"
+                )
+            )
+    if config.overturn is not None and "temperature" not in config.above:
+        mistakes.add(InputError("box.overturn needs box.above.temperature, which tells when the water mixes"))
+    for name, species in of_bed.solutes.items():
+        own = of_box.species.get(name)
+        if own and (not own.stays or own.formula.content != species.formula.content):
+            mistakes.add(
+                InputError(f"box: its {name} is {own.spec.formula}, but the network's is not that solute")
+            )
+
+
+def well_placed(case: Case, inputs: Sequence[Input], names: Collection[str]) -> dict[str, dict[str, Any]]:
+    """The config's entries, less those that have had a message which says where they do belong."""
+    known = {each.key for each in inputs}
+
+    def is_misplaced(section: str, name: str) -> bool:
+        if section == "bottom_water":
+            return name in names or name == "thickness"
+        return section in ("box", "box.held", "box.load") and f"{section}.{name}" not in known
+
+    return {
+        section: {name: spec for name, spec in entries.items() if not is_misplaced(section, name)}
+        for section, entries in case.input_sections.items()
+    }
 
 
 def _of_substance(species: Species, kind: str) -> Input:

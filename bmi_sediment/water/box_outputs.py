@@ -78,7 +78,7 @@ def _join_budget(model: BoxedSediment, quantity: str, gains: list[tuple[str, Spe
     )
     in_bed = model.outputs[of_bed.inventory]
     model.declare_output(inventory, lambda: in_bed() + model.height * (content * model.water).sum(axis=0))
-    terms = {name: weight for name, weight in of_bed.gains.items() if name not in model.taken_by_box}
+    terms = {name: weight for name, weight in of_bed.gains.items() if name not in model.rows.taken}
     for name, species, weight in gains:
         if moles := species.formula.content.get(quantity):
             terms[name] = weight * moles
