@@ -14,6 +14,7 @@ from bmi_sediment.plots.figures import STYLE, WIDTH
 from bmi_sediment.plots.labels import BLACK, BLUE, PALETTE, VERMILION
 
 MOST_PANELS, MOST_BARS = 24, 20
+_LONGEST_PAIRED = 36  # letters in a name; longer ones leave no room for two panels in a row
 _BEFORE = {"color": "0.6", "linestyle": "--", "linewidth": 0.8}
 # For each method: its axis label, and each bar's column, legend entry and column of errors.
 _BARS: dict[str, tuple[str, list[tuple[str, str, str | None]]]] = {
@@ -105,12 +106,13 @@ def ranking_figure(method: str, table: pd.DataFrame) -> Figure:
     """A panel for each value of `output`, if the table has that column."""
     groups = list(table.groupby("output", sort=False)) if "output" in table else [("", table)]
     groups, bars = groups[:MOST_PANELS], min(MOST_BARS, max(len(rows) for _, rows in groups))
+    longest = max(len(name) for _, rows in groups for name in rows["parameter"].head(MOST_BARS))
     with matplotlib.rc_context(STYLE):
-        figure, panels = panel_grid(len(groups), 2, 0.7 + 0.17 * bars)
+        figure, panels = panel_grid(len(groups), 2 if longest <= _LONGEST_PAIRED else 1, 0.8 + 0.17 * bars)
         for axes, (output, rows) in zip(panels, groups, strict=True):
             _bars(axes, method, rows.head(MOST_BARS))
             shown = f"the first {MOST_BARS} of {len(rows)} parameters" if len(rows) > MOST_BARS else ""
-            title = ", ".join(filter(None, [str(output).replace("_", " ").replace("rms", "RMS"), shown]))
+            title = ",\n".join(filter(None, [str(output).replace("_", " ").replace("rms", "RMS"), shown]))
             axes.set_title(title[:1].upper() + title[1:])
         figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper right", ncols=2)
     return figure

@@ -1,10 +1,12 @@
 import sys
 
 import numpy as np
+import pandas as pd
 import pytest
 from analysis_cases import SOIL, decay_config, decay_profile
 
 from bmi_sediment import InputError, sensitivity
+from bmi_sediment.plots.analysis import ranking_figure
 
 # Its source is Ishigami's function plus 20, so at steady state the flux is linear in that function.
 # Rate laws have no sine, so a Taylor series stands in, which is within 0.001 from -pi to pi.
@@ -107,3 +109,12 @@ def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "SALib.analyze", None)
     with pytest.raises(InputError, match=r"bmi-sediment\[sensitivity\]"):
         sensitivity({}, parameters="pH", method="sobol")
+
+
+@pytest.mark.parametrize("letters", [36, 55])
+def test_the_titles_of_a_ranking_stay_inside_its_figure(letters):
+    name = "box.parameters.sulfide_oxidation_by_manganese_oxide_rate"[:letters]
+    table = pd.DataFrame({"output": ["bottom_oxygen", "bottom_ammonium"] * 101, "parameter": name})
+    figure = ranking_figure("morris", table.assign(mu_star=1.0, mu_star_95=0.1, sigma=1.0, unit="uM"))
+    figure.draw_without_rendering()
+    assert max(axes.get_tightbbox().x1 for axes in figure.axes) <= figure.bbox.x1
