@@ -78,13 +78,18 @@ def values_at(factors: Sequence[Factor], shares: np.ndarray) -> np.ndarray:
 
 
 def parameter_names(model: Model, with_followers: bool) -> list[str]:
-    """Of the network. A follower has a law for its default; to vary it too would hide its leaders."""
+    """Of the bed and a box. A follower has a law for its default; to vary it too would hide its leaders."""
     left_out = (
         set() if with_followers else model.network.parameter_laws.keys() - model.given_parameters.keys()
     )
     if isinstance(model, SoilModel) and all(each.dispersivity is not None for each in model.config.soil):
         left_out.add("dispersivity")
-    return [name for name in model.network.spec.parameters if name not in left_out]
+    names = [name for name in model.network.spec.parameters if name not in left_out]
+    if isinstance(model, BoxedSediment):
+        followers = model.box_network.parameter_laws.keys() - model.case.box.parameters.keys()
+        own = model.box_network.spec.parameters
+        names += [f"box.parameters.{name}" for name in own if with_followers or name not in followers]
+    return names
 
 
 def read_factors(model: Model, chosen: Chosen, positions: np.ndarray, spread: float) -> list[Factor]:
@@ -173,6 +178,9 @@ def look_up(model: Model, name: str) -> tuple[np.ndarray, str, tuple[float, floa
             None,
         )
     if name not in inputs:
+        section, _, entry = name.rpartition(".")
+        if section in ("box.held", "box.load") and f"box.above.{entry}" in inputs:
+            raise InputError(f"{name} is not in the config; give it a value there first")
         for key in [*inputs, *constants, *specs]:
             if key.rpartition(".")[2] == name:
                 raise InputError(f"unknown parameter '{name}'; did you mean '{key}'?")

@@ -2,7 +2,8 @@
 
 import math
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -53,7 +54,7 @@ class Forecast:
     table: pd.DataFrame  # scenario, variable, unit, time (d), date if there is one, median, low, high
     summary: pd.DataFrame  # means since the scenarios began, and each member's change from the baseline
     band: float
-    members: int
+    members: int  # that did not fail, in the scenario with the fewest
     start: float  # d, when the scenarios begin
     warnings: list[str]
 
@@ -96,6 +97,8 @@ def forecast(
         )
     given = None if scenarios is None else without_objects(scenarios)
     settings = read_settings(_Settings, model, "forecast", scenarios=given, variables=variables)
+    if settings.scenarios.get(BASELINE, Scenario()) != Scenario():
+        raise InputError(f"forecast.scenarios: {BASELINE} is the config as it is; give yours another name")
     if members is None and settings.members is not None:
         members = config_path(settings.members, model.case.folder)
     if members is None:
@@ -105,22 +108,24 @@ def forecast(
     probes = _probes(model, settings, start, len(ensemble))
     runs = {}
     for name, scenario in ({BASELINE: Scenario()} | settings.scenarios).items():
-        try:
+        with _naming(name):
             runs[name] = ScenarioRun(model.case, ensemble, probes, scenario, start)
-        except InputError as error:
-            raise InputError(f"forecast.scenarios.{name}: {error}") from None
-    values = {}
+    values, sound = {}, len(ensemble)
     for name, run in runs.items():
         if progress:
             progress(name)
-        outcome = run.solve_all()
-        values[name] = outcome.values
+        with _naming(name):
+            outcome = run.solve_all()
+        values[name], sound = outcome.values, min(sound, len(ensemble) - len(outcome.failures))
         if outcome.failures:
             failed, cause = len(outcome.failures), next(iter(outcome.failures.values()))
             message = f"{failed} of {len(ensemble)} members failed in {name}; the first because {cause}"
             if failed == len(ensemble):
                 raise SolverError(message)
             notes.append(message)
+    # The outermost two of n members hold a further one with a probability of (n - 1) / (n + 1).
+    if members is not None and sound < (needed := math.ceil(200 / (100 - settings.band) - 1 - 1e-9)):
+        notes.append(f"a {settings.band:g}% band needs {needed} members; with {sound} it is too narrow")
     table = pd.concat(
         [_dated(probes, model).assign(**_spread(each, settings.band)) for each in values.values()],
         keys=list(values),
@@ -128,7 +133,17 @@ def forecast(
     )
     table = table.reset_index("scenario").reset_index(drop=True)
     summary = _summary(probes, values, start, settings.band)
-    return Forecast(table, summary, settings.band, len(ensemble), start / DAY, notes)
+    return Forecast(table, summary, settings.band, sound, start / DAY, notes)
+
+
+@contextmanager
+def _naming(scenario: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        if scenario == BASELINE:
+            raise
+        raise InputError(f"forecast.scenarios.{scenario}: {error}") from None
 
 
 def _start_time(model: Model, given: object) -> float:

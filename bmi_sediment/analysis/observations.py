@@ -11,7 +11,7 @@ import pandas as pd
 from bmi_sediment.analysis.ensemble import Model
 from bmi_sediment.analysis.observation_tables import observed_rows, open_observations
 from bmi_sediment.analysis.output_names import find_output
-from bmi_sediment.errors import InputError
+from bmi_sediment.errors import InputError, warn
 from bmi_sediment.io.objects import observations_without_objects
 from bmi_sediment.io.units import scale_and_offset
 
@@ -61,12 +61,26 @@ def positions_of(model: Model, cells: np.ndarray) -> np.ndarray:
     return np.searchsorted(model.columns.active, cells)
 
 
+def _without_held(rows: pd.DataFrame, model: Model) -> pd.DataFrame:
+    """A held value agrees with its own samples whatever the parameters, which would flatter the fit."""
+    for name in model.case.box.held if model.case.has_box else ():
+        if (is_held := rows["variable"] == f"bottom_{name}").all():
+            raise InputError(
+                f"only {name} is observed, but box.held.{name} fixes it; remove that key to fit it"
+            )
+        if is_held.any():
+            warn(f"left out the observations of {name}, since box.held.{name} fixes it")
+        rows = rows[~is_held]
+    return rows.copy()
+
+
 def read_observations(tables: Tables, model: Model) -> Observations:
     tables = observations_without_objects(tables)
     listed = [tables] if isinstance(tables, str | os.PathLike | Mapping) else list(tables)
     if not listed:
         raise InputError("give a table of observations, as an argument or under calibration.observations")
     rows = pd.concat([observed_rows(*open_observations(each), model) for each in listed], ignore_index=True)
+    rows = _without_held(rows, model)
     variables = {each.short: each for each in model.variables.values()}
     first_units = rows.groupby("variable")["unit"].first()
     for (name, unit), group in rows.groupby(["variable", "unit"]):

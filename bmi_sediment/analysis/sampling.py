@@ -21,6 +21,7 @@ _SOLVER_NOISE = 1e-4  # of the data's size; no fit counts as closer than this
 class _Group:
     """The observations of one variable, which share a size of error."""
 
+    variable: str
     rows: np.ndarray
     independent: float  # how many independent observations they are worth
     variance: float  # of a scaled residual, at the best fit
@@ -66,7 +67,13 @@ def draw_members(
         has_mixed = sampler.iteration >= FEWEST_SWEEPS and _has_mixed(
             sampler.get_chain(), sampler.get_log_prob()
         )
-    notes = []
+    # The fit may pass through so few points, and then their errors seem to be nil.
+    notes = [
+        f"{group.variable} has too few observations to show the size of its errors, so the members may be "
+        "far too alike; give it an sd"
+        for group in groups
+        if not group.has_sd and len(group.rows) <= best.x.size
+    ]
     if not has_mixed:
         notes.append(
             f"the members had not mixed after {MOST_SWEEPS} sweeps, so their spread is a rough guide; "
@@ -78,7 +85,7 @@ def draw_members(
 def _groups(table: pd.DataFrame, scales: np.ndarray, residuals: np.ndarray) -> list[_Group]:
     groups = []
     ordered = table.sort_values(["column", "depth", "time"])
-    for (_, has_sd), part in ordered.groupby([ordered["variable"], ordered["sd"].notna()]):
+    for (name, has_sd), part in ordered.groupby([ordered["variable"], ordered["sd"].notna()]):
         rows = part.index.to_numpy()
         own, sizes = residuals[rows], part["observed"].to_numpy(float) / scales[rows]
         floor = _SOLVER_NOISE**2 * (sizes @ sizes) + np.finfo(float).tiny
@@ -86,7 +93,8 @@ def _groups(table: pd.DataFrame, scales: np.ndarray, residuals: np.ndarray) -> l
         alike = np.clip(own[1:] @ own[:-1] / (own @ own + floor), 0, _MOST_CORRELATED)
         independent = max(1.0, len(rows) * (1 - alike) / (1 + alike))
         variance = (own @ own + floor) / len(rows)
-        groups.append(_Group(rows, independent, max(variance, 1.0) if has_sd else variance, has_sd, floor))
+        variance = max(variance, 1.0) if has_sd else variance
+        groups.append(_Group(name, rows, independent, variance, has_sd, floor))
     return groups
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 from bmi_sediment.analysis.ensemble import Members, Model, Run, build_layered, is_soil_key
 from bmi_sediment.analysis.factors import key_of, look_up
 from bmi_sediment.bmi.reading import case_of
-from bmi_sediment.errors import InputError
+from bmi_sediment.errors import InputError, SolverError
 from bmi_sediment.io.quantities.forms import FACTOR
 from bmi_sediment.io.units import scale_and_offset, split_quantity
 from bmi_sediment.model.case import Case
@@ -32,17 +32,31 @@ class ScenarioRun(Run):
         self, case: Case, members: Members, probes: pd.DataFrame, scenario: Scenario, start: float
     ) -> None:
         super().__init__(case, members, probes)
-        self._scenario, self._start_time = scenario, start
-        self._replaced = {key_of(name): spec for name, spec in scenario.set.items()}
-        for key in self._replaced:
+        self._start_time = start
+        self._replaced, self._scaled, self._added = (
+            {key_of(name): spec for name, spec in part.items()}
+            for part in (scenario.set, scenario.scale, scenario.add)
+        )
+        for key, spec in self._replaced.items():
             _require_changeable(case, key)
+            if spec is None and key not in members.keys and not _is_given(case, key):
+                raise InputError(f"set: {key} is not in the config, so it cannot be removed")
+        for key in self._added:
+            if case.has_box and key.startswith("box.load.") and not _is_given(case, key):
+                self._replaced.setdefault(key, 0)  # a box has only the loads that are named
         self._changed_case = case_of(case.source.with_keys(self._replaced))
-        self._changed(build_layered(case).case)  # any mistake shows before the first run
+        model = self._changed(build_layered(case).case)  # any mistake shows before the first run
+        outputs = {model.variables[name].short for name in model.outputs}
+        if lost := sorted(set(probes["variable"]) - outputs):
+            raise InputError(f"it has no output {lost[0]}; leave that out of forecast.variables")
 
     def advance(self, model: Model, time: float, has_means: bool) -> Model:
         # The start is the time of a probe, so no mean spans it.
-        if model.time == self._start_time < time and self._scenario != Scenario():
-            before, model = model, self._changed(model.case)
+        if model.time == self._start_time < time and (self._replaced or self._scaled or self._added):
+            try:
+                before, model = model, self._changed(model.case)
+            except InputError as error:  # the config's own values have passed, so some member is at fault
+                raise SolverError(str(error)) from None
             model.resume(before.snapshot(), None)
             model.time = before.time
             before.close()
@@ -65,13 +79,15 @@ class ScenarioRun(Run):
             case = case.with_config(soil=of_members.config.soil)  # type: ignore[attr-defined]
         model = build_layered(case)
         inputs = {each.key: each.variable for each in model.inputs.declared}
-        changes = {name: self._change(name) for name in {*self._scenario.scale, *self._scenario.add}}
+        changes = {name: self._change(name) for name in self._scaled | self._added}
         if parameters := changes.keys() - inputs.keys():
             for name in parameters:
                 values, unit, _, substance = look_up(model, name)
+                if name.endswith(f".{FACTOR}") and name in varied:  # the model knows only the config's
+                    values = varied[name].values
                 factor, addend = changes[name]
                 values = np.broadcast_to(values, model.columns.active.size) * factor
-                varied[key_of(name)] = Varied(values + _difference(addend, unit, name, substance), unit)
+                varied[name] = Varied(values + _difference(addend, unit, name, substance), unit)
             model = build_layered(case.members(model.frame.active, varied))
         for key in changes.keys() & inputs.keys():
             variable, (factor, addend) = inputs[key], changes[key]
@@ -86,10 +102,10 @@ class ScenarioRun(Run):
     def _change(self, name: str) -> tuple[float, Any]:
         if is_soil_key(name):
             raise InputError(f"{name}: a scenario cannot change the soil itself")
-        factor = self._scenario.scale.get(name, 1.0)
+        factor = self._scaled.get(name, 1.0)
         if not 0 <= factor < np.inf:
             raise InputError(f"scale: {name} needs a factor of 0 or more, not {factor:g}")
-        return factor, self._scenario.add.get(name, 0)
+        return factor, self._added.get(name, 0)
 
 
 def _difference(spec: object, unit: str, name: str, substance: Any) -> Any:
@@ -101,7 +117,13 @@ def _difference(spec: object, unit: str, name: str, substance: Any) -> Any:
         raise InputError(f"add: {name}: {error}") from None
 
 
+def _is_given(case: Case, key: str) -> bool:
+    return any(f"{each}.".startswith(f"{key}.") for each in case.source.settings())
+
+
 def _require_changeable(case: Case, key: str) -> None:
+    if key == "box.initial":
+        raise InputError("set: a scenario goes on from the box's own water, so it cannot change box.initial")
     sections: Mapping[str, Any] = case.input_sections
     known = ["parameters", *sections, *(["box.parameters"] if case.has_box else [])]
     if key.rpartition(".")[0] not in known or key in known:

@@ -163,11 +163,13 @@ def forecast(
             variables=variable or None,
             progress=lambda name: status.update(Text(f"Running {name}")),
         )
-    console.print(
-        f"Means from day {result.start:g} on: the median of {result.members} members, "
-        f"and the range that holds {result.band:g}% of them."
-    )
-    for (name, unit), rows in result.summary.groupby(["variable", "unit"], sort=False):
+    summary = result.summary
+    spread = f": the median of {result.members} members, and the range that holds {result.band:g}% of them"
+    if result.members == 1:
+        summary = summary[["scenario", "variable", "unit", "median", "change_median"]]
+        summary, spread = summary.rename(columns={"median": "mean", "change_median": "change"}), ""
+    console.print(f"Means from day {result.start:g} on{spread}.")
+    for (name, unit), rows in summary.groupby(["variable", "unit"], sort=False):
         console.print(f"{name} ({unit})", style="bold")
         _print_table(rows.drop(columns=["variable", "unit"]))
     _report(result.warnings, result.save(out, overwrite=overwrite))

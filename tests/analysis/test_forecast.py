@@ -10,6 +10,7 @@ from scipy.optimize import least_squares
 
 from bmi_sediment import InputError, calibrate, forecast, run, sensitivity
 from bmi_sediment.analysis.sampling import draw_members
+from bmi_sediment.cli import main
 from bmi_sediment.cli.examples import write_example
 
 # The bed takes no part, so with a load L, a height of 1 m and renewal k: c = L / k (1 - exp(-k t)).
@@ -113,6 +114,71 @@ def test_a_series_has_a_factor_to_fit_and_a_scenario_may_replace_both(chamber):
     assert last_day(result, "stop")["median"] == pytest.approx(stepped(stepped(0, 20, 0.1, 20), 0, 0.1, 20))
 
 
+def test_a_scenario_scales_each_members_own_factor(chamber):
+    chamber["box"]["load"]["salt"] = {"times": ["0 d", "40 d"], "values": [5, 5], "unit": "mmol m-2 d-1"}
+    members = pd.DataFrame({"box.load.salt.factor": [4.0]})
+    result = forecast(chamber, members, {"half": {"scale": {"box.load.salt.factor": 0.5}}})
+    assert last_day(result, "half")["median"] == pytest.approx(stepped(stepped(0, 20, 0.1, 20), 10, 0.1, 20))
+
+
+def test_a_scenario_adds_a_load_that_the_config_lacks(chamber):
+    del chamber["box"]["load"]
+    result = forecast(chamber, None, {"dosed": {"add": {"box.load.salt": "3 mmol m-2 d-1"}}})
+    assert last_day(result, "dosed")["median"] == pytest.approx(stepped(0, 3, 0.1, 20))
+
+
+def test_a_member_that_a_scenario_takes_out_of_range_fails_alone(chamber):
+    members = pd.DataFrame({"box.exchange (d-1)": [0.01, 0.25]})
+    result = forecast(chamber, members, {"calm": {"add": {"box.exchange": "-0.05 d-1"}}})
+    assert last_day(result, "calm")["median"] == pytest.approx(stepped(stepped(0, 5, 0.25, 20), 5, 0.2, 20))
+    assert result.members == 1
+    assert "1 of 2 members failed in calm" in result.warnings[0] and "box.exchange" in result.warnings[0]
+
+
+def test_a_scenario_that_leaves_the_range_later_is_named(chamber):
+    chamber["box"]["height"] = {"times": ["0 d", "20 d", "40 d"], "values": [3, 3, 1], "unit": "m"}
+    with pytest.raises(InputError, match=r"scenarios\.drought: .*box\.height"):
+        forecast(chamber, None, {"drought": {"add": {"box.height": "-2 m"}}})
+
+
+def test_a_band_of_too_few_members_is_called_too_narrow(chamber):
+    members = pd.DataFrame({"box.height (m)": np.arange(1.0, 20)})
+    assert forecast(chamber, members).warnings == []
+    assert forecast(chamber, members[1:]).warnings == [
+        "a 90% band needs 19 members; with 18 it is too narrow"
+    ]
+
+
+def test_the_command_prints_no_range_without_members(chamber, tmp_path, capsys):
+    (tmp_path / "chamber.yaml").write_text(yaml.safe_dump(chamber))
+    with pytest.raises(SystemExit, match="0"):
+        main(["forecast", str(tmp_path / "chamber.yaml")])
+    printed = capsys.readouterr().out
+    assert f"{stepped(0, 5, 0.1, np.arange(21, 41)).mean():.4g}" in printed and "90%" not in printed
+
+
+def test_a_held_substance_is_not_fitted_to_its_own_samples(chamber):
+    chamber["box"]["held"] = {"oxygen": "100 uM"}
+    days, bounds = np.array([5, 10]), {"box.load.salt": [0, "20 mmol m-2 d-1"]}
+    samples = pd.DataFrame({"time (d)": days, "O2 (uM)": 100, "salt (uM)": stepped(0, 7, 0.1, days)})
+    with pytest.warns(UserWarning, match="left out the observations of oxygen"):
+        fit = calibrate(chamber, samples, bounds, starts=1)
+    assert fit.fit["variable"].tolist() == ["bottom_salt"] * 2
+    assert fit.initial_rms == pytest.approx(np.sqrt(np.mean(stepped(0, 7 - 5, 0.1, days) ** 2)))
+    with pytest.raises(InputError, match=r"box\.held\.oxygen fixes it"):
+        calibrate(chamber, samples.drop(columns="salt (uM)"), bounds)
+
+
+@pytest.mark.parametrize(("sd", "is_doubted"), [(np.nan, True), (1.0, False)])
+def test_members_fitted_to_a_lone_sample_need_its_sd(sd, is_doubted):
+    table = pd.DataFrame(
+        [{"variable": "c", "column": 0, "depth": np.nan, "time": 0, "observed": 4, "sd": sd}]
+    )
+    best = least_squares(lambda x: 10 * x - 4, [0.5], bounds=(0, 1))
+    _, notes = draw_members(lambda x: 10 * x - 4, best, table, np.ones(1), 60, 0)
+    assert any("c has too few observations" in each for each in notes) == is_doubted
+
+
 @pytest.mark.parametrize("correlation", [0.0, 0.7])
 def test_nine_bands_in_ten_hold_the_truth(correlation):
     """A decay with unknown errors, forecast to twice its record. 80 trials give 90% within 7 points."""
@@ -146,6 +212,12 @@ def test_sensitivity_follows_a_box_through_time(chamber):
     assert table.loc["box.parameters.nitrification_rate", "change"] == pytest.approx(0, abs=1e-9)
 
 
+def test_sensitivity_ranks_the_chemistry_of_a_box_by_default(chamber):
+    chamber["box"]["initial"] = {"ammonium": "10 uM", "oxygen": "200 uM"}
+    changes = sensitivity(chamber, outputs="bottom_ammonium").table.set_index("parameter")["change"]
+    assert changes["box.parameters.nitrification_rate"] > 0.1
+
+
 @pytest.mark.parametrize(
     ("settings", "words"),
     [
@@ -156,6 +228,14 @@ def test_sensitivity_follows_a_box_through_time(chamber):
         ({"scenarios": {"a": {"add": {"box.height": "2 K"}}}}, "add: box.height"),
         ({"scenarios": {"a": {"add": {"box.height": "-2 m"}}}}, "box.height"),
         ({"scenarios": {"a": {"times": 2}}}, "times"),
+        ({"scenarios": {"baseline": {"scale": {"box.height": 2}}}}, "another name"),
+        ({"scenarios": {"a": {"set": {"box.load.slat": None}}}}, "box.load.slat is not in the config"),
+        ({"scenarios": {"a": {"set": {"box.initial": {"salt": 0}}}}}, "cannot change box.initial"),
+        ({"scenarios": {"a": {"scale": {"box.load.oxygen": 2}}}}, "box.load.oxygen is not in the config"),
+        (
+            {"scenarios": {"a": {"set": {"box.held.salt": "1 uM"}}}, "variables": "salt_from_above"},
+            "scenarios.a: it has no output salt_from_above",
+        ),
         ({"from": "2025-01-01"}, "time.duration"),
         ({"variables": ["sand"]}, "is a profile"),
         ({"members": "missing.csv"}, "missing.csv"),
