@@ -38,4 +38,4 @@ forecast:
   variables: [oxygen, phosphate, ammonium_flux, phosphate_flux]
   scenarios:
     half_the_load: {scale: {deposition.organic_carbon: 0.5}}
-    added_oxygen: {set: {box.load.oxygen: 1 g m-2 d-1}}
+    added_oxygen: {set: {box.load.oxygen: 0.8 g m-2 d-1}}
