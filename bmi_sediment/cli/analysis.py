@@ -78,13 +78,16 @@ def calibrate(
             workers=workers,
             scheduler=scheduler,
         )
+    written = result.save(
+        out, overwrite=overwrite
+    )  # first, since printing into a closed pipe ends the command
     _print_table(
         result.parameters.reset_index()[["parameter", "initial", "value", "low_95", "high_95", "unit"]]
     )
     unit = "" if result.rms_unit == "1" else f" {result.rms_unit}"
     change = f"from {result.initial_rms:.4g} to {result.rms:.4g}{unit}"
     console.print(f"The weighted RMS went {change}, in {result.runs:,} runs.")
-    _report(result.warnings, result.save(out, overwrite=overwrite))
+    _report(result.warnings, written)
 
 
 @app.command()
@@ -123,6 +126,7 @@ def sensitivity(
             workers=workers,
             scheduler=scheduler,
         )
+    written = result.save(out, overwrite=overwrite)
     table = result.table
     if result.method == "tenfold":
         unit = "" if table["rms_unit"][0] == "1" else f" {table['rms_unit'][0]}"
@@ -134,7 +138,7 @@ def sensitivity(
             console.print(output + ("" if unit == "1" else f" ({unit})"), style="bold")
             _print_table(rows.drop(columns=["output", "unit"], errors="ignore").head(_MOST_ROWS))
     console.print(f"Ranked {table['parameter'].nunique()} parameters in {result.runs:,} runs.")
-    _report(result.warnings, result.save(out, overwrite=overwrite))
+    _report(result.warnings, written)
 
 
 @app.command()
@@ -163,6 +167,7 @@ def forecast(
             variables=variable or None,
             progress=lambda name: status.update(Text(f"Running {name}")),
         )
+    written = result.save(out, overwrite=overwrite)
     summary = result.summary
     spread = f": the median of {result.members} members, and the range that holds {result.band:g}% of them"
     if result.members == 1:
@@ -172,7 +177,7 @@ def forecast(
     for (name, unit), rows in summary.groupby(["variable", "unit"], sort=False):
         console.print(f"{name} ({unit})", style="bold")
         _print_table(rows.drop(columns=["variable", "unit"]))
-    _report(result.warnings, result.save(out, overwrite=overwrite))
+    _report(result.warnings, written)
 
 
 def _chosen(options: list[str] | None) -> dict[str, Any] | None:

@@ -78,7 +78,8 @@ def _opened(target: str) -> "Simulation":
 
 
 def _tables(simulation: "Simulation", only_water: bool, patterns: bool) -> Iterator[tuple[str, Rows]]:
-    from bmi_sediment.coupling.plankton import plankton_network
+    from bmi_sediment.water.box import BoxedSediment
+    from bmi_sediment.water.chemistry import plankton_network
 
     names = {probe.variable.name: name for name, probe in simulation.probes.items()}
     for part, model in simulation.parts.items():
@@ -105,6 +106,9 @@ def _tables(simulation: "Simulation", only_water: bool, patterns: bool) -> Itera
         elif part and model.case.water.fabm is None:
             network = plankton_network()
             parameters = _parameters(network, model.case.water.parameters, {}, None)
+        if isinstance(model, BoxedSediment):
+            of_box = _parameters(model.box_network, model.case.box.parameters, {}, None)
+            parameters["box parameters"] = of_box["parameters"]
         if patterns and network:
             tables = _with_patterns(tables, _words(network, is_water=bool(part)))
         tables |= parameters

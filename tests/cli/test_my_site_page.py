@@ -8,6 +8,14 @@ import pytest
 from pages import fenced_blocks
 
 
+def test_describe_lists_what_the_box_adds(command):
+    command("init lake")
+    described = command("describe lake.yaml")
+    assert (
+        "box.exchange" in described and "methane_oxidation_rate" in described.partition("box parameters")[2]
+    )
+
+
 def test_the_walk_through_finds_the_true_lake_and_ranks_its_scenarios(command):
     for line in "".join(fenced_blocks("my-site.md", "sh")).splitlines():
         assert "warning" not in command(line.removeprefix("bmi-sediment "))
