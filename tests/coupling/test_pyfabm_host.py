@@ -5,6 +5,7 @@ import sys
 import numpy as np
 import pytest
 from coupled_cases import DAY, REPOSITORY, everything, read, resumed, run_budgets
+from support import erosion
 
 from bmi_sediment import InputError, open_coupled
 
@@ -59,6 +60,25 @@ def test_ergom_without_fixation_and_denitrification_has_no_source(pyfabm, tmp_pa
     errors, sums = run_budgets(open_coupled(config("ergom", **closed, initial=ANOXIC)), 24 * 20)
     assert errors["nitrogen"] < 1e-10
     assert abs(sums["sea_water_nitrogen~total__source_mole_flux"]) < 1e-11
+
+
+def test_ergom_takes_what_a_gale_erodes(pyfabm):
+    gale = {"depth": "6 m", "layers": 6, "pycnocline_depth": "3 m", "weather": {"wind_speed": "16 m s-1"}}
+    case = config("ergom", **gale, flushing_rate=0, load={}) | {"model": "mud"}
+    firm = open_coupled(case)
+    soft = open_coupled(case | {"parameters": {"erodibility": "3e-6 kg m-2 s-1"}})
+    firm.update_until(DAY)
+    errors, sums = run_budgets(soft, 24)
+    assert errors["nitrogen"] < 1e-10 and errors["phosphorus"] < 1e-10
+    for element in ("nitrogen", "phosphorus"):
+        fluxes = {pool: erosion(f"{pool}-{element}") for pool in ("labile", "refractory", "inert")}
+        assert all(read(soft.sediment, flux) > 0 for flux in fluxes.values())
+        # Only what leaves with the grains is a term of the budget, so the water holds the rest.
+        assert [pool for pool, flux in fluxes.items() if flux in sums] == ["inert"]
+        assert sums[f"sea_water_{element}~total__repair_mole_flux"] == 0
+    assert np.all(read(soft.water, "ergom_det") > 10 * read(firm.water, "ergom_det"))
+    assert read(soft.water, "bottom_phosphate") > 2 * read(firm.water, "bottom_phosphate")
+    assert read(soft.water, "bottom_oxygen") < read(firm.water, "bottom_oxygen")
 
 
 @pytest.mark.parametrize(
