@@ -81,7 +81,9 @@ def run(folder, fabm, bed, stop="2000-01-01"):
 
 def on_simple_bed():
     """ERSEM's water on its bed of first-order returns, whose only test case is too old to load as a whole."""
-    config, old = (yaml.load(ersem_case(name).expandtabs(), yaml.BaseLoader) for name in (CURRENT, SIMPLE_BED))
+    config, old = (
+        yaml.load(ersem_case(name).expandtabs(), yaml.BaseLoader) for name in (CURRENT, SIMPLE_BED)
+    )
     water = {name: each for name, each in config["instances"].items() if "benthic" not in each["model"]}
     bed = {name: each for name, each in old["instances"].items() if "benthic" in each["model"]}
     text = yaml.dump(config | {"instances": water | bed}, sort_keys=False)
