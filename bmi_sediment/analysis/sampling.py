@@ -14,6 +14,7 @@ SWEEPS_AT_ONCE, FEWEST_SWEEPS, MOST_SWEEPS = 10, 20, 300
 _FEWEST_WALKERS = 60
 _FORGOTTEN = 0.3  # correlation of the walkers with where they began
 _MOST_CORRELATED = 0.95
+_BY_CHANCE = 1.645  # standard errors; independent residuals are more alike than this once in twenty times
 _SOLVER_NOISE = 1e-4  # of the data's size; no fit counts as closer than this
 
 
@@ -90,7 +91,9 @@ def _groups(table: pd.DataFrame, scales: np.ndarray, residuals: np.ndarray) -> l
         own, sizes = residuals[rows], part["observed"].to_numpy(float) / scales[rows]
         floor = _SOLVER_NOISE**2 * (sizes @ sizes) + np.finfo(float).tiny
         # Neighbours that miss alike say less than their number.
-        alike = np.clip(own[1:] @ own[:-1] / (own @ own + floor), 0, _MOST_CORRELATED)
+        alike = min(own[1:] @ own[:-1] / (own @ own + floor), _MOST_CORRELATED)
+        if alike < _BY_CHANCE / np.sqrt(len(rows)):
+            alike = 0.0
         independent = max(1.0, len(rows) * (1 - alike) / (1 + alike))
         variance = (own @ own + floor) / len(rows)
         variance = max(variance, 1.0) if has_sd else variance
