@@ -27,7 +27,9 @@ Kind = TypeVar("Kind", bound=Section)
 def open_base(config: Config) -> Model:
     model = build_layered(read_case(config))
     if model.config.water_column is not None:
-        raise InputError("water_column: an analysis cannot run one; give a `box` or `bottom_water` instead")
+        raise InputError(
+            "water_column: an analysis runs the bed alone or under a box; give bottom_water or box instead"
+        )
     if model.case.restart_file:
         raise InputError("initial: a restart file holds the state of other parameters; use 'initial: steady'")
     return model
