@@ -105,9 +105,12 @@ def test_an_interrupt_leaves_no_thread_waiting(tmp_path):
         if runs > 30:
             raise KeyboardInterrupt
 
+    before = set(threading.enumerate())  # Dask keeps a pool once another test has loaded a lazy array
     with pytest.raises(KeyboardInterrupt):
         calibrate(decay_config(tmp_path), decay_profile(4.0), "rate", starts=3, progress=interrupt)
-    assert not [each for each in threading.enumerate() if each.name.startswith("ThreadPoolExecutor")]
+    assert not [
+        each for each in set(threading.enumerate()) - before if each.name.startswith("ThreadPoolExecutor")
+    ]
 
 
 @pytest.mark.parametrize(
