@@ -21,17 +21,6 @@ class Conversion:
         self.resuspended = _matrix(mapping.erosion, variables, self.eroded)  # by variable and eroded solid
 
 
-def settling_flux(
-    values: np.ndarray, speed: np.ndarray, thickness: np.ndarray | float, step: float
-) -> np.ndarray:
-    """The flux onto the bed, in the values' unit times m s-1, for a speed in m s-1 downwards.
-
-    It is implicit, so that a step (s) cannot empty a cell of this thickness (m).
-    """
-    speed = np.maximum(speed, 0.0)
-    return np.maximum(values, 0.0) * speed / (1 + speed * (step / thickness))
-
-
 def _matrix(table: Mapping[str, Factors], rows: Iterable[str], columns: list[str]) -> np.ndarray:
     entries = [[table.get(row, {}).get(column, 0.0) for column in columns] for row in rows]
     return np.array(entries).reshape(len(entries), len(columns))

@@ -5,12 +5,12 @@ from collections.abc import Callable, Mapping
 from contextlib import closing
 from dataclasses import replace
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from bmi_sediment.errors import InputError, Mistakes, collected_warnings
+from bmi_sediment.io.netcdf.restart import Restart
 from bmi_sediment.model.base import Model
 from bmi_sediment.model.exposed import read_exposed
 from bmi_sediment.model.reader import StateReader
@@ -66,21 +66,20 @@ class ReactiveModel(Model):
     def snapshot(self) -> dict[str, np.ndarray]:
         return super().snapshot() | {SET_PARAMETER + name: each for name, each in self.set_parameters.items()}
 
-    def load(self, path: Path) -> None:
+    def _take_parameters(self, restart: Restart) -> None:
         """Parameters that a host had set stay as set, like its inputs, whether or not they are exposed."""
-        restart, from_zero = self.read(path), self.config.time.from_zero
-        arrays = restart.shaped_like(self.snapshot(), self.identity()["inputs"])
         values = {
             name.removeprefix(SET_PARAMETER): each
             for name, each in restart.arrays.items()
-            if name.startswith(SET_PARAMETER) and not from_zero
+            if name.startswith(SET_PARAMETER) and not self.config.time.from_zero
         }
         for name, each in values.items():
             if name not in self.parameters or each.shape != self.columns.active.shape:
-                raise InputError(f"{path} has values for the parameter {name} that do not fit this model")
+                raise InputError(
+                    f"{restart.path} has values for the parameter {name} that do not fit this model"
+                )
         if values:
             self.change_parameters(values)
-        self.resume(arrays, None if from_zero else restart.time)
 
     @cached_property
     def batch(self) -> Batch:

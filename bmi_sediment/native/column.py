@@ -178,9 +178,8 @@ class Column:
 
     def _flux(self, row: str) -> Entry:
         kind, name = row.split(".")
-        content = self._content(name) if kind == "upward" else {name: 1.0}
-        if kind == "eroded":  # the sums of several solids have none, or they would count twice
-            content = self._content(name)
+        # An erosion that sums several solids is no species and so has no content, or it would count twice.
+        content = self._content(name) if kind in ("upward", "eroded") else {name: 1.0}
         return Entry(self._by_short_name[_FLUX_NAMES[kind].format(name)], content=content)
 
 

@@ -21,6 +21,7 @@ from bmi_sediment.water.box_outputs import ESCAPE, FROM_ABOVE, HOLDING, KINDS, S
 from bmi_sediment.water.box_rows import BoxRows
 from bmi_sediment.water.chemistry import plankton_network, shown_per_mole, shown_substance
 from bmi_sediment.water.reactor import Reactor
+from bmi_sediment.water.settling import settling_flux
 
 _DAMPING_DIFFERENCE = 0.1  # degC; water above that is warmer by much more than this shuts the overturn off
 
@@ -111,27 +112,20 @@ class BoxedSediment(SedimentModel):
         return gain
 
     def _take_step(self, inputs: np.ndarray, start: float, end: float) -> None:
-        seconds, height, above = (
-            end - start,
-            inputs[self.rows.of_input[keys.HEIGHT]].copy(),
-            inputs[self.rows.above] / self._shown,
-        )
+        seconds, above = end - start, inputs[self.rows.above] / self._shown
+        height = inputs[self.rows.of_input[keys.HEIGHT]].copy()
         water, old_height, last_release = self._draft or (self.water, self.height, self._last_release)
         gains = np.zeros_like(self.box_means)  # mmol m-2
 
         # A box that grows takes in water from above, and one that shrinks leaves its own behind.
         gains[FROM_ABOVE] = (height - old_height) * np.where(height > old_height, above, water)
         water = water + (above - water) * np.maximum(1 - old_height / height, 0.0)
-        particles = self.rows.settling[0]
-        fall = self._sinking * (seconds / height)  # implicit, so that no step empties the box
-        gains[SETTLING, particles] = water[particles] * height * fall / (1 + fall)
+        (particles, rains), (solutes, seen) = self.rows.settling, self.rows.seen
+        settling = settling_flux(water[particles], self._sinking, height, seconds)
+        gains[SETTLING, particles] = settling * seconds
         for_bed = inputs[: len(self.bed_inputs)].copy()
-        for_bed[self.rows.settling[1]] = (
-            np.maximum(for_bed[self.rows.settling[1]], 0) + gains[SETTLING, particles] / seconds
-        )
-        for_bed[self.rows.seen[1]] = self._offered(water, inputs, last_release * (seconds / height))[
-            self.rows.seen[0]
-        ]
+        for_bed[rains] = np.maximum(for_bed[rains], 0) + settling
+        for_bed[seen] = self._offered(water, inputs, last_release * (seconds / height))[solutes]
 
         super()._take_step(for_bed, start, end)
         sums = self._take_sums(self.batch.draft)
