@@ -1,6 +1,7 @@
 """A scenario: changes to a config that take over from its own run at some time."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -45,7 +46,7 @@ class ScenarioRun(Run):
             if case.has_box and key.startswith("box.load.") and not _is_given(case, key):
                 self._replaced.setdefault(key, 0)  # a box has only the loads that are named
         self._changed_case = case_of(case.source.with_keys(self._replaced))
-        model = self._changed(build_layered(case).case)  # any mistake shows before the first run
+        model = self._changed(build_layered(case))  # any mistake shows before the first run
         outputs = {model.variables[name].short for name in model.outputs}
         if lost := sorted(set(probes["variable"]) - outputs):
             raise InputError(f"it has no output {lost[0]}; leave that out of forecast.variables")
@@ -54,7 +55,7 @@ class ScenarioRun(Run):
         # The start is the time of a probe, so no mean spans it.
         if model.time == self._start_time < time and (self._replaced or self._scaled or self._added):
             try:
-                before, model = model, self._changed(model.case)
+                before, model = model, self._changed(model)
             except InputError as error:  # the config's own values have passed, so some member is at fault
                 raise SolverError(str(error)) from None
             model.resume(before.snapshot(), None)
@@ -63,8 +64,9 @@ class ScenarioRun(Run):
         model.advance(time)
         return model
 
-    def _changed(self, of_members: Case) -> Model:
-        """A model of the same members under the scenario, not yet started."""
+    def _changed(self, before: Model) -> Model:
+        """A model of the same members, at the same site, under the scenario. It is not yet started."""
+        of_members = before.case
         varied = {
             key: each
             for key, each in of_members.varied.items()
@@ -75,6 +77,7 @@ class ScenarioRun(Run):
             if of_members.picked is None
             else self._changed_case.members(of_members.picked, varied)
         )
+        case = replace(case, site=before.site)
         if case.is_soil:  # its members may have their own
             case = case.with_config(soil=of_members.config.soil)  # type: ignore[attr-defined]
         model = build_layered(case)

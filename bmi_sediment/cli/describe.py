@@ -39,7 +39,8 @@ def describe(
     targets: Annotated[
         list[str] | None,
         typer.Argument(
-            help="mud, full (the default), omexdia, instant, soil, water_column, or a file.", metavar="WHAT"
+            help="mud2, mud, full (the default), omexdia, instant, soil, water_column, or a file.",
+            metavar="WHAT",
         ),
     ] = None,
     markdown: Annotated[bool, typer.Option("--markdown", help="Print the tables as Markdown.")] = False,
@@ -232,6 +233,8 @@ def _default(each: "Input") -> str:
         return "not given"
     unit = each.variable.unit
     per_day = (each.computed * DAY, unit.replace("s-1", "d-1")) if "s-1" in unit else (each.computed, unit)
+    if each.grows_with and each.key.split(".")[0] != "deposition":
+        return f"follows {each.grows_with[0].split('.')[-1]}, from {_span(*per_day)}"
     return f"{_span(*per_day)}, by its law"
 
 
@@ -247,9 +250,10 @@ def _parameters(
     for name, parameter in network.spec.parameters.items():
         if name in given:
             value, source = _typed(given[name])[:60], str(chosen) if name in from_set else "the config"
-        elif name in network.parameter_laws:
+        elif name in network.parameter_laws or (parameter.mean_of and used):
             value = _span(in_own_unit(network, name, used), parameter.unit)
-            source = f"follows {', '.join(leaders(network, name))}; {parameter.source}"
+            led_by = [parameter.mean_of] if parameter.mean_of else leaders(network, name)
+            source = f"follows {', '.join(led_by)}; {parameter.source}"
         else:
             value, source = f"{parameter.value:g} {parameter.unit}".removesuffix(" 1"), parameter.source
         rows.append((name, value, parameter.meaning, source))

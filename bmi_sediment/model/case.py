@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from bmi_sediment.errors import InputError
 from bmi_sediment.io.frame import Frame
 from bmi_sediment.io.paths import config_path
 from bmi_sediment.io.yaml_files import validated
@@ -28,6 +29,7 @@ class Case:
     duration: float  # s
     picked: np.ndarray | None = None  # cells of the grid, in any order, that are computed as a plain row
     varied: Mapping[str, Varied] = field(default_factory=dict)  # by key, such as parameters.irrigation
+    site: Mapping[str, np.ndarray] | None = None  # of a bed that goes on, in place of the inputs' means
 
     @property
     def folder(self) -> Path:
@@ -42,6 +44,16 @@ class Case:
     @property
     def is_soil(self) -> bool:
         return bool(self.config.model == SOIL)
+
+    @property
+    def networks(self) -> list[str]:
+        """The names or files that `model` gives, alone or as a list."""
+        choice = self.config.model
+        if not isinstance(choice, list | tuple):
+            return [str(choice)]
+        if not choice or not all(isinstance(each, str | Path) for each in choice):
+            raise InputError("model: a list must hold names or files of networks, as in [mud2, extra.yaml]")
+        return [str(each) for each in choice]
 
     @property
     def names_its_model(self) -> bool:

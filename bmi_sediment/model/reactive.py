@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from contextlib import closing
 from dataclasses import replace
 from functools import cached_property
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -29,6 +30,7 @@ class ReactiveModel(Model):
     network: Network
     parameters: dict[str, np.ndarray]  # in mmol, kg, m and s
     problem: Problem
+    site: Mapping[str, np.ndarray] = MappingProxyType({})  # defaults that the inputs have set; NaN where not
 
     def read_parameters(self, mistakes: Mistakes, suggested: Mapping[str, str] | None = None) -> None:
         """`suggested` quantities replace the network's defaults, but not the config's values."""
@@ -37,7 +39,9 @@ class ReactiveModel(Model):
             given |= named_set(self.network, self.config.parameter_set)
         self.given_parameters = given | self.config.parameters
         varied = self.case.varied_in("parameters")
-        self.parameters = parameter_values(self.network, self.given_parameters, self.frame, mistakes, varied)
+        self.parameters = parameter_values(
+            self.network, self.given_parameters, self.frame, mistakes, varied, self.site
+        )
         self.exposed = read_exposed(self.case, self.network, mistakes)
         self.set_parameters: dict[str, np.ndarray] = {}  # by a host, in their own units; NaN where it has not
 
@@ -49,7 +53,7 @@ class ReactiveModel(Model):
         specs = self.network.spec.parameters
         varied = {f"parameters.{name}": Varied(each, specs[name].unit) for name, each in values.items()}
         with collected_warnings():  # the config's files have had theirs
-            other = type(self)(replace(self.case, varied={**self.case.varied, **varied}))
+            other = type(self)(replace(self.case, varied={**self.case.varied, **varied}, site=self.site))
         with closing(other):
             if start_again:
                 other.start()

@@ -49,8 +49,8 @@ def tables(column: Column, builds: Sequence[Build]) -> str:
     }
     water_keys = [f"bottom_water.{name}" for name in names("concentration")]
     fallbacks = [
-        f"{{{number(value)}, {leader}, {number(growth)}}}"
-        for (value, leader), (growth, _) in zip(column.fallbacks(), column.growths(), strict=True)
+        f"{{{number(value)}, {leader}, {number(growth)}, {driver}}}"
+        for (value, leader), (growth, driver, _) in zip(column.fallbacks(), column.growths(), strict=True)
     ]
     return "\n".join(
         [
@@ -134,7 +134,7 @@ def _of_cell(column: Column) -> list[str]:
         define(
             "vary_fallbacks(const double *inputs, fallback *own, int *sound)",
             by_row("own[{}].value", column.laws_of_fallbacks())
-            | by_row("own[{}].growth", [law for _, law in column.growths()])
+            | by_row("own[{}].growth", [law for *_, law in column.growths()])
             | limits,
         ),
     ]

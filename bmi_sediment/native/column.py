@@ -41,7 +41,8 @@ class Column:
         self.model, self.problem = model, model.problem
         self._position = position
         fixed = {name: float(self._own(values)) for name, values in model.parameters.items()}
-        self.varied = VariedParameters(model, varied, fixed)
+        from_inputs = [name for name, values in model.site.items() if not np.isnan(self._own(values))]
+        self.varied = VariedParameters(model, varied, fixed, {*model.given_parameters, *from_inputs})
         self._by_short_name = {each.short: each for each in model.variables.values()}
         diagnostics = [*self.inventories, *self.rates]
         if "oxygen" in self.problem.names("concentration"):
@@ -117,10 +118,11 @@ class Column:
                 fallbacks.append((float(self._own(each.computed)), -1))
             else:
                 fallbacks.append((float(value), -1))
-        network, parameters = self.model.network, self.model.parameters
-        return fallbacks + [
-            (float(self._own(in_own_unit(network, n, parameters))), -1) for n in self.varied.rows
-        ]
+        return fallbacks + [(self.own_value(name), -1) for name in self.varied.rows]
+
+    def own_value(self, parameter: str) -> float:
+        """In the unit that the network file gives it."""
+        return float(self._own(in_own_unit(self.model.network, parameter, self.model.parameters)))
 
     def laws_of_fallbacks(self) -> list[Expr]:
         """Each of `fallbacks` in a cell with its own parameters. A constant stands for the exported value."""
@@ -130,14 +132,17 @@ class Column:
         ]
         return laws + [self.varied.defaults[name] for name in self.varied.rows]
 
-    def growths(self) -> list[tuple[float, Expr]]:
-        """What accretion adds to each unset input, per m: the exported value, and its law in a cell."""
-        growths = [(0.0, ZERO)] * len(self.tables["inputs"])
+    def growths(self) -> list[tuple[float, int, Expr]]:
+        """What a unit of another input adds to each unset one: the value, that input's index, and the law."""
+        keys = [each.key for each in self.model.inputs.declared]
+        growths = [(0.0, 0, ZERO)] * len(self.tables["inputs"])
         for row, (each, is_default) in enumerate(
             zip(self.model.inputs.declared, self._defaulted(), strict=True)
         ):
             if each.grows_with and each.growth_law and is_default:
-                growths[row] = float(self._own(each.grows_with[1])), self.varied.of_cell(each.growth_law)
+                driver, growth = each.grows_with
+                law = self.varied.of_cell(each.growth_law)
+                growths[row] = float(self._own(growth)), keys.index(driver), law
         return growths
 
     def laws_of_layers(self) -> tuple[list[Expr], list[Expr]]:

@@ -92,7 +92,10 @@ def _listing(column: Column) -> str:
     defaults = [
         ("by its law" if varies(law) else f"{value:.6g}")
         + (f" x {declared[leader].variable.short}" if leader >= 0 else "")
-        for (value, leader), law in zip(column.fallbacks(), column.laws_of_fallbacks(), strict=True)
+        + (f" + {growth:.6g} x {declared[driver].variable.short}" if growth and not varies(law) else "")
+        for (value, leader), law, (growth, driver, _) in zip(
+            column.fallbacks(), column.laws_of_fallbacks(), column.growths(), strict=True
+        )
     ]
     lines = [f"Fingerprint {column.fingerprint}. Indices are those of C; add 1 for Fortran."]
     for table, entries in column.tables.items():
@@ -110,6 +113,13 @@ def _notes(column: Column, unlinked: list[str]) -> list[str]:
     model, notes = column.model, []
     if column.varied.rows:
         notes.append(f"The host gives these parameters for each cell: {', '.join(column.varied.rows)}.")
+    site = [
+        f"{name} {column.own_value(name):.3g} {model.network.spec.parameters[name].unit}".removesuffix(" 1")
+        for name in model.site
+        if name not in column.varied.rows and not column.varied.differs(name)
+    ]
+    if site:
+        notes.append(f"Every cell has the bed of one site: {', '.join(site)}. --vary lets these differ.")
     if varying := [model.inputs.declared[row].key for row in model.inputs.series]:
         notes.append(
             "The library has no clock. Unless the host sets them, these keep their first values: "

@@ -1,6 +1,6 @@
 """Parameters that are inputs of each cell, and all that follows from them, as expressions of the inputs."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import partial
 from types import SimpleNamespace
 
@@ -26,13 +26,16 @@ _ON_EXPRESSIONS = SimpleNamespace(
 
 
 class VariedParameters:
-    """`fixed` has the exported column's value of every parameter, in mmol, kg, m and s.
+    """`fixed` has the exported column's value of every parameter, in mmol, kg, m and s. Those that
+    are `given` do not follow their laws.
 
     The expressions' symbols are ("input", row), and ("unset", row), which is 1 where that input is unset.
     The rows of the varied parameters come after the model's own inputs.
     """
 
-    def __init__(self, model: SedimentModel, names: Sequence[str], fixed: Mapping[str, float]) -> None:
+    def __init__(
+        self, model: SedimentModel, names: Sequence[str], fixed: Mapping[str, float], given: Collection[str]
+    ) -> None:
         self._model, network = model, model.network
         specs = network.spec.parameters
         for name in names:
@@ -47,7 +50,7 @@ class VariedParameters:
         as_arrays = {name: np.array([value]) for name, value in fixed.items()}
         for name in in_order(network):
             size, value = float(np.ravel(unit_size(network, name, as_arrays))[0]), lift(fixed[name])
-            if name in network.parameter_laws and name not in model.given_parameters:
+            if name in network.parameter_laws and name not in given:
                 law = self.of_cell(network.parameter_laws[name])
                 value = law if varies(law) else value
             if name in self.rows:
@@ -57,7 +60,16 @@ class VariedParameters:
             elif varies(value):
                 self.limits.append((value / size, *valid_range(specs[name])))
             self._values[name] = value
+        if self.differs(GRAIN_DENSITY):
+            raise InputError(
+                f"--vary: {GRAIN_DENSITY} would follow, but other parameters' units rest on it; give "
+                f"parameters.{GRAIN_DENSITY} in the config"
+            )
         self._limit_shares()
+
+    def differs(self, name: str) -> bool:
+        """Whether a parameter may differ between cells."""
+        return varies(self._values[name])
 
     def variable(self, name: str) -> Variable:
         spec = self._model.network.spec.parameters[name]

@@ -1,6 +1,6 @@
 """A checked network: species with their content, and reactions as coefficients and rates."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -164,6 +164,8 @@ class Network:
             with self.blame(f"parameter {name}"):
                 unit = CONCENTRATION if spec.of and self.find_species(spec.of) else spec.unit
                 self._declare(name, Term(parameter(name), base_units(unit)[1]))
+                if spec.instead_of and spec.instead_of not in self.spec.parameters:
+                    raise unknown_name("parameter", spec.instead_of, self.spec.parameters)
         for name in self.spec.equilibria:
             with self.blame(f"equilibrium {name}"):
                 self._declare(name, Term(symbol(("equilibrium", name))))
@@ -261,19 +263,22 @@ class Catalogue:
     folder: Path  # of those that are shipped
     base: Path  # the file that every network is laid over
     surroundings: Mapping[str, Term]
-    _loaded: dict[str, Network] = field(default_factory=dict)
+    _loaded: dict[tuple[str, ...], Network] = field(default_factory=dict)
 
     @property
     def shipped(self) -> dict[str, Path]:
         return {path.stem: path for path in sorted(self.folder.glob("*.yaml"))}
 
-    def load(self, name: str, folder: Path) -> Network:
-        """A shipped network, or a file that a config in this folder names."""
-        if name in self._loaded:
-            return self._loaded[name]
-        network = Network(name, read_spec(name, folder, self.shipped, self.base), self.surroundings)
-        if name in self.shipped:  # an analysis builds thousands of models; a user's file may change
-            self._loaded[name] = network
+    def load(self, choice: str | Sequence[str], folder: Path) -> Network:
+        """A shipped network, a file that a config in this folder names, or several laid over each other."""
+        names = (choice,) if isinstance(choice, str) else tuple(choice)
+        if names in self._loaded:
+            return self._loaded[names]
+        spec = read_spec(names, folder, self.shipped, self.base)
+        network = Network(" + ".join(names), spec, self.surroundings)
+        # An analysis builds thousands of models, but a user's file may change.
+        if self.shipped.keys() >= set(names):
+            self._loaded[names] = network
         return network
 
 

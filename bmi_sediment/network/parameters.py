@@ -32,27 +32,33 @@ def parameter_values(
     frame: Frame,
     mistakes: Mistakes,
     varied: Mapping[str, Varied] | None = None,
+    site: Mapping[str, np.ndarray] | None = None,
 ) -> dict[str, np.ndarray]:
     """Every parameter in mmol, kg, m and s, as one value or one per active column.
 
-    What is given wrongly is noted among the mistakes, and the default stands in for it.
+    `site` values, in those units too, replace the network's defaults where they are not NaN. What is given
+    wrongly is noted among the mistakes, and the default stands in for it.
     """
     declared, varied = network.spec.parameters, varied or {}
     values: dict[str, np.ndarray] = {}
     for name in [*given, *varied]:
         if name not in declared:
             mistakes.add(unknown_name("parameter", name, declared))
+        elif (other := declared[name].instead_of) in given or (other in varied and name in given):
+            mistakes.add(InputError(f"parameters: give {name} or {other}, not both; each fixes the other"))
     for name in in_order(network):
         spec, size = declared[name], unit_size(network, name, values)
         substance, law = parameter_substance(network, name, values), network.parameter_laws.get(name)
         value = np.array([spec.value]) if law is None else column_values(law, values) / size
         origin = "" if law is None else f", by its law of {' and '.join(leaders(network, name)) or 'numbers'}"
+        if site and name in site:
+            value = np.where(np.isnan(site[name]), value, site[name] / size)
         if name in given:
             with mistakes.noted():
                 value, origin = _given_value(name, spec, given[name], frame, substance), ""
         if name in varied:
-            other = convert(varied[name].values, varied[name].unit, spec.unit, substance)
-            value, origin = np.where(np.isnan(other), value, other), ""
+            own = convert(varied[name].values, varied[name].unit, spec.unit, substance)
+            value, origin = np.where(np.isnan(own), value, own), ""
         check_range(name, spec, value, frame, origin)
         values[name] = value * size
     return values
@@ -79,6 +85,11 @@ def leaders(network: Network, name: str) -> list[str]:
     """The parameters that this one's default is a law of."""
     laws = [network.parameter_laws[name]] if name in network.parameter_laws else []
     return [node.value[1] for node in symbols_in(laws)]
+
+
+def follows(network: Network, name: str, leader: str) -> bool:
+    """Whether a parameter's default rests on another, directly or through others."""
+    return any(each == leader or follows(network, each, leader) for each in leaders(network, name))
 
 
 def parameter_substance(network: Network, name: str, values: Mapping[str, np.ndarray]) -> Substance | None:

@@ -2,7 +2,7 @@
 
 import keyword
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -13,7 +13,7 @@ from bmi_sediment.io.paths import config_path
 from bmi_sediment.io.yaml_files import load_yaml, unknown_name, validated
 
 MAX_SPECIES, MAX_REACTIONS, MAX_PARAMETERS, MAX_TERMS, MAX_EXTENDS = 100, 500, 1000, 1000, 8
-MAX_EQUILIBRIA = 4
+MAX_EQUILIBRIA, MAX_FILES = 4, 100
 PARTS = {name: Path(__file__).with_name(f"{name}.yaml") for name in ("acids", "currents")}  # to be extended
 
 
@@ -41,6 +41,7 @@ class Follows(Strict):
 
     follows: Name
     ratio: Law
+    plus: Law | None = None  # what it is where the other is 0
 
 
 class ByLaw(Strict):
@@ -72,6 +73,8 @@ class ParameterSpec(Strict):
     min: float = 0.0
     max: float | None = None
     strict: bool = False  # the bounds themselves are not allowed
+    instead_of: Name | None = None  # a parameter that follows this one, so that a config may give only one
+    mean_of: str | None = None  # the key of an input; where the config gives it, its mean replaces `value`
 
 
 class TermSpec(Strict):
@@ -110,6 +113,13 @@ class ProfileSpec(Strict):
     bmi_name: Annotated[str, Field(pattern=r"^[a-z0-9~_-]+__[a-z0-9~_-]+$", max_length=100)] | None = None
 
 
+class CautionSpec(Strict):
+    """A warning, given once, for conditions that the network does not suit."""
+
+    when: Law  # a pure number, which is then above 0
+    say: Annotated[str, Field(min_length=1, max_length=1000)]
+
+
 class ParameterSet(Strict):
     source: str
     values: dict[Name, Law]
@@ -126,29 +136,49 @@ class NetworkSpec(Strict):
     profiles: Annotated[dict[Name, ProfileSpec], Field(max_length=MAX_SPECIES)] = {}
     reactions: Annotated[dict[Name, ReactionSpec], Field(max_length=MAX_REACTIONS)] = {}
     deposition: Annotated[dict[Name, DepositionSpec], Field(max_length=MAX_SPECIES)] = {}
+    cautions: Annotated[dict[Name, CautionSpec], Field(max_length=MAX_SPECIES)] = {}
     parameter_sets: dict[str, ParameterSet] = {}
 
 
-def read_spec(name: str, folder: Path, shipped: Mapping[str, Path], base: Path | None) -> NetworkSpec:
-    """A shipped network or a file, laid over what it extends and over the model's base."""
-    files: list[dict[str, Any]] = []
-    waiting: list[tuple[object, Path]] = [(name, folder)]
-    while waiting:
-        following, folder = waiting.pop()
-        known = {**PARTS, **shipped} if files else shipped
-        path = known.get(str(following)) or config_path(following, folder)
-        if not path.suffix and not path.is_file():
-            raise unknown_name("network", str(following), known)
-        if len(files) > MAX_EXTENDS:
-            raise InputError(f"{name}: 'extends' goes in a circle, or deeper than {MAX_EXTENDS} files")
-        files.append(load_yaml(path))
-        parents = files[-1].pop("extends", None)
-        parents = parents if isinstance(parents, list) else [] if parents is None else [parents]
-        waiting += [(each, path.parent) for each in parents]
+def read_spec(
+    names: str | Sequence[str], folder: Path, shipped: Mapping[str, Path], base: Path | None
+) -> NetworkSpec:
+    """Shipped networks or files, each laid over what it extends, the ones before it, and the model's base.
+
+    What an earlier one has brought is not laid again, or an add-on would undo those before it.
+    """
+    names = [names] if isinstance(names, str) else names
     merged = load_yaml(base) if base else {}
-    for data in reversed(files):
-        merged = _overlay(merged, data)
-    return validated(NetworkSpec, merged, f"network {name}")
+    laid: set[Path] = set()
+    for name in names:
+        files = []
+        for path, data in _with_parents(name, folder, shipped, name):
+            files.append((path, data))
+            if len(files) > MAX_FILES:
+                raise InputError(f"{name}: 'extends' brings in more than {MAX_FILES} files")
+        if files[-1][0] in laid:
+            raise InputError(f"{name} is already part of what comes before it in the list; leave it out")
+        for path, data in files:
+            merged = merged if path in laid else _overlay(merged, data)
+        laid.update(path for path, _ in files)
+    return validated(NetworkSpec, merged, f"network {' + '.join(names)}")
+
+
+def _with_parents(
+    name: object, folder: Path, shipped: Mapping[str, Path], first: str, depth: int = 0
+) -> Iterator[tuple[Path, dict[str, Any]]]:
+    """A file's path and content, after those of all that it extends."""
+    known = {**PARTS, **shipped} if depth else shipped
+    path = known.get(str(name)) or config_path(name, folder)
+    if not path.suffix and not path.is_file():
+        raise unknown_name("network", str(name), known)
+    if depth > MAX_EXTENDS:
+        raise InputError(f"{first}: 'extends' goes in a circle, or deeper than {MAX_EXTENDS} files")
+    data = load_yaml(path)
+    parents = data.pop("extends", None)
+    for parent in parents if isinstance(parents, list) else [] if parents is None else [parents]:
+        yield from _with_parents(parent, path.parent, shipped, first, depth + 1)
+    yield path.resolve(), data
 
 
 def _overlay(under: dict[str, Any], over: dict[str, Any]) -> dict[str, Any]:

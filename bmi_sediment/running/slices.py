@@ -1,7 +1,7 @@
 """Some columns of a grid over some steps, as a pure function."""
 
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +14,7 @@ from bmi_sediment.model.case import Case
 from bmi_sediment.running.plan import Plan
 from bmi_sediment.running.recorder import Balance, Recorder
 from bmi_sediment.running.simulation import MAIN, Simulation
+from bmi_sediment.sediment import site
 
 Arrays = dict[str, np.ndarray]
 
@@ -38,6 +39,8 @@ class Span:
 
 
 def run_slice(case: Case, plan: Plan, state: State, steps: int) -> Span:
+    if state.model is not None and state.file is None:  # spares each span the reading of a year's inputs
+        case = replace(case, site=site.from_arrays(state.model))
     with closing(Simulation({MAIN: build_model(case)})) as simulation:
         return _advanced(simulation, plan, state, steps)
 

@@ -90,7 +90,7 @@ def _repeat(
         if model.step != true_step and (distances.max() < tolerance or cycle >= max_cycles * 2 // 3):
             model.step = true_step
             accelerator.forget()
-    model.weigh_solids()
+    model.review()
     _rewind(simulation)
     return cycle, distances
 

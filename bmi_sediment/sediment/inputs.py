@@ -85,7 +85,11 @@ def declared_inputs(network: Network, values: Mapping[str, np.ndarray]) -> list[
                 "earlier input", spec.follows, [each.split(".")[1] for each in units if each != key]
             )
         ratio = column_law(network, spec.ratio, "1" if units[leader] == unit else unit, "the ratio")
-        return {"follows": (leader, column_values(ratio, values)), "law": ratio}
+        following = leader, column_values(ratio, values)
+        if spec.plus is None:
+            return {"follows": following, "law": ratio}
+        _require_not_negative(following[1], "the ratio")
+        return default(ByLaw(law=spec.plus), key, unit) | {"grows_with": following, "growth_law": ratio}
 
     def growth(spec: DepositionSpec) -> dict:
         if spec.in_accretion is None or not (network.spec.feels_currents and isinstance(spec.default, ByLaw)):

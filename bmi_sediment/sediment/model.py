@@ -5,24 +5,24 @@ from typing import Any
 
 import numpy as np
 
-from bmi_sediment.errors import InputError, Mistakes, SolverError, doubt
+from bmi_sediment.errors import InputError, Mistakes, SolverError
 from bmi_sediment.io.units import quantity
 from bmi_sediment.model.case import Case
 from bmi_sediment.model.config import SedimentConfig
 from bmi_sediment.model.reactive import ReactiveModel
-from bmi_sediment.network.parameters import GRAIN_DENSITY, leaders
-from bmi_sediment.sediment import bed
+from bmi_sediment.network.parameters import GRAIN_DENSITY, follows
+from bmi_sediment.sediment import bed, site
+from bmi_sediment.sediment.cautions import Cautions
 from bmi_sediment.sediment.equations import FAUNA, NETWORKS, build_problem, sustained_fauna
 from bmi_sediment.sediment.initial import given_concentrations
 from bmi_sediment.sediment.inputs import declared_inputs
 from bmi_sediment.sediment.outputs import declare_outputs
-from bmi_sediment.sediment.solids import excess_of_solids
 from bmi_sediment.solver.batch import Batch, Block
 from bmi_sediment.solver.steady import ENDLESS, settle
 
 WATER_DEPTH = "water_depth"
 _THICKNESS = "bottom_water.thickness"
-_WEIGHING_INTERVAL = 10 * 86400.0  # s
+_REVIEW_INTERVAL = 10 * 86400.0  # s
 
 
 def _read_depth(spec: object) -> float:
@@ -38,14 +38,15 @@ class SedimentModel(ReactiveModel):
     def __init__(self, case: Case) -> None:
         super().__init__(case)
         config = self.config
-        self.network = NETWORKS.load(str(config.model), case.folder)
+        self.network = NETWORKS.load(case.networks, case.folder)
         self.problem = build_problem(self.network)
         with Mistakes() as mistakes:
             with mistakes.noted():
                 self.layer_faces = bed.layer_faces(
                     _read_depth(config.depth), config.layers, self.network.spec.even_layers
                 )
-            follows_water = case.has_water and WATER_DEPTH in leaders(self.network, "burial_velocity")
+            follows_water = case.has_water and follows(self.network, "burial_velocity", WATER_DEPTH)
+            self.site = site.from_inputs(self.network, case) if case.site is None else case.site
             self.read_parameters(mistakes, {WATER_DEPTH: case.water.depth} if follows_water else {})
             self.bed_inputs = declared_inputs(self.network, self.parameters)  # a box of water adds others
             self.declare_inputs(self.bed_inputs, config.input_sections)
@@ -54,7 +55,7 @@ class SedimentModel(ReactiveModel):
         # Outputs view these two, so they are only ever written in place.
         self.means = np.zeros((len(self.problem.carried), self.columns.active.size))  # the sums, per second
         self.dry, self._now_dry = np.zeros((2, self.columns.active.size), bool)
-        self._next_weighing = 0.0  # s
+        self._cautions, self._next_review = Cautions(self), 0.0  # s
         declare_outputs(self, dict(zip(self.problem.carried, self.means, strict=True)), self.dry)
 
     @property
@@ -82,7 +83,7 @@ class SedimentModel(ReactiveModel):
                 "0 by 0 or goes on using a species that has run out. To start without one, give "
                 "concentrations under 'initial'"
             )
-        self.weigh_solids()
+        self.review()
 
     def starting_inputs(self) -> np.ndarray:
         """Those of time 0, or their means over the config's `time.steady_mean`."""
@@ -96,16 +97,14 @@ class SedimentModel(ReactiveModel):
     def advance(self, until: float) -> None:
         before = self.time
         super().advance(until)
-        if self.time >= self._next_weighing or before < self.duration <= self.time:
-            self.weigh_solids()
+        # A host's own water arrives with the first step.
+        if self.time >= self._next_review or before == 0 or before < self.duration <= self.time:
+            self.review()
 
-    def weigh_solids(self) -> None:
-        """Warn, once, if they would outweigh the sediment."""
-        if self._next_weighing < np.inf:
-            excess = excess_of_solids(self)
-            self._next_weighing = np.inf if excess else self.time + _WEIGHING_INTERVAL
-            if excess:
-                doubt(excess)
+    def review(self) -> None:
+        """Warn, once each, of conditions that the network does not suit."""
+        self._next_review = self.time + _REVIEW_INTERVAL
+        self._cautions.give(~self.dry)
 
     def begin(self, inputs: np.ndarray, guess: np.ndarray | None = None) -> np.ndarray:
         """Take the given concentrations, or else the steady state. Returns which columns have none.
@@ -145,7 +144,8 @@ class SedimentModel(ReactiveModel):
             if each.follows:
                 default = np.maximum(rows[each.follows[0]], 0) * each.follows[1]
             elif each.computed is not None:
-                default = each.computed
+                leader, ratio = each.grows_with or (None, 0)
+                default = each.computed + (np.maximum(rows[leader], 0) * ratio if leader else 0)
             else:
                 default = np.array(
                     quantity(each.default, each.variable.unit, each.key, each.variable.substance)
@@ -198,7 +198,16 @@ class SedimentModel(ReactiveModel):
             "fauna_activity": batch.state.columns.get(FAUNA),
             "forcing": forcing,
             "dry": self.dry.astype(np.int8),
+            **site.as_arrays(self.site, batch.column_count),
         }
+
+    def resume(self, arrays: Mapping[str, np.ndarray], time: float | None) -> None:
+        """The bed stays the one that was stored, under whatever rain and water follow."""
+        stored = site.from_arrays(arrays)
+        if not site.are_same(stored, self.site):
+            self.site = stored
+            self.change_parameters(self.set_parameters)
+        super().resume(arrays, time)
 
     def _restore(self, arrays: Mapping[str, np.ndarray]) -> None:
         super()._restore(arrays)

@@ -6,7 +6,7 @@ from bmi_sediment.errors import InputError
 from bmi_sediment.io.paths import config_path
 from bmi_sediment.io.yaml_files import unknown_name
 from bmi_sediment.model.base import Model
-from bmi_sediment.model.case import Case
+from bmi_sediment.model.case import SOIL, Case
 from bmi_sediment.network.network import Network
 from bmi_sediment.network.parameters import named_set
 from bmi_sediment.sediment.equations import NETWORKS
@@ -15,14 +15,15 @@ from bmi_sediment.sediment.model import SedimentModel
 from bmi_sediment.sediment.outside import OutsideModel
 
 _INSTANT = "instant"
-_LARGEST = "mud"  # has every substance of the other shipped modules that a water column can start
+_LARGEST = "mud2"  # has every substance of the other shipped modules that a water column can start
 
 
 def build_module(case: Case) -> Model:
     """Not yet started."""
     choice = case.config.model
     if not isinstance(choice, dict):
-        _check_name(str(choice), case.folder)
+        for name in case.networks:
+            _check_name(name, case.folder, is_alone=not isinstance(choice, list | tuple))
     if case.has_water and choice != _LARGEST:
         case = _without_starting_values_that_do_not_apply(case)
     if isinstance(choice, dict):
@@ -50,7 +51,7 @@ def may_erode(case: Case) -> bool:
         return True
     if isinstance(choice, dict) or choice in (*NETWORKS.shipped, _INSTANT):
         return False
-    network = NETWORKS.load(str(choice), case.folder)
+    network = NETWORKS.load(case.networks, case.folder)
     if not network.spec.feels_currents:
         return False
     return network.spec.parameters["erodibility"].value != 0 or "erodibility" in named_set(
@@ -58,8 +59,10 @@ def may_erode(case: Case) -> bool:
     )
 
 
-def _check_name(choice: str, folder: Path) -> None:
+def _check_name(choice: str, folder: Path, is_alone: bool) -> None:
     names = [*NETWORKS.shipped, _INSTANT]
+    if not is_alone and choice in (_INSTANT, SOIL):
+        raise InputError(f"model: '{choice}' is no layered sediment network, so it cannot be in a list")
     if len(choice) > 4096:
         raise InputError(f"model: '{choice:.60}...' is too long for a name or a path")
     if choice not in names and not Path(choice).suffix and not config_path(choice, folder).is_file():
@@ -71,7 +74,7 @@ def _without_starting_values_that_do_not_apply(case: Case) -> Case:
     choice, own = case.config.model, set()
     if not isinstance(choice, dict):
         own = _substances(
-            instant_network() if choice == _INSTANT else NETWORKS.load(str(choice), case.folder)
+            instant_network() if choice == _INSTANT else NETWORKS.load(case.networks, case.folder)
         )
     lacking = _substances(NETWORKS.load(_LARGEST, case.folder)) - own
     trimmed = {

@@ -4,6 +4,8 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from bmi_sediment.errors import InputError, Mistakes
 from bmi_sediment.io.yaml_files import unknown_name
 from bmi_sediment.model.case import Case
@@ -23,6 +25,10 @@ def box_inputs(
     """The first rows stand where the bed's do: the height for the thickness, and the water above for each
     solute. `species` are all that the box holds."""
     moved = {f"bottom_water.{name}": f"box.above.{name}" for name in species}
+
+    def led(by: tuple[str, np.ndarray] | None) -> tuple[str, np.ndarray] | None:
+        return by and (moved.get(by[0], by[0]), by[1])
+
     inputs = []
     for each in of_bed:
         if each.key == _THICKNESS:
@@ -30,8 +36,8 @@ def box_inputs(
             each = Input(variable, HEIGHT, "2 m", valid=(1e-3, 1e4))
         elif each.key in moved:
             above = _of_substance(species[each.key.removeprefix("bottom_water.")], "above")
-            follows = each.follows and (moved.get(each.follows[0], each.follows[0]), each.follows[1])
-            each = replace(each, variable=above.variable, key=above.key, valid=above.valid, follows=follows)
+            each = replace(each, variable=above.variable, key=above.key, valid=above.valid)
+            each = replace(each, follows=led(each.follows), grows_with=led(each.grows_with))
         inputs.append(each)
     keys = {each.key for each in inputs}
     inputs += [

@@ -19,6 +19,7 @@ class Field(ABC):
 
     constant: bool = False
     period: float | None = None  # s
+    end: float = math.inf  # s; the last time at which it has a value
 
     @abstractmethod
     def mean(self, t0_s: float, t1_s: float) -> np.ndarray:
@@ -51,7 +52,7 @@ class Adjusted(Field):
     """Another field times a factor, plus an addend."""
 
     def __init__(self, field: Field, factor: float | np.ndarray, addend: float | np.ndarray) -> None:
-        self.period = field.period
+        self.period, self.end = field.period, field.end
         self._field, self._factor, self._addend = field, factor, addend
 
     def mean(self, t0_s: float, t1_s: float) -> np.ndarray:
@@ -97,7 +98,7 @@ class Series(Field):
         stepwise: bool,
         period: float | None,
     ) -> None:
-        self.period = period
+        self.period, self.end = period, math.inf if period else times[-1]
         self._name, self._record, self._stepwise = name, record, stepwise
         self._count = len(times)
         self._times = list(times)

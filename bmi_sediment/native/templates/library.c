@@ -22,7 +22,8 @@ enum {
 typedef struct {
     double value;  /* the default, or the ratio to the leader */
     int leader;    /* an earlier input, or -1 */
-    double growth; /* times the accretion, it adds to the default */
+    double growth; /* times the driver, it adds to the default */
+    int driver;    /* an earlier input, such as the accretion or the salinity */
 } fallback;
 
 typedef struct {
@@ -121,8 +122,8 @@ static int resolve(const double *inputs, double *resolved) {
     for (int row = 0; row < INPUTS; row++) {
         const fallback *unset = &own[row];
         if (inputs[row] != BMI_SEDIMENT_UNSET) resolved[row] = inputs[row];
-        else if (unset->growth > 0 && isgreater(resolved[ACCRETION], 0.0))
-            resolved[row] = unset->value + resolved[ACCRETION] * unset->growth;
+        else if (unset->growth > 0 && isgreater(resolved[unset->driver], 0.0))
+            resolved[row] = unset->value + resolved[unset->driver] * unset->growth;
         else if (unset->leader < 0) resolved[row] = unset->value;
         else resolved[row] = isless(resolved[unset->leader], 0.0) ? 0 : resolved[unset->leader] * unset->value;
     }
