@@ -9,7 +9,7 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
-import field_fluxes
+from field_data import fluxes
 
 from bmi_sediment import InputError, SolverError
 
@@ -32,23 +32,23 @@ def main() -> None:
     if options.fluxes:
         if options.fluxes[0].resolve() == options.fluxes[1].resolve():
             parser.error("OUT.csv would replace IN.csv")
-        field_fluxes.predict_file(*options.fluxes)
+        fluxes.predict_file(*options.fluxes)
         return
     if options.refit and options.only == "carbonate":
-        import_module("field_carbonate").report_fit(options.folder)
+        import_module("field_data.carbonate").report_fit(options.folder)
         return
     parts = ["fit"] if options.refit else [options.only] if options.only else PARTS
-    results = {part: import_module(f"field_{part}").report(options.folder) for part in parts}
+    results = {part: import_module(f"field_data.{part}").report(options.folder) for part in parts}
     if options.figures:
-        import field_figures
+        from field_data import figures
 
-        field_figures.draw_phosphorus(options.figures / "field-phosphorus.png")
+        figures.draw_phosphorus(options.figures / "field-phosphorus.png")
         if "profiles" in results:
-            field_figures.draw_errors(results["profiles"], options.figures / "field-profiles.png")
+            figures.draw_errors(results["profiles"], options.figures / "field-profiles.png")
         if "carbonate" in results:
-            field_figures.draw_carbonate(results["carbonate"], options.figures / "field-carbonate.png")
+            figures.draw_carbonate(results["carbonate"], options.figures / "field-carbonate.png")
         if "chesapeake" in results:
-            field_figures.draw_chesapeake(results["chesapeake"], options.figures / "field-chesapeake.png")
+            figures.draw_chesapeake(results["chesapeake"], options.figures / "field-chesapeake.png")
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from field_figures import save_small
+from field_data.figures import save_small
 from scipy.stats import qmc
 
 import bmi_sediment

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from field_beds import Beds, Settled, for_full, site
+from field_data.beds import MODEL, MODELS, Beds, Settled, site
 
 SITES = {  # the arguments of `site`
     "estuary": (10, 15, 25, 230, 20, 50, 0.5),
@@ -60,17 +60,17 @@ def nearby_sites(seed: int) -> list[tuple[float, ...]]:
 
 def checks(beds: Settled, smooth: bool = False) -> Iterator[Check]:
     """The beds are one or more rounds of SITES. `smooth` rounds off thresholds, so that a fit sees slopes."""
-    for topic, label, values, ranges in _measures(_Bed(beds, smooth)):
+    for topic, label, values, ranges in _measures(Bed(beds, smooth)):
         for names, (low, high) in ranges.items():
             for position in range(values.shape[-1]):
                 if list(SITES)[position % len(SITES)] in names:
                     yield Check(topic, label, position, values[:, position], low, high)
 
 
-class _Bed:
+class Bed:
     """What several measures need. Fluxes are in mmol m-2 d-1, and solids in umol/g."""
 
-    def __init__(self, beds: Settled, smooth: bool) -> None:
+    def __init__(self, beds: Settled, smooth: bool = False) -> None:
         self.beds, self.read, self.smooth = beds, beds.read, smooth
         self.rain, self.oxygen = self.read("organic_carbon_deposition"), self.read("bottom_oxygen", "uM")
         self.oxidised = sum(self.read(f"{each}_rate") for each in _PATHWAYS)
@@ -86,7 +86,7 @@ class _Bed:
         return (profile * np.clip(centimetres - above, 0, self.thickness)).sum(axis=0) / centimetres
 
 
-def _measures(bed: _Bed) -> Iterator[tuple[str, str, np.ndarray, Ranges]]:
+def _measures(bed: Bed) -> Iterator[tuple[str, str, np.ndarray, Ranges]]:
     # Phosphorus comes last, because its pulse leaves the steady state.
     topics = {"oxygen": _oxygen, "nitrogen": _nitrogen, "carbon": _carbon, "sulfur": _sulfur}
     for topic, measure in (topics | {"metals": _metals, "phosphorus": _phosphorus}).items():
@@ -94,7 +94,7 @@ def _measures(bed: _Bed) -> Iterator[tuple[str, str, np.ndarray, Ranges]]:
             yield topic, label, values, ranges
 
 
-def _oxygen(bed: _Bed) -> Iterator[tuple[str, np.ndarray, Ranges]]:
+def _oxygen(bed: Bed) -> Iterator[tuple[str, np.ndarray, Ranges]]:
     yield "O2 uptake / C oxidised", -bed.read("oxygen_flux") / bed.oxidised, {_OXIC: (0.75, 1.4)}
     profile, depth = bed.read("oxygen", "uM"), bed.read("oxygen_penetration_depth", "mm")
     if bed.smooth:
@@ -107,7 +107,7 @@ def _oxygen(bed: _Bed) -> Iterator[tuple[str, np.ndarray, Ranges]]:
     yield "O2 penetration / Cai and Sayles 1996", depth / (law + _TINY), {_MARGIN: _TWOFOLD}
 
 
-def _nitrogen(bed: _Bed) -> Iterator[tuple[str, np.ndarray, Ranges]]:
+def _nitrogen(bed: Bed) -> Iterator[tuple[str, np.ndarray, Ranges]]:
     lost = 2 * bed.read("dinitrogen_flux")
     law = bed.rain * (0.06 + 0.19 * 0.99 ** (bed.oxygen - bed.read("bottom_nitrate", "uM")))
     yield "N2 / Bohlen et al. 2012", lost / law, {_MARINE: _TWOFOLD}
@@ -118,7 +118,7 @@ def _nitrogen(bed: _Bed) -> Iterator[tuple[str, np.ndarray, Ranges]]:
     yield "NH4 efflux, % of N mineralised", share, {_MUDS: (7, 77), ("slope", "abyss"): (0, 30)}
 
 
-def _carbon(bed: _Bed) -> Iterator[tuple[str, np.ndarray, Ranges]]:
+def _carbon(bed: Bed) -> Iterator[tuple[str, np.ndarray, Ranges]]:
     law = 0.013 + 0.53 * (bed.rain / (7 + bed.rain)) ** 2
     yield "C buried / Dunne et al. 2007", (1 - bed.oxidised / bed.rain) / law, {(*_OXIC, "anoxic"): _TWOFOLD}
     ranges = {_MUDS: (1, 5), ("slope",): (0.5, 3), ("abyss",): (0.2, 1), ("anoxic",): (3, 15)}
@@ -128,7 +128,7 @@ def _carbon(bed: _Bed) -> Iterator[tuple[str, np.ndarray, Ranges]]:
     yield "methane peak, mM", bed.read("methane", "mM").max(axis=0), {("lake", "anoxic lake"): (0.2, 6)}
 
 
-def _sulfur(bed: _Bed) -> Iterator[tuple[str, np.ndarray, Ranges]]:
+def _sulfur(bed: Bed) -> Iterator[tuple[str, np.ndarray, Ranges]]:
     ranges = {_BAYS: (30, 80), ("shelf",): (15, 65), ("slope",): (2, 35), ("abyss",): (0, 5)}
     yield "sulfate reduction, % of C", 200 * bed.sulfide_made / bed.oxidised, ranges
     in_pyrite = 2 * bed.solid("pyrite")[-1]
@@ -142,7 +142,7 @@ def _sulfur(bed: _Bed) -> Iterator[tuple[str, np.ndarray, Ranges]]:
     yield "sulfide in the top 5 cm, uM", bed.top(bed.read("sulfide", "uM"), 5), {_MARGIN[1:]: (0, 10)}
 
 
-def _metals(bed: _Bed) -> Iterator[tuple[str, np.ndarray, Ranges]]:
+def _metals(bed: Bed) -> Iterator[tuple[str, np.ndarray, Ranges]]:
     yield "Fe reduction, % of C", 100 * bed.read("iron_reduction_rate") / bed.oxidised, {_MUDS: (3, 40)}
     law = 0.17 * np.tanh(bed.oxidised / (bed.oxygen + _TINY))
     sites = (*_MARGIN, "hypoxic", "anoxic")
@@ -154,13 +154,13 @@ def _metals(bed: _Bed) -> Iterator[tuple[str, np.ndarray, Ranges]]:
     yield "MnO2 in the top cm, umol/g", oxide, {_MUDS: (1, 50), ("slope", "abyss"): (2, 200)}
 
 
-def _phosphorus(bed: _Bed) -> Iterator[tuple[str, np.ndarray, Ranges]]:
+def _phosphorus(bed: Bed) -> Iterator[tuple[str, np.ndarray, Ranges]]:
     steady, buried = np.maximum(bed.read("phosphate_flux"), 1e-6), bed.read("total_phosphorus_burial")
     yield "C:P of the flux", bed.oxidised / steady, {_MARGIN: (80, 500), ("anoxic",): (10, 80)}
     yield "buried C:P", (bed.rain - bed.oxidised) / buried, {_MARGIN: (25, 130), ("anoxic",): (130, 600)}
     share = 100 * buried / bed.read("total_phosphorus_deposition")
     yield "P retained, %", share, {("lake",): (40, 95), ("anoxic lake",): (10, 70)}
-    phosphate, sulfide = bed.beds.without_oxygen(_PULSE_DAYS)
+    phosphate, sulfide = bed.beds.without_oxygen(_PULSE_DAYS, 4 if bed.smooth else 1)
     pulsed = (*_BAYS, "lake")
     yield "extra P in 60 anoxic days, mmol m-2", (phosphate - steady).sum(axis=0), {pulsed: (8, 120)}
     yield "peak P flux / oxic flux", phosphate.max(axis=0) / steady, {pulsed: (3, 30)}
@@ -172,26 +172,17 @@ def _phosphorus(bed: _Bed) -> Iterator[tuple[str, np.ndarray, Ranges]]:
 def report(_folder: Path | None = None) -> None:
     typical = [site(*each) for each in SITES.values()]
     others = [site(*each) for seed in range(100, 110) for each in nearby_sites(seed)]
-    # So strong an irrigation would flush `full`, which has no factors: it gets 30 yr-1, fading alike.
-    slow = [
-        for_full(each)
-        | {"parameters.irrigation": for_full(each)["parameters.bioturbation"].replace("cm2 ", "")}
-        for each in typical + others
-    ]
-    found = {
-        "full": list(checks(Beds(slow, "full", layers=40).settle())),
-        "mud": list(checks(Beds(typical + others, layers=40).settle())),
-    }
-    print("\n## Empirical ranges met\n\n| topic | of | full | mud |\n|---|---|---|---|")
+    found = {model: list(checks(Beds(typical + others, model, layers=40).settle())) for model in MODELS}
+    print(f"\n## Empirical ranges met\n\n| topic | of | {' | '.join(MODELS)} |\n|---|---|---|---|")
     first = {model: [each for each in rows if each.site < len(SITES)] for model, rows in found.items()}
-    for topic in (*dict.fromkeys(each.topic for each in first["mud"]), None):
+    for topic in (*dict.fromkeys(each.topic for each in first[MODEL]), None):
         met = [[each.is_met for each in rows if topic in (None, each.topic)] for rows in first.values()]
         print(f"| {topic or 'all'} | {len(met[0])} | {sum(met[0])} | {sum(met[1])} |")
     for model, rows in found.items():
         rounds = np.bincount([each.site // len(SITES) for each in rows], [each.is_met for each in rows])[1:]
         print(f"\n`{model}` at ten other sets of sites: {rounds.min():.0f} to {rounds.max():.0f}")
-    for each in (each for each in first["mud"] if not each.is_met):
+    for each in (each for each in first[MODEL] if not each.is_met):
         where = list(SITES)[each.site]
         print(
-            f"`mud` misses {each.label}, {where}: {each.values[0]:.3g}, not {each.low:.2g} to {each.high:g}"
+            f"`{MODEL}` misses {each.label}, {where}: {each.values[0]:.3g}, not {each.low:.2g} to {each.high:g}"
         )

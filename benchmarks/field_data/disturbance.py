@@ -12,7 +12,7 @@ from pathlib import Path
 import matplotlib
 import numpy as np
 import pandas as pd
-from field_figures import save_small
+from field_data.figures import save_small
 from matplotlib.figure import Figure
 
 from bmi_sediment import InputError, SedimentBmi, SolverError

@@ -5,17 +5,17 @@ from pathlib import Path
 import matplotlib
 import numpy as np
 import pandas as pd
-from field_beds import Beds, Settled, for_full, site
-from field_carbonate import Core
-from field_profiles import Fitted
-from field_sites import Station
+from field_data.beds import MODEL, Beds, Settled, site
+from field_data.carbonate import Core
+from field_data.profiles import Fitted
+from field_data.sites import Station
 from matplotlib.figure import Figure
 from PIL import Image
 
 from bmi_sediment.plots.analysis import STYLE
 from bmi_sediment.plots.labels import BLUE
 
-COLOURS = {"full": "0.6", "mud": BLUE}
+COLOURS = {"mud": "0.6", "mud2": BLUE}
 _FLUX = "mmol m$^{-2}$ d$^{-1}$"
 
 
@@ -32,7 +32,7 @@ def save_small(figure: Figure, path: Path) -> None:
 def draw_errors(fits: dict[str, list[tuple[Station, Fitted]]], path: Path) -> None:
     figure = Figure((6.4, 4.2), layout="constrained")
     axes = figure.subplots()
-    names = [f"{station.study.replace('_', ' ').title()}, {station.name}" for station, _ in fits["mud"]]
+    names = [f"{station.study.replace('_', ' ').title()}, {station.name}" for station, _ in fits[MODEL]]
     errors = {model: [min(100 * fit.error, 150) for _, fit in rows] for model, rows in fits.items()}
     axes.hlines(names, *errors.values(), color="0.85", zorder=1)
     for model, values in errors.items():
@@ -68,7 +68,7 @@ def draw_phosphorus(path: Path) -> None:
     steady, pulse = figure.subplots(1, 2, sharey=True)
     sites = [site(20, 20, 32, each, 10, 40) for each in oxygen]
     for model, colour in COLOURS.items():
-        beds = Beds(sites if model == "mud" else list(map(for_full, sites)), model).settle()
+        beds = Beds(sites, model).settle()
         fluxes = beds.read("phosphate_flux")[0]
         steady.plot(oxygen, fluxes, color=colour, label=model)
         days = beds.without_oxygen(120)[0][:, 0, -1]

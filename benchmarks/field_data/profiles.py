@@ -6,12 +6,10 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from field_beds import FLUX_UNIT, Beds, Settled, Trials
-from field_sites import Station, read_adriatic, read_stations
+from field_data.beds import FLUX_UNIT, MODEL, MODELS, Beds, Settled, Trials
+from field_data.sites import Station, read_adriatic, read_oregon, read_stations
 
-from bmi_sediment.io.units import quantity
 
-MODELS = ("full", "mud")
 ADRIATIC_FLUXES = {
     "DIC": "inorganic_carbon",
     "O2": "oxygen",
@@ -68,20 +66,8 @@ def with_published_laws(station: Station) -> Station:
     return replace(station, keys=station.assumed | station.keys)
 
 
-def _for_full(station: Station) -> Station:
-    """It has one pool of iron oxide, and no laws of water depth."""
-    keys = dict(with_published_laws(station).keys)
-    if "deposition.crystalline_iron" in keys:
-        pools = [keys[f"deposition.{name}"] for name in ("iron_hydroxide", "crystalline_iron")]
-        keys["deposition.iron_hydroxide"] = (
-            f"{sum(quantity(each, FLUX_UNIT, 'iron') for each in pools)} {FLUX_UNIT}"
-        )
-    return replace(station, keys=keys)
-
-
 def fit_rain(station: Station, model: str, values: Trials | None = None, flux: float | None = None) -> Fitted:
     """To the profiles, or else to a measured flux of inorganic carbon. `values` replace defaults."""
-    station = _for_full(station) if model == "full" else station
     beds = Beds([station.keys], model, **station.column)
     profiles, rains = Profiles(station, beds.layer_depths), _RAINS
     for _ in range(3):
@@ -133,23 +119,27 @@ def report(folder: Path) -> dict[str, list[tuple[Station, Fitted]]]:
     stations = list(read_stations(folder))
     fits = {model: [(each, fit_rain(each, model)) for each in stations] for model in MODELS}
     print("\n## Profiles: RMS error as % of the measurements' RMS\n")
-    print("| station | full | mud | mud's rain, mmol C m-2 d-1 |\n|---|---|---|---|")
-    for (station, full), (_, mud) in zip(*fits.values(), strict=True):
-        errors = f"{100 * full.error:.0f} | {100 * mud.error:.0f}"
-        print(f"| {station.study} {station.name} | {errors} | {mud.rain:.2g} |")
+    print("| station | mud | mud2 | mud2's rain, mmol C m-2 d-1 |\n|---|---|---|---|")
+    for (station, old), (_, new) in zip(*fits.values(), strict=True):
+        errors = f"{100 * old.error:.0f} | {100 * new.error:.0f}"
+        print(f"| {station.study} {station.name} | {errors} | {new.rain:.2g} |")
     print(
         "| median | "
         + " | ".join(_percent([fit.error for _, fit in rows]) for rows in fits.values())
         + " | |"
     )
     same_forcing = [
-        fit_rain(with_published_laws(station), "mud").error if station.assumed else fit.error
-        for station, fit in fits["mud"]
+        fit_rain(with_published_laws(station), MODEL).error if station.assumed else fit.error
+        for station, fit in fits[MODEL]
     ]
-    print(f"\nThe median of `mud` under the published laws that `full` is given: {_percent(same_forcing)}")
-    print("\n| variable | stations | full | mud |\n|---|---|---|---|")
-    for name in dict.fromkeys(name for _, fit in fits["mud"] for name in fit.errors):
+    print(f"\nThe median of `{MODEL}` under published laws of burial and mixing: {_percent(same_forcing)}")
+    print("\n| variable | stations | mud | mud2 |\n|---|---|---|---|")
+    for name in dict.fromkeys(name for _, fit in fits[MODEL] for name in fit.errors):
         errors = [[fit.errors[name] for _, fit in rows if name in fit.errors] for rows in fits.values()]
         print(f"| {name} | {len(errors[0])} | {' | '.join(map(_percent, errors))} |")
+    for model in MODELS:
+        fit = fit_rain(read_oregon(folder), model)
+        errors = ", ".join(f"{name} {100 * each:.0f}" for name, each in fit.errors.items())
+        print(f"\n`{model}` off Oregon: {100 * fit.error:.0f} ({errors})")
     print_adriatic(folder, {f"`{model}`": adriatic_fluxes(folder, model) for model in MODELS})
     return fits

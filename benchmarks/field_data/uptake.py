@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from field_beds import FLUX_UNIT, Beds, Settled, site, usual_temperature
+from field_data.beds import FLUX_UNIT, MODEL, MODELS, Beds, Settled, site, usual_temperature
 
 CLASSES = [0, 10, 30, 100, 300, 1000, 3000, 9000]  # m
 _OXYGEN = 230  # uM, assumed
@@ -24,7 +24,7 @@ def measured_uptake(folder: Path) -> pd.DataFrame:
     )
 
 
-def uptake_beds(depths: np.ndarray, model: str = "mud") -> Beds:
+def uptake_beds(depths: np.ndarray, model: str = MODEL) -> Beds:
     return Beds([site(depth, usual_temperature(depth), 35, _OXYGEN, 15) for depth in depths], model)
 
 
@@ -38,12 +38,12 @@ def diffusive_uptake(beds: Settled) -> np.ndarray:
 
 def report(folder: Path) -> None:
     measured = measured_uptake(folder)
-    full, mud = (uptake_beds(measured["depth"].to_numpy(), model).settle() for model in ("full", "mud"))
+    old, new = (uptake_beds(measured["depth"].to_numpy(), model).settle() for model in MODELS)
     print(f"\n## Oxygen uptake ({FLUX_UNIT})\n")
-    print("| depth, m | total (quartiles) | `full` | `mud` | diffusive | `mud` |\n|---|---|---|---|---|---|")
+    print("| depth, m | total (quartiles) | `mud` | `mud2` | diffusive | `mud2` |\n|---|---|---|---|---|---|")
     for n, (depths, row) in enumerate(measured.iterrows()):
-        totals = " | ".join(f"{-each.read('oxygen_flux')[0, n]:.2g}" for each in (full, mud))
+        totals = " | ".join(f"{-each.read('oxygen_flux')[0, n]:.2g}" for each in (old, new))
         print(
             f"| {depths.left} to {depths.right} | {row['50%']:.2g} ({row['25%']:.2g} to {row['75%']:.2g}) | "
-            f"{totals} | {row['diffusive']:.2g} | {diffusive_uptake(mud)[0, n]:.2g} |"
+            f"{totals} | {row['diffusive']:.2g} | {diffusive_uptake(new)[0, n]:.2g} |"
         )

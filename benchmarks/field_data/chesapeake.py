@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from field_beds import DAY, FLUX_UNIT
+from field_data.beds import DAY, FLUX_UNIT, MODELS
 
 from bmi_sediment import SedimentBmi
 
@@ -45,7 +45,7 @@ def run_station(folder: Path, station: str, model: str) -> pd.DataFrame:
         }
         for section, entries in _INPUTS.items()
     }
-    parameters = {"water_depth": WATER_DEPTH} if model == "mud" else {}
+    parameters = {"water_depth": WATER_DEPTH}
     bed = SedimentBmi()
     bed.initialize(
         config | {"model": model, "parameters": parameters, "time": {"step": "6 h", "duration": times[-1]}}
@@ -73,7 +73,7 @@ def report(folder: Path) -> dict[str, pd.DataFrame]:
     print("|---" * 9 + "|")
     first = {}
     for station in STATIONS:
-        for model in ("full", "mud"):
+        for model in MODELS:
             run = run_station(folder, station, model)
             first.setdefault(model, run)
             summer, winter = (run[run.index.month.isin(months)] for months in ((6, 7, 8, 9), (1, 2, 3)))

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from field_beds import FLUX_UNIT, RAIN, Beds, Site, Trials, for_full, site, usual_temperature
+from field_data.beds import FLUX_UNIT, MODEL, MODELS, RAIN, Beds, Site, Trials, site, usual_temperature
 
 from bmi_sediment.analysis.ensemble import Members, run_ensemble
 from bmi_sediment.bmi.reading import read_case
@@ -34,7 +34,7 @@ def predict_file(source: Path, target: Path) -> None:
     depth, *others = stations.to_numpy()[rows].T
     values = np.column_stack([abs(depth), *others, usual_temperature(abs(depth))])
     outcome = run_ensemble(
-        read_case({"model": "mud"}), Members(tuple(_KEYS), tuple(_KEYS.values()), values), _PROBES
+        read_case({"model": MODEL}), Members(tuple(_KEYS), tuple(_KEYS.values()), values), _PROBES
     )
     failures = {row: "an input is missing" for row in stations.index.difference(rows)}
     failures |= {rows[member]: cause for member, cause in outcome.failures.items()}
@@ -98,8 +98,7 @@ def report(folder: Path) -> None:
     ammonium_alone = np.column_stack([np.full(len(stations), np.nan), _power_law(stations, "J_NH4")])
     predictions = {
         "the mean of all stations": np.tile(means, (len(stations), 1)),
-        "`full`": predict(Beds(list(map(for_full, sites)), "full"))[0],
-        "`mud`, in sample": predict(Beds(sites))[0],
+        **{f"`{model}`, in sample": predict(Beds(sites, model))[0] for model in MODELS},
         "a power law of the four inputs, fitted to ammonium alone": ammonium_alone,
     }
     print_errors(stations, predictions)

@@ -1,18 +1,17 @@
-"""What the defaults of `mud` are fitted to. A target gives weighted residuals, by trial and term."""
+"""What the defaults are fitted to in the sea. A target gives weighted residuals, by trial and term."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-import field_fluxes
-import field_lakes
-import field_ranges
-import field_uptake
+from field_data import fluxes
+from field_data import ranges
+from field_data import uptake
 import numpy as np
-from field_beds import Beds, Trials, site
-from field_profiles import ADRIATIC_FLUXES, Profiles, fit_rain, read_adriatic_fluxes, with_published_laws
-from field_sites import Station, read_adriatic, read_stations
+from field_data.beds import MODEL, Beds, Trials, site
+from field_data.profiles import ADRIATIC_FLUXES, Profiles, fit_rain, read_adriatic_fluxes, with_published_laws
+from field_data.sites import Station, read_adriatic, read_oregon, read_stations
 
 GENERAL = "general"  # in place of a study, for what is never left out
 _MARGIN = 0.12  # in logarithms; a value this close to the end of its range already costs something
@@ -47,13 +46,13 @@ class Target:
 
 class Ranges(Target):
     def __init__(self) -> None:
-        rounds = [list(field_ranges.SITES.values()), *map(field_ranges.nearby_sites, (1, 2, 3))]
-        rounds.append([each[:-1] for each in field_ranges.SITES.values()])  # burial follows its law
+        rounds = [list(ranges.SITES.values()), *map(ranges.nearby_sites, (1, 2))]
+        rounds.append([each[:-1] for each in ranges.SITES.values()])  # burial follows its law
         self._beds = Beds([site(*each) for sites in rounds for each in sites])
 
     def blocks(self, trials: Trials, rains: np.ndarray) -> Iterator[Block]:
-        for check in field_ranges.checks(self._beds.settle(trials), smooth=True):
-            weight = 8 if check.site < len(field_ranges.SITES) else 6.5
+        for check in ranges.checks(self._beds.settle(trials), smooth=True):
+            weight = 8 if check.site < len(ranges.SITES) else 6.5
             yield Block(
                 GENERAL, weight * tempered(outside(check.values, check.low, check.high), 0.14)[:, None]
             )
@@ -71,17 +70,17 @@ class Phosphorus(Target):
 
     def blocks(self, trials: Trials, rains: np.ndarray) -> Iterator[Block]:
         flux = np.maximum(self._pairs.settle(trials).read("phosphate_flux"), 1e-4)
-        yield Block(GENERAL, 8 * outside(flux[:, 1::2] / flux[:, ::2], 2.2, 20))
+        yield Block(GENERAL, 8 * outside(flux[:, 1::2] / flux[:, ::2], 1.5, 20))
         warm = self._warm.settle(trials)
         steady = warm.read("phosphate_flux")
         yield Block(GENERAL, 3 * outside(warm.read("sulfide_flux"), 0, 0.09))
-        yield Block(GENERAL, 5 * outside((warm.without_oxygen(60)[0] - steady).sum(axis=0), 11, 100))
+        yield Block(GENERAL, 5 * outside((warm.without_oxygen(60, 4)[0] - steady).sum(axis=0), 11, 100))
 
 
 class Seasons(Target):
     """A bay that is anoxic in summer gives its nutrients up then, and stores phosphorus in winter."""
 
-    STEPS = 72  # in a year
+    STEPS = 36  # in a year
 
     def __init__(self) -> None:
         self._beds = Beds([site(15, 14, 19, 150, 6, rain) for rain in (25, 45)])
@@ -104,19 +103,19 @@ class Seasons(Target):
 
 class NitrogenFluxes(Target):
     def __init__(self, folder: Path) -> None:
-        self._stations = field_fluxes.read_stations(folder)
-        self._beds = Beds(field_fluxes.sites_of(self._stations))
+        self._stations = fluxes.read_stations(folder)
+        self._beds = Beds(fluxes.sites_of(self._stations))
 
     def blocks(self, trials: Trials, rains: np.ndarray) -> Iterator[Block]:
         stations = self._stations
-        observed = stations[list(field_fluxes.FLUXES)].to_numpy()
+        observed = stations[list(fluxes.FLUXES)].to_numpy()
         weights = np.outer(
             np.where(stations["scored"], 1, 0.5),
             [0.85, 1.35] / np.nanstd(observed[stations["scored"]], axis=0),
         )
         # The deep sea's fluxes are too small to count on the scale of the shelf's.
         weights[(stations["water_depth_m"] > 600) & (stations["bw_O2_uM"] > 150), 0] = 1 / 0.06
-        misfit = (field_fluxes.predict(self._beds, trials) - observed) * weights
+        misfit = (fluxes.predict(self._beds, trials) - observed) * weights
         for study in stations["study"].unique():
             yield Block(
                 study, misfit[:, np.isfinite(observed) & (stations["study"] == study).to_numpy()[:, None]]
@@ -133,7 +132,7 @@ class StationProfiles(Target):
         self.rains = np.array([self._first_rain(each) for each in stations])
 
     def _first_rain(self, station: Station) -> float:
-        return fit_rain(station, "mud").rain
+        return fit_rain(station, MODEL).rain
 
     def blocks(self, trials: Trials, rains: np.ndarray) -> Iterator[Block]:
         self._settled = self._beds.settle(trials, rains)
@@ -150,7 +149,7 @@ class Adriatic(StationProfiles):
         super().__init__(list(read_adriatic(folder)), weight=3.2, layers=30)
 
     def _first_rain(self, station: Station) -> float:
-        return fit_rain(station, "mud", flux=self._fluxes["J_DIC"].get(station.name)).rain
+        return fit_rain(station, MODEL, flux=self._fluxes["J_DIC"].get(station.name)).rain
 
     def blocks(self, trials: Trials, rains: np.ndarray) -> Iterator[Block]:
         yield from super().blocks(trials, rains)
@@ -165,31 +164,19 @@ class Adriatic(StationProfiles):
                     yield Block(station.study, (1.2 if key == "DIC" else 0.7) * tempered(misfit, 2), position)
 
 
-class Lakes(Target):
-    def __init__(self, folder: Path) -> None:
-        self._medians, self._beds = field_lakes.measured_release(folder)["50%"], field_lakes.lake_beds()
-
-    def blocks(self, trials: Trials, rains: np.ndarray) -> Iterator[Block]:
-        modelled = field_lakes.release(self._beds, trials)
-        for kind, median in self._medians.items():
-            yield Block(
-                "lake_phosphorus", tempered(np.log(np.maximum(modelled[kind], 1e-3) / median), 1)[:, None]
-            )
-
-
 class OxygenUptake(Target):
     def __init__(self, folder: Path) -> None:
-        self._measured = field_uptake.measured_uptake(folder)
-        self._beds = field_uptake.uptake_beds(self._measured["depth"].to_numpy())
+        self._measured = uptake.measured_uptake(folder)
+        self._beds = uptake.uptake_beds(self._measured["depth"].to_numpy())
 
     def blocks(self, trials: Trials, rains: np.ndarray) -> Iterator[Block]:
         beds, total, diffusive = self._beds.settle(trials), *self._measured[["50%", "diffusive"]].to_numpy().T
         uptake = -beds.read("oxygen_flux")
         yield Block(GENERAL, np.log(uptake / total) / 0.3)
-        yield Block(GENERAL, (field_uptake.diffusive_uptake(beds) / uptake - diffusive / total) / 0.2)
+        yield Block(GENERAL, (uptake.diffusive_uptake(beds) / uptake - diffusive / total) / 0.2)
 
 
-def all_targets(folder: Path) -> list[Target]:
+def sea_targets(folder: Path) -> list[Target]:
     basin, *stations = read_stations(folder)
     # The bioturbated pond has next to no sulfide, so its relative error would swamp the other variables.
     stations = [
@@ -198,20 +185,13 @@ def all_targets(folder: Path) -> list[Target]:
         else each
         for each in stations
     ]
-    # Users give burial and mixing from other laws too, and the chemistry should hold under either.
-    published = [with_published_laws(each) for each in stations if each.assumed]
-    profiles = [
-        StationProfiles([basin], 6.5, 50),
-        StationProfiles(stations, 8.5, 40),
-        StationProfiles(published, 6, 30),
-    ]
     return [
         Ranges(),
         Phosphorus(),
         Seasons(),
         NitrogenFluxes(folder),
-        *profiles,
+        StationProfiles([basin], 8.5, 50),
+        StationProfiles([*stations, read_oregon(folder)], 11, 40),
         Adriatic(folder),
-        Lakes(folder),
         OxygenUptake(folder),
     ]

@@ -3,60 +3,71 @@
 from collections.abc import Collection
 from pathlib import Path
 
-import field_fluxes
-import field_lakes
-import field_profiles
+from field_data import fluxes
+from field_data import lakes
+from field_data import profiles
 import numpy as np
-from field_beds import Beds
-from field_misfits import Block, Target, all_targets
-from field_sites import read_stations
+from field_data.beds import MODEL, Beds
+from field_data.misfits import Block, Target, sea_targets
+from field_data.lake_misfits import lake_targets
+from field_data.sites import read_stations
 from scipy.optimize import lsq_linear
 
 from bmi_sediment.sediment.equations import NETWORKS
 
 # The value that each is drawn to, and its bounds, in the unit of the network file.
 PRIORS = {
-    "shallow_carbon_rain": (30, 10, 100),
-    "shallow_bioturbation": (25, 3, 40),
+    "lake_carbon_rain": (40, 20, 80),
+    "grains_per_carbon": (100, 40, 200),
+    "shallow_bioturbation": (20, 3, 40),
     "shallow_irrigation": (300, 30, 600),
+    "lake_irrigation_factor": (0.3, 0.03, 1),
     "mixed_depth": (3, 1, 10),
-    "irrigation_scale": (2, 1, 6),
-    "fauna_half_oxygen": (45, 20, 80),
+    "mixing_scale": (4, 1, 10),
+    "irrigation_scale": (3, 1, 6),
+    "fauna_half_oxygen": (35, 15, 80),
     "oxygen_irrigation_factor": (0.7, 0.1, 1),
     "ammonium_irrigation_factor": (0.7, 0.1, 1),
     "phosphate_irrigation_factor": (0.3, 0.02, 1),
     "metal_irrigation_factor": (0.05, 0.002, 0.3),
-    "preserving_burial": (0.35, 0.05, 1),
-    "labile_share_of_rest": (0.65, 0.4, 0.85),
+    "inert_share": (0.5, 0.2, 0.7),
+    "labile_share_of_rest": (0.65, 0.3, 0.9),
     "labile_carbon_decay": (3, 0.7, 30),
     "refractory_carbon_decay": (0.07, 0.007, 1),
-    "inert_carbon_decay": (2e-4, 1e-5, 0.004),
-    "anaerobic_factor": (0.4, 0.1, 1),
-    "nitrogen_to_carbon": (0.13, 0.1, 0.152),
-    "phosphorus_to_carbon": (0.0105, 0.0094, 0.0143),
-    "inert_nitrogen_ratio": (0.8, 0.5, 0.99),
-    "inert_phosphorus_ratio": (0.25, 0.1, 0.6),
+    "inert_carbon_decay": (0.2, 0.003, 3),
+    "ageing_time": (5, 0.5, 300),
+    "anaerobic_factor": (0.2, 0.01, 1),
+    "inert_temperature_coefficient": (0.07, 0.01, 0.134),
+    "carbon_to_nitrogen": (10, 8, 14),
+    "inert_nitrogen_ratio": (0.82, 0.5, 1),
+    "inert_phosphorus_ratio": (0.3, 0.1, 0.6),
     "nitrification_rate": (20, 1, 300),
     "nitrifier_limitation": (10, 1, 300),
-    "oxygen_inhibition": (12, 1, 30),
+    "oxygen_inhibition": (20, 1, 40),
     "nitrate_limitation": (5, 1, 30),
-    "nitrate_inhibition": (5, 2, 50),
-    "ammonium_share": (0.05, 0.005, 0.3),
-    "sulfide_ammonium_share": (0.5, 0.05, 1),
-    "iron_hydroxide_content": (120, 40, 250),
-    "crystalline_iron_content": (180, 50, 350),
+    "ammonium_share": (0.1, 0.005, 0.4),
+    "sulfide_ammonium_share": (0.3, 0.05, 1),
+    "marine_hydroxide_share": (0.15, 0.05, 0.4),
+    "lake_hydroxide_share": (0.25, 0.05, 0.5),
+    "crystalline_iron_share": (0.3, 0.08, 0.5),
     "manganese_oxide_content": (15, 5, 50),
-    "iron_hydroxide_limitation": (100, 30, 500),
+    "manganese_carbonate_solubility": (0.15, 0.02, 3),
+    "iron_hydroxide_limitation": (100, 20, 500),
     "iron_oxidation_by_manganese_rate": (50, 2, 1e4),
-    "sulfide_oxidation_by_iron_rate": (200, 8, 700),
-    "sulfide_oxidation_by_crystalline_iron_rate": (3.6, 0.1, 30),
-    "pyrite_from_sulfide_rate": (50, 0.3, 300),
+    "sulfide_oxidation_by_iron_rate": (100, 8, 700),
+    "sulfide_oxidation_by_crystalline_iron_rate": (0.5, 0.01, 30),
     "iron_sulfide_solubility": (1, 0.3, 6.3),
+    "pyritisation_rate": (0.1, 0.003, 10),
+    "pyritisation_limitation": (3, 0.1, 100),
+    "pyrite_from_sulfur_rate": (0.003, 1e-4, 1),
     "phosphate_capacity": (0.15, 0.05, 0.5),
-    "phosphate_half_saturation": (3, 1, 30),
-    "phosphorus_fixation_ratio": (0.15, 0.01, 0.66),
-    "storing_burial": (0.1, 0.01, 2),
-    "phosphorus_fixation_limitation": (20, 1, 200),
+    "phosphate_half_saturation": (5, 1, 30),
+    "clay_phosphate_capacity": (5, 0.5, 20),
+    "crystalline_phosphate_capacity": (0.04, 0.005, 0.15),
+    "slow_phosphate_half_saturation": (30, 3, 300),
+    "slow_exchange_rate": (0.5, 0.03, 5),
+    "vivianite_solubility": (80, 10, 300),
+    "apatite_formation_rate": (0.02, 0.001, 1),
 }
 _CENTRE, _LOW, _HIGH = np.log(list(PRIORS.values())).T
 _PRIOR_WEIGHT = 3.0  # a move across a whole range costs as much as one residual of this size
@@ -129,7 +140,7 @@ def values_of(points: np.ndarray) -> dict[str, np.ndarray]:
 
 
 def shipped_point(targets: list[Target]) -> np.ndarray:
-    specs = NETWORKS.load("mud", Path()).spec.parameters
+    specs = NETWORKS.load(MODEL, Path()).spec.parameters
     return np.log(
         [*(specs[name].value for name in PRIORS), *np.concatenate([each.rains for each in targets])]
     )
@@ -137,33 +148,33 @@ def shipped_point(targets: list[Target]) -> np.ndarray:
 
 def report(folder: Path) -> None:
     """Each round leaves out one study of nitrogen fluxes and one other, and starts from the fit to all."""
-    targets = all_targets(folder)
+    targets = [*sea_targets(folder), *lake_targets(folder)]
     start = shipped_point(targets)
     best = Fit(targets).solve(start)
     print("\n## The fit\n\n| parameter | shipped | fitted anew |\n|---|---|---|")
     for name, shipped, fitted in zip(PRIORS, np.exp(start), np.exp(best), strict=False):
         print(f"| {name} | {shipped:.3g} | {fitted:.3g} |", flush=True)
 
-    fluxes, stations = field_fluxes.read_stations(folder), list(read_stations(folder))
+    fluxes, stations = fluxes.read_stations(folder), list(read_stations(folder))
     others = [*dict.fromkeys(each.study for each in stations), "adriatic", "lake_phosphorus"]
-    flux_beds, errors = Beds(field_fluxes.sites_of(fluxes)), {}
-    predicted, means = np.empty((2, len(fluxes), len(field_fluxes.FLUXES)))
+    flux_beds, errors = Beds(fluxes.sites_of(fluxes)), {}
+    predicted, means = np.empty((2, len(fluxes), len(fluxes.FLUXES)))
     for flux_study, other in zip(fluxes["study"].unique(), others, strict=True):
         values = values_of(Fit(targets, (flux_study, other)).solve(best)[None])
         own = (fluxes["study"] == flux_study).to_numpy()
-        predicted[own] = field_fluxes.predict(flux_beds, values)[0, own]
-        means[own] = fluxes[~own & fluxes["scored"]][list(field_fluxes.FLUXES)].mean()
+        predicted[own] = fluxes.predict(flux_beds, values)[0, own]
+        means[own] = fluxes[~own & fluxes["scored"]][list(fluxes.FLUXES)].mean()
         for station in (each for each in stations if each.study == other):
-            errors[f"{other} {station.name}"] = field_profiles.fit_rain(station, "mud", values).error
+            errors[f"{other} {station.name}"] = profiles.fit_rain(station, MODEL, values).error
         if other == "adriatic":
-            field_profiles.print_adriatic(
-                folder, {"`mud`, left out": field_profiles.adriatic_fluxes(folder, "mud", values)}
+            profiles.print_adriatic(
+                folder, {"`mud`, left out": profiles.adriatic_fluxes(folder, MODEL, values)}
             )
         if other == "lake_phosphorus":
-            field_lakes.print_release(
-                folder, {"`mud`, left out": field_lakes.release(field_lakes.lake_beds(), values)}
+            lakes.print_release(
+                folder, {"`mud`, left out": lakes.release(lakes.lake_beds(), values)}
             )
-    field_fluxes.print_errors(
+    fluxes.print_errors(
         fluxes, {"`mud`, study left out": predicted, "the mean of the other studies": means}
     )
     print("\n## Profiles of a study that is left out\n\n| station | error, % |\n|---|---|")

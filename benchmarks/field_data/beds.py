@@ -15,6 +15,8 @@ from bmi_sediment.sediment.model import SedimentModel
 DAY = 86400.0  # s
 FLUX_UNIT = "mmol m-2 d-1"
 RAIN = "deposition.organic_carbon"
+MODELS = ("mud", "mud2")  # those that the tables compare
+MODEL = MODELS[-1]
 
 Site = dict[str, Any]  # config keys such as bottom_water.oxygen, with their quantities
 Trials = Mapping[str, np.ndarray]  # parameters in their own units, with a value for each trial
@@ -57,17 +59,11 @@ def middelburg_laws(depth: float) -> Site:
     }
 
 
-def for_full(keys: Site) -> Site:
-    """`full` has no laws of water depth, so it gets published ones where the site gives no value."""
-    depth = quantity(keys["parameters.water_depth"], "m", "water_depth")
-    return middelburg_laws(depth) | keys
-
-
 class Beds:
     """What a site does not give keeps the network's default. Keys that the network lacks are left out."""
 
     def __init__(
-        self, sites: Sequence[Site], model: str = "mud", layers: int = 30, depth: str = "30 cm"
+        self, sites: Sequence[Site], model: str = MODEL, layers: int = 30, depth: str = "30 cm"
     ) -> None:
         self.count = len(sites)
         self._case = read_case({"model": model, "layers": layers, "depth": depth})
@@ -85,8 +81,26 @@ class Beds:
         }
         self._last: np.ndarray | None = None  # the state under the first trial, as a guess at the next
 
-    def settle(self, trials: Trials | None = None, rain: np.ndarray | None = None) -> "Settled":
-        """`rain` (mmol C m-2 d-1), by trial and site, replaces the sites' own."""
+    def default_rain(self, trials: Trials | None = None) -> np.ndarray:
+        """In mmol C m-2 d-1, by trial and site, where the sites give none."""
+        model = self._model(trials, None, None)
+        model.inputs.during(0.0, 0.0)
+        return Settled(model, self.count).read("organic_carbon_deposition")
+
+    def settle(
+        self, trials: Trials | None = None, rain: np.ndarray | None = None, phosphate: np.ndarray | None = None
+    ) -> "Settled":
+        """`rain` (mmol C m-2 d-1) and `phosphate` (uM), by trial and site, replace the sites' own."""
+        model = self._model(trials, rain, phosphate)
+        inputs, count = model.inputs.during(0.0, 0.0), model.columns.size // self.count
+        is_found = self._last is not None and not model.begin(inputs, np.tile(self._last, count)).any()
+        if not is_found and model.begin(inputs).any():
+            raise SolverError("a site has no steady state")
+        if trials:  # in a fit, one set of values is close to the one before
+            self._last = model.batch.state.layers.get()[..., : self.count]
+        return Settled(model, self.count)
+
+    def _model(self, trials: Trials | None, rain: np.ndarray | None, phosphate: np.ndarray | None) -> SedimentModel:
         count = max([1, *map(len, (trials or {}).values()), 0 if rain is None else len(rain)])
         varied = {key: Varied(np.tile(each.values, count), each.unit) for key, each in self._given.items()}
         for name, values in (trials or {}).items():
@@ -95,14 +109,9 @@ class Beds:
             varied[key] = Varied(np.where(np.isnan(own), spread, own), self._specs[name].unit)
         if rain is not None:
             varied[RAIN] = Varied(rain.ravel(), FLUX_UNIT)
-        model = SedimentModel(self._case.members(np.zeros(count * self.count, int), varied))
-        inputs = model.inputs.during(0.0, 0.0)
-        is_found = self._last is not None and not model.begin(inputs, np.tile(self._last, count)).any()
-        if not is_found and model.begin(inputs).any():
-            raise SolverError("a site has no steady state")
-        if trials:  # in a fit, one set of values is close to the one before
-            self._last = model.batch.state.layers.get()[..., : self.count]
-        return Settled(model, self.count)
+        if phosphate is not None:
+            varied["bottom_water.phosphate"] = Varied(phosphate.ravel(), "uM")
+        return SedimentModel(self._case.members(np.zeros(count * self.count, int), varied))
 
 
 class Settled:
@@ -125,20 +134,21 @@ class Settled:
     def parameter(self, name: str) -> np.ndarray:
         return self._by_site(in_own_unit(self._model.network, name, self._model.parameters))
 
-    def without_oxygen(self, days: int) -> tuple[np.ndarray, np.ndarray]:
+    def without_oxygen(self, days: int, step: int = 1) -> tuple[np.ndarray, np.ndarray]:
         """The daily fluxes of phosphate and of sulfide, after the bottom water has turned anoxic."""
         fluxes = []
-        for _ in range(days):
-            self.advance(1, bottom_oxygen=0)
+        for _ in range(days // step):
+            self.advance(step, bottom_oxygen=0)
             fluxes.append([self.read("phosphate_flux"), self.read("sulfide_flux")])
-        phosphate, sulfide = np.moveaxis(np.array(fluxes), 1, 0)
+        phosphate, sulfide = np.moveaxis(np.repeat(fluxes, step, axis=0), 1, 0)
         return phosphate, sulfide
 
-    def advance(self, days: float, **inputs: float) -> None:
+    def advance(self, days: float, **inputs: float | np.ndarray) -> None:
         """One step, under inputs that have their names in files and their units in BMI."""
         model = self._model
         for name, value in inputs.items():
-            model.inputs.set(self._variables[name].name, np.full(model.columns.size, float(value)))
+            spread = np.zeros((model.columns.size // self._sites, self._sites)) + value
+            model.inputs.set(self._variables[name].name, spread.ravel())
         model.step = days * DAY
         with collected_warnings():
             model.advance(model.time + model.step)

@@ -4,12 +4,17 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from field_beds import FLUX_UNIT, Beds, Trials, site
+from field_data.beds import FLUX_UNIT, MODEL, MODELS, Beds, Trials, site
 
 # No rain was measured, so each kind of lake gets a usual one (mmol C m-2 d-1) and temperature (degC).
 LAKES = {"Oligotrophic": (3, 8), "Mesotrophic": (20, 15), "Eutrophic": (40, 15), "Hypereutrophic": (70, 22)}
 ANOXIC_DAYS = 20  # the usual length of an incubation
 _GREEN_VALLEY = "Green Valley Lake, hypereutrophic"
+
+
+def rain_factor(chlorophyll: np.ndarray) -> np.ndarray:
+    """A lake's rain over the default one, from its chlorophyll in ug/L. The law is assumed."""
+    return np.sqrt(np.clip(chlorophyll, 0.5, 150) / 10)
 
 
 def measured_release(folder: Path) -> pd.DataFrame:
@@ -20,7 +25,7 @@ def measured_release(folder: Path) -> pd.DataFrame:
     return flux.groupby(kinds).describe()
 
 
-def lake_beds(model: str = "mud") -> Beds:
+def lake_beds(model: str = MODEL) -> Beds:
     return Beds([site(15, temperature, 0.1, 300, 10, rain) for rain, temperature in LAKES.values()], model)
 
 
@@ -51,4 +56,4 @@ def print_release(folder: Path, predictions: dict[str, dict[tuple[str, bool], np
 
 
 def report(folder: Path) -> None:
-    print_release(folder, {f"`{model}`": release(lake_beds(model)) for model in ("full", "mud")})
+    print_release(folder, {f"`{model}`": release(lake_beds(model)) for model in MODELS})

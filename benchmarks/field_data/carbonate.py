@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from field_beds import FLUX_UNIT, RAIN, Beds, Settled, Trials
-from field_profiles import fit_rain, read_adriatic_fluxes
-from field_sites import Station, read_adriatic, read_stations
+from field_data.beds import FLUX_UNIT, MODEL, RAIN, Beds, Settled, Trials
+from field_data.profiles import fit_rain, read_adriatic_fluxes
+from field_data.sites import Station, read_adriatic, read_stations
 from scipy.optimize import least_squares
 
 # Each variable's unit, and the misfit that counts as 1 in the fit: a constant plus a share of their RMS.
@@ -113,7 +113,7 @@ def read_cores(folder: Path) -> list[Core]:
     for station, rows, carbon_flux in (*_adriatic(folder), *_deep_stations(folder)):
         keys = station.keys
         if station.study != "atlantic_h9":  # which keeps its published rain, as any abyssal site would
-            keys = keys | {RAIN: f"{fit_rain(station, 'mud', flux=carbon_flux).rain} {FLUX_UNIT}"}
+            keys = keys | {RAIN: f"{fit_rain(station, MODEL, flux=carbon_flux).rain} {FLUX_UNIT}"}
         cores.append(Core(station, rows.dropna(subset="value"), Beds([keys], **station.column)))
     return cores
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from field_beds import RAIN, Site, middelburg_laws, site, usual_temperature
+from field_data.beds import RAIN, Site, middelburg_laws, site, usual_temperature
 
 VARIABLES = {
     **{"O2": "oxygen", "NO3": "nitrate", "NOx": "nitrate", "NH4": "ammonium", "PO4": "phosphate"},
@@ -109,6 +109,15 @@ def read_adriatic(folder: Path) -> Iterator[Station]:
             for name, column in columns.items()
         )
         yield Station("adriatic", each.station, keys, _observations(rows.dropna().reset_index(drop=True)))
+
+
+def read_oregon(folder: Path) -> Station:
+    """Its oxides are left out: some are negative, so they were derived and not measured."""
+    rows = pd.read_csv(folder / "oregon_margin" / "profiles.csv")
+    rows["variable"] = rows["variable"].replace({"Fe": "Fe2", "Mn": "Mn2", "TH3PO4": "PO4"})
+    keys = site(3000, 2, 34.7, 80, 40) | {"bottom_water.phosphate": "3 uM", "bottom_water.silicate": "190 uM"}
+    keys["parameters.burial_velocity"] = f"{0.01014 / (2.5 * (1 - 0.765)):.4g} cm/yr"  # from g cm-2 yr-1
+    return Station("oregon_margin", "3000 m", keys, _observations(rows))
 
 
 def _observations(rows: pd.DataFrame) -> pd.DataFrame:
