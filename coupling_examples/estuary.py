@@ -57,7 +57,7 @@ mapping = {
 def run(erodibility):
     """The fresh carbon in each cell's bed at the end, in mmol m-2."""
     parameters = {"water_depth": {"values": np.maximum(-bed[mask], 0), "unit": "m"}}
-    site = {"model": "mud", "parameters": parameters | {"erodibility": erodibility}}
+    site = {"model": "mud2", "parameters": parameters | {"erodibility": erodibility}}
     sediment = BedExchange(site | {"columns": count, "time": {"step": f"{STEP} s"}}, mapping)
 
     def nitrogen():

@@ -23,7 +23,7 @@ rain = 60.0 - 4 * rows[:, None] - np.arange(COLUMNS)  # mmol m-2 d-1, most near 
 sediment = SedimentBmi()
 sediment.initialize(
     {
-        "model": "mud",
+        "model": "mud2",
         "columns": list(rain.shape),
         "bottom_water": {"oxygen": "250 uM", "thickness": f"{THICKNESS} m"},
         "deposition": {"organic_carbon": {"values": rain, "unit": "mmol m-2 d-1"}},

@@ -39,7 +39,7 @@ def from_host(variable):
 
 # The same keys work in a YAML file, for `bmi-sediment run`.
 config = {
-    "model": "mud",
+    "model": "mud2",
     "parameters": {"water_depth": {"values": (2 * levels).tolist(), "unit": "m"}},
     "columns": {"mask": from_host("mask"), "x": from_host("x"), "y": from_host("y")},
     "time": {"start": "2024-02-20", "calendar": "noleap", "duration": "20 d"},

@@ -9,7 +9,7 @@ water = {"oxygen": 250.0, "nitrate": 10.0, "ammonium": 1.0, "phosphate": 0.5, "s
 
 sediment = SedimentBmi()
 site = {"parameters": {"water_depth": "15 m"}, "deposition": {"organic_carbon": "30 mmol m-2 d-1"}}
-sediment.initialize({"model": "mud", **site})  # starts in steady state
+sediment.initialize({"model": "mud2", **site})  # starts in steady state
 sediment.set_value("bottom_thickness", np.array([THICKNESS]))  # so it cannot empty the box
 flux = np.empty(1)
 

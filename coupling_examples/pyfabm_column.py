@@ -11,7 +11,7 @@ from bmi_sediment import open_coupled
 name = sys.argv[1] if len(sys.argv) > 1 else "ergom"
 coupler = open_coupled(
     {
-        "model": "mud",
+        "model": "mud2",
         "water_column": {
             "fabm": str(Path(__file__).parents[1] / "fabm_yaml" / f"{name}.yaml"),
             "flushing_rate": "0.02 d-1",

@@ -43,7 +43,7 @@ water = {name: sea[name.replace("/", "_")].values for name in names}
 rising = dict(zip(names, sea.fabm.vertical_velocity[..., 2:-2, 2:-2], strict=True))  # m s-1
 is_water = grid.mask.values > 0
 site = {"columns": {"mask": is_water}, "parameters": {"water_depth": {"values": grid.H.values, "unit": "m"}}}
-bed = BedExchange({"model": "mud", **site}, "ergom", axis=0, bottom=0)
+bed = BedExchange({"model": "mud2", **site}, "ergom", axis=0, bottom=0)
 
 
 def nitrogen():

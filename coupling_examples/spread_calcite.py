@@ -21,7 +21,7 @@ salinity, alkalinity, carbon, rates = np.repeat([(*SITES[site], rate) for site, 
 bed = SedimentBmi()
 bed.initialize(
     {
-        "model": "mud",
+        "model": "mud2",
         "columns": 2 * len(cases),
         "time": {"step": "5 d", "duration": f"{365 * YEARS} d"},
         "bottom_water": {

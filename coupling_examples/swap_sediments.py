@@ -18,7 +18,7 @@ SHOWN = {  # label: the water column's variable, and its scale
 }
 
 days, results = np.arange(1, 366), {}
-for module in ("mud", "full", "omexdia", "instant"):
+for module in ("mud2", "full", "omexdia", "instant"):
     coupler = open_coupled(bay | {"model": module})  # the only line that differs
     rows = []
     for day in days:
@@ -31,10 +31,10 @@ figure, panels = plt.subplots(len(SHOWN), 2, figsize=(9, 6.5), sharex=True, layo
 for row, (label, (values, differences)) in enumerate(zip(SHOWN, panels, strict=True)):
     for module, result in results.items():
         values.plot(days, result[row], label=module)
-        differences.plot(days, result[row] - results["mud"][row])
+        differences.plot(days, result[row] - results["mud2"][row])
     values.set_ylabel(label)
 panels[0, 0].legend(frameon=False)
 panels[0, 0].set_title("The bay")
-panels[0, 1].set_title("Difference from mud")
+panels[0, 1].set_title("Difference from mud2")
 figure.supxlabel("day of the year", fontsize="medium")
 figure.savefig("swap_sediments.png", dpi=150)

@@ -66,7 +66,7 @@ water = {
     for name, each in dict(oxygen=250.0, nitrate=8.0, ammonium=1.0, detritus=1.0).items()
 }
 site = {"columns": {"mask": vs.kbot > 0}, "parameters": {"water_depth": {"values": vs.ht, "unit": "m"}}}
-bed = BedExchange({"model": "mud", **site}, MAPPING, axis=2, bottom=vs.kbot - 1)
+bed = BedExchange({"model": "mud2", **site}, MAPPING, axis=2, bottom=vs.kbot - 1)
 before = nitrogen()
 for _ in range(STEPS):
     ocean.step(ocean.state)

@@ -45,6 +45,8 @@ eroded_as:
   refractory_phosphorus: {phosphate: 1}
   adsorbed_ammonium: {ammonium: 1}
   adsorbed_phosphate: {phosphate: 1}
+  slow_phosphate: {phosphate: 1}
+  vivianite: {phosphate: 2, iron: 3, alkalinity: 4}
   adsorbed_iron: {iron: 1, alkalinity: 2}
   manganese_oxide: {redox/Mn4: 1}
   iron_hydroxide: {redox/Fe3: 1}

@@ -74,6 +74,8 @@ eroded_as:
   calcite: {L2/c: 1}
   adsorbed_ammonium: {ammonium: 1}
   adsorbed_phosphate: {phosphate: 1}
+  slow_phosphate: {phosphate: 1}
+  vivianite: {phosphate: 2, oxygen: -0.75, alkalinity: -2}
   adsorbed_iron: {oxygen: -0.25}
   iron_sulfide: {oxygen: -2.25, alkalinity: -2}
   pyrite: {oxygen: -3.75, alkalinity: -4}

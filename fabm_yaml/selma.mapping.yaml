@@ -34,6 +34,8 @@ eroded_as:
   refractory_phosphorus: {phosphate: 1}
   adsorbed_ammonium: {ammonium: 1}
   adsorbed_phosphate: {phosphate: 1}
+  slow_phosphate: {phosphate: 1}
+  vivianite: {phosphate: 2, oxygen: -0.75}
   adsorbed_iron: {oxygen: -0.25}
   iron_sulfide: {oxygen: -2.25}
   pyrite: {oxygen: -3.75}

@@ -1,5 +1,6 @@
 """Many sites as the columns of one model, under one or several trial sets of parameters."""
 
+import sys
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -88,19 +89,26 @@ class Beds:
         return Settled(model, self.count).read("organic_carbon_deposition")
 
     def settle(
-        self, trials: Trials | None = None, rain: np.ndarray | None = None, phosphate: np.ndarray | None = None
+        self,
+        trials: Trials | None = None,
+        rain: np.ndarray | None = None,
+        phosphate: np.ndarray | None = None,
     ) -> "Settled":
         """`rain` (mmol C m-2 d-1) and `phosphate` (uM), by trial and site, replace the sites' own."""
         model = self._model(trials, rain, phosphate)
         inputs, count = model.inputs.during(0.0, 0.0), model.columns.size // self.count
         is_found = self._last is not None and not model.begin(inputs, np.tile(self._last, count)).any()
-        if not is_found and model.begin(inputs).any():
-            raise SolverError("a site has no steady state")
+        if not is_found and (restless := model.begin(inputs).sum()):
+            if count == 1:
+                raise SolverError("a site has no steady state")
+            print(f"warning: {restless} beds of a search did not come quite to rest", file=sys.stderr)
         if trials:  # in a fit, one set of values is close to the one before
             self._last = model.batch.state.layers.get()[..., : self.count]
         return Settled(model, self.count)
 
-    def _model(self, trials: Trials | None, rain: np.ndarray | None, phosphate: np.ndarray | None) -> SedimentModel:
+    def _model(
+        self, trials: Trials | None, rain: np.ndarray | None, phosphate: np.ndarray | None
+    ) -> SedimentModel:
         count = max([1, *map(len, (trials or {}).values()), 0 if rain is None else len(rain)])
         varied = {key: Varied(np.tile(each.values, count), each.unit) for key, each in self._given.items()}
         for name, values in (trials or {}).items():

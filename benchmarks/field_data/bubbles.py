@@ -21,7 +21,9 @@ class Reservoirs:
     """Each site swings between an assumed winter and the summer in which it was measured."""
 
     def __init__(self, rows: pd.DataFrame, model: str = MODEL, layers: int = 30, steps: int = 73) -> None:
-        self._depth, self._temperature, self._oxygen, chlorophyll, sulfate = rows[INPUTS].fillna(_USUAL).T.values
+        self._depth, self._temperature, self._oxygen, chlorophyll, sulfate = (
+            rows[INPUTS].fillna(_USUAL).T.values
+        )
         self._factor, self._steps = rain_factor(chlorophyll), steps
         means = zip(self._depth, *self._water(0.5), sulfate, strict=True)
         sites = [site(z, t, 0.1, o2, 10) | {"bottom_water.sulfate": f"{so4} uM"} for z, t, o2, so4 in means]

@@ -6,10 +6,11 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import least_squares
+
 from field_data.beds import FLUX_UNIT, MODEL, RAIN, Beds, Settled, Trials
 from field_data.profiles import fit_rain, read_adriatic_fluxes
 from field_data.sites import Station, read_adriatic, read_stations
-from scipy.optimize import least_squares
 
 # Each variable's unit, and the misfit that counts as 1 in the fit: a constant plus a share of their RMS.
 VARIABLES = {

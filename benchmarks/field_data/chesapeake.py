@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from field_data.beds import DAY, FLUX_UNIT, MODELS
 
 from bmi_sediment import SedimentBmi
+from field_data.beds import DAY, FLUX_UNIT, MODELS
 
 STATIONS = ("R64", "PNPT", "RGPT")
 PASSES = 2  # the first forgets the start

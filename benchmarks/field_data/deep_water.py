@@ -54,7 +54,9 @@ class Mendota:
     def budget(self, rain: np.ndarray, trials: Trials | None = None, years: int = 4) -> dict[str, np.ndarray]:
         """As MENDOTA, by trial, under a mean rain in mmol C m-2 d-1."""
         beds, fluxes = self._beds.settle(trials, rain), []
-        for day, temperature, oxygen in [*zip(self._days, self._temperature, self._oxygen, strict=True)] * years:
+        for day, temperature, oxygen in [
+            *zip(self._days, self._temperature, self._oxygen, strict=True)
+        ] * years:
             beds.advance(
                 365 / self._days.size,
                 bottom_temperature=temperature,
@@ -68,24 +70,34 @@ class Mendota:
 
 def print_demand(rows: pd.DataFrame, predictions: dict[str, np.ndarray]) -> None:
     measured = np.log10(rows[DEMAND].to_numpy())
-    print(f"\n## Oxygen demand of {len(rows)} hypolimnia ({FLUX_UNIT})\n\n| | median | log10 error |\n|---|---|---|")
+    print(
+        f"\n## Oxygen demand of {len(rows)} hypolimnia ({FLUX_UNIT})\n\n| | median | log10 error |\n|---|---|---|"
+    )
     print(f"| measured, and their mean | {rows[DEMAND].median():.1f} | {measured.std():.2f} |")
     for name, values in predictions.items():
-        print(f"| {name} | {np.median(values):.1f} | {np.sqrt(((np.log10(values) - measured) ** 2).mean()):.2f} |")
+        print(
+            f"| {name} | {np.median(values):.1f} | {np.sqrt(((np.log10(values) - measured) ** 2).mean()):.2f} |"
+        )
 
 
 def mendota_at_best_rain(folder: Path, model: str, values: Trials | None = None) -> dict[str, float]:
     rains = np.geomspace(15, 150, 24)
     budget = Mendota(folder, model).budget(rains[:, None], values)
-    best = np.argmin(sum(np.log(np.maximum(budget[name], 1e-3) / each) ** 2 for name, each in MENDOTA.items()))
+    best = np.argmin(
+        sum(np.log(np.maximum(budget[name], 1e-3) / each) ** 2 for name, each in MENDOTA.items())
+    )
     return {name: each[best] for name, each in budget.items()} | {"fitted rain of carbon": rains[best]}
 
 
 def print_mendota(predictions: dict[str, dict[str, float]]) -> None:
     names = list(next(iter(predictions.values())))
-    print(f"\n## Lake Mendota below 12 m ({FLUX_UNIT})\n\n| | {' | '.join(names)} |\n{'|---' * (1 + len(names))}|")
+    print(
+        f"\n## Lake Mendota below 12 m ({FLUX_UNIT})\n\n| | {' | '.join(names)} |\n{'|---' * (1 + len(names))}|"
+    )
     for label, row in {"measured": MENDOTA, **predictions}.items():
-        print(f"| {label} | " + " | ".join(f"{row[name]:.2g}" if name in row else "" for name in names) + " |")
+        print(
+            f"| {label} | " + " | ".join(f"{row[name]:.2g}" if name in row else "" for name in names) + " |"
+        )
 
 
 def report(folder: Path) -> None:

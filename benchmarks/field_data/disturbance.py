@@ -12,12 +12,12 @@ from pathlib import Path
 import matplotlib
 import numpy as np
 import pandas as pd
-from field_data.figures import save_small
 from matplotlib.figure import Figure
 
 from bmi_sediment import InputError, SedimentBmi, SolverError
 from bmi_sediment.plots.analysis import STYLE
 from bmi_sediment.sediment.model import SedimentModel
+from field_data.figures import save_small
 
 HOUR, DAY, YEAR = 3600.0, 86400.0, 365.25 * 86400.0  # s
 # The data's name, and the mmol m-3 in its unit.

@@ -5,15 +5,15 @@ from pathlib import Path
 import matplotlib
 import numpy as np
 import pandas as pd
-from field_data.beds import MODEL, Beds, Settled, site
-from field_data.carbonate import Core
-from field_data.profiles import Fitted
-from field_data.sites import Station
 from matplotlib.figure import Figure
 from PIL import Image
 
 from bmi_sediment.plots.analysis import STYLE
 from bmi_sediment.plots.labels import BLUE
+from field_data.beds import MODEL, Beds, Settled, site
+from field_data.carbonate import Core
+from field_data.profiles import Fitted
+from field_data.sites import Station
 
 COLOURS = {"mud": "0.6", "mud2": BLUE}
 _FLUX = "mmol m$^{-2}$ d$^{-1}$"

@@ -1,19 +1,18 @@
 """Fit the defaults of `mud`, and find its errors on studies that the fit has not seen."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from pathlib import Path
 
-from field_data import fluxes
-from field_data import lakes
-from field_data import profiles
 import numpy as np
-from field_data.beds import MODEL, Beds
-from field_data.misfits import Block, Target, sea_targets
-from field_data.lake_misfits import lake_targets
-from field_data.sites import read_stations
 from scipy.optimize import lsq_linear
 
+from bmi_sediment import InputError, SolverError
 from bmi_sediment.sediment.equations import NETWORKS
+from field_data import fluxes, lakes, profiles
+from field_data.beds import MODEL, Beds
+from field_data.lake_misfits import lake_targets
+from field_data.misfits import Block, Target, sea_targets
+from field_data.sites import read_stations
 
 # The value that each is drawn to, and its bounds, in the unit of the network file.
 PRIORS = {
@@ -71,7 +70,7 @@ PRIORS = {
 }
 _CENTRE, _LOW, _HIGH = np.log(list(PRIORS.values())).T
 _PRIOR_WEIGHT = 3.0  # a move across a whole range costs as much as one residual of this size
-_NUDGE = 1e-3  # in logarithms, for the slopes
+_NUDGE = 5e-3  # in logarithms, for the slopes
 _ENOUGH = 0.3  # a step that lowers the sum of squares by less is no progress
 _MOST_STEPS = 25
 
@@ -84,6 +83,9 @@ class Fit:
         self._first_rain = np.cumsum([len(PRIORS), *(each.rains.size for each in targets)])
 
     def solve(self, start: np.ndarray) -> np.ndarray:
+        return [start, *self.steps(start)][-1]
+
+    def steps(self, start: np.ndarray) -> Iterator[np.ndarray]:
         point, damping, idle = start, 3.0, 0
         rains = np.ones(point.size - len(PRIORS))
         stiffness = np.diag(np.r_[2 / np.clip(_HIGH - _LOW, 0.3, 4), rains])
@@ -101,14 +103,17 @@ class Fit:
                 damping *= 0.6 if gain > 0 else 2.5
                 if gain > 0:
                     point = point + step
+                    yield point
                     break
             idle = idle + 1 if gain < _ENOUGH else 0
             if idle == 2:
                 break
-        return point
 
     def cost(self, point: np.ndarray) -> float:
-        return sum(float((block.residuals**2).sum()) for block in self._blocks(point[None]))
+        try:
+            return sum(float((block.residuals**2).sum()) for block in self._blocks(point[None]))
+        except (InputError, SolverError):
+            return np.inf
 
     def _blocks(self, points: np.ndarray) -> list[Block]:
         """A block's `rain` here counts among all that is fitted."""
@@ -171,12 +176,8 @@ def report(folder: Path) -> None:
                 folder, {"`mud`, left out": profiles.adriatic_fluxes(folder, MODEL, values)}
             )
         if other == "lake_phosphorus":
-            lakes.print_release(
-                folder, {"`mud`, left out": lakes.release(lakes.lake_beds(), values)}
-            )
-    fluxes.print_errors(
-        fluxes, {"`mud`, study left out": predicted, "the mean of the other studies": means}
-    )
+            lakes.print_release(folder, {"`mud`, left out": lakes.release(lakes.lake_beds(), values)})
+    fluxes.print_errors(fluxes, {"`mud`, study left out": predicted, "the mean of the other studies": means})
     print("\n## Profiles of a study that is left out\n\n| station | error, % |\n|---|---|")
     for name, error in (errors | {"median": np.median(list(errors.values()))}).items():
         print(f"| {name} | {100 * error:.0f} |")

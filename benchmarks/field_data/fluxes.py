@@ -5,12 +5,12 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from field_data.beds import FLUX_UNIT, MODEL, MODELS, RAIN, Beds, Site, Trials, site, usual_temperature
 
 from bmi_sediment.analysis.ensemble import Members, run_ensemble
 from bmi_sediment.bmi.reading import read_case
 from bmi_sediment.io.atomic import whole_file
 from bmi_sediment.io.tables import read_table
+from field_data.beds import FLUX_UNIT, MODEL, MODELS, RAIN, Beds, Site, Trials, site, usual_temperature
 
 INPUTS = ["water_depth_m", "bw_O2_uM", "bw_NO3_uM", "derived_POC_rain"]
 FLUXES = {"J_NO3": "nitrate_flux", "J_NH4": "ammonium_flux"}

@@ -66,7 +66,11 @@ class AnoxicRelease(Target):
 def _classes(rows: pd.DataFrame, first: str, second: str, counts: tuple[int, int]) -> list[pd.Series]:
     """Equal classes of one column, each split by another."""
     outer = pd.qcut(rows[first].rank(method="first"), counts[0], labels=False)
-    inner = rows[second].groupby(outer).transform(lambda each: pd.qcut(each.rank(method="first"), counts[1], labels=False))
+    inner = (
+        rows[second]
+        .groupby(outer)
+        .transform(lambda each: pd.qcut(each.rank(method="first"), counts[1], labels=False))
+    )
     return [outer, inner]
 
 
@@ -96,8 +100,13 @@ def half_of(traps: pd.DataFrame) -> pd.Series:
 class OxygenDemand(Target):
     def __init__(self, folder: Path) -> None:
         rows = deep_water.read_hypolimnia(folder).select_dtypes("number")
-        medians = rows.groupby(_classes(rows, "surface_chla_ug_L", "hypolimnion_mean_thickness_m", (3, 2))).median()
-        self._hypolimnia, self._measured = deep_water.Hypolimnia(medians), medians[deep_water.DEMAND].to_numpy()
+        medians = rows.groupby(
+            _classes(rows, "surface_chla_ug_L", "hypolimnion_mean_thickness_m", (3, 2))
+        ).median()
+        self._hypolimnia, self._measured = (
+            deep_water.Hypolimnia(medians),
+            medians[deep_water.DEMAND].to_numpy(),
+        )
 
     def blocks(self, trials: Trials, rains: np.ndarray) -> Iterator[Block]:
         yield Block("hypolimnia", 1.5 * np.log(self._hypolimnia.demand(trials) / self._measured))

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+
 from field_data.beds import FLUX_UNIT, MODEL, MODELS, Beds, Trials, site
 
 # No rain was measured, so each kind of lake gets a usual one (mmol C m-2 d-1) and temperature (degC).

@@ -111,7 +111,9 @@ class Recovery:
 
 
 def rich_lake_beds(model: str) -> Beds:
-    return Beds([_site(*each[:4]) | {"bottom_water.phosphate": f"{each[4]} uM"} for each in RICH_LAKES], model)
+    return Beds(
+        [_site(*each[:4]) | {"bottom_water.phosphate": f"{each[4]} uM"} for each in RICH_LAKES], model
+    )
 
 
 def phosphorus_stocks(beds: Settled) -> dict[str, np.ndarray]:

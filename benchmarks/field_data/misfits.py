@@ -5,12 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from field_data import fluxes
-from field_data import ranges
-from field_data import uptake
 import numpy as np
+
+from field_data import fluxes, ranges, uptake
 from field_data.beds import MODEL, Beds, Trials, site
-from field_data.profiles import ADRIATIC_FLUXES, Profiles, fit_rain, read_adriatic_fluxes, with_published_laws
+from field_data.profiles import ADRIATIC_FLUXES, Profiles, fit_rain, read_adriatic_fluxes
 from field_data.sites import Station, read_adriatic, read_oregon, read_stations
 
 GENERAL = "general"  # in place of a study, for what is never left out
@@ -171,9 +170,9 @@ class OxygenUptake(Target):
 
     def blocks(self, trials: Trials, rains: np.ndarray) -> Iterator[Block]:
         beds, total, diffusive = self._beds.settle(trials), *self._measured[["50%", "diffusive"]].to_numpy().T
-        uptake = -beds.read("oxygen_flux")
-        yield Block(GENERAL, np.log(uptake / total) / 0.3)
-        yield Block(GENERAL, (uptake.diffusive_uptake(beds) / uptake - diffusive / total) / 0.2)
+        taken = -beds.read("oxygen_flux")
+        yield Block(GENERAL, np.log(taken / total) / 0.3)
+        yield Block(GENERAL, (uptake.diffusive_uptake(beds) / taken - diffusive / total) / 0.2)
 
 
 def sea_targets(folder: Path) -> list[Target]:

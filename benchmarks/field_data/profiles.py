@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+
 from field_data.beds import FLUX_UNIT, MODEL, MODELS, Beds, Settled, Trials
 from field_data.sites import Station, read_adriatic, read_oregon, read_stations
-
 
 ADRIATIC_FLUXES = {
     "DIC": "inorganic_carbon",
@@ -80,7 +80,7 @@ def fit_rain(station: Station, model: str, values: Trials | None = None, flux: f
             rains[best],
             np.geomspace(rains[max(best - 1, 0)], rains[min(best + 1, rains.size - 1)], 8),
         )
-    settled = beds.settle(values, np.full((2, 1), rain))
+    settled = beds.settle(values, np.full((1, 1), rain))
     errors = {name: float(np.linalg.norm(each[0])) for name, each in profiles.misfits(settled, 0).items()}
     return Fitted(rain, errors, settled, beds.layer_depths)
 

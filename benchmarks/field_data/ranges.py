@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+
 from field_data.beds import MODEL, MODELS, Beds, Settled, site
 
 SITES = {  # the arguments of `site`

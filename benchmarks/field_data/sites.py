@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+
 from field_data.beds import RAIN, Site, middelburg_laws, site, usual_temperature
 
 VARIABLES = {

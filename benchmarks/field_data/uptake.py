@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+
 from field_data.beds import FLUX_UNIT, MODEL, MODELS, Beds, Settled, site, usual_temperature
 
 CLASSES = [0, 10, 30, 100, 300, 1000, 3000, 9000]  # m

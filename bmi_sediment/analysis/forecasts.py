@@ -16,7 +16,6 @@ from pydantic import BeforeValidator, Field
 from bmi_sediment.analysis.ensemble import Members, Model, build_layered
 from bmi_sediment.analysis.members import read_members
 from bmi_sediment.analysis.observations import find_output, positions_of
-from bmi_sediment.analysis.output_names import usual_outputs
 from bmi_sediment.analysis.scenarios import Scenario, ScenarioRun
 from bmi_sediment.analysis.study import read_settings, sibling, write_files
 from bmi_sediment.bmi.reading import Config, read_case
@@ -27,6 +26,7 @@ from bmi_sediment.io.paths import config_path
 from bmi_sediment.io.quantities.fields import DAY
 from bmi_sediment.io.units import quantity
 from bmi_sediment.model.config import Count, Date, Section
+from bmi_sediment.model.output_names import usual_outputs
 from bmi_sediment.running.plan import whole_steps
 
 if TYPE_CHECKING:

@@ -10,10 +10,10 @@ import pandas as pd
 
 from bmi_sediment.analysis.ensemble import Model
 from bmi_sediment.analysis.observation_tables import observed_rows, open_observations
-from bmi_sediment.analysis.output_names import find_output
 from bmi_sediment.errors import InputError, warn
 from bmi_sediment.io.objects import observations_without_objects
 from bmi_sediment.io.units import scale_and_offset
+from bmi_sediment.model.output_names import find_output
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -18,7 +18,6 @@ from bmi_sediment.analysis.observations import (
     positions_of,
     read_observations,
 )
-from bmi_sediment.analysis.output_names import usual_outputs
 from bmi_sediment.analysis.study import (
     Progress,
     Settings,
@@ -30,6 +29,7 @@ from bmi_sediment.analysis.study import (
 )
 from bmi_sediment.bmi.reading import Config
 from bmi_sediment.errors import InputError, SolverError
+from bmi_sediment.model.output_names import usual_outputs
 from bmi_sediment.running.cluster import open_cluster
 from bmi_sediment.sediment.model import SedimentModel
 

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from bmi_sediment.running.plan import Plan
     from bmi_sediment.running.recorder import Balance, Recording
 
-_NO_MODEL = "No model is named, so this runs 'full'. 'model: mud' is closer to measured sediment."
+_NO_MODEL = "No model is named, so this runs 'full'. 'model: mud2' is closer to measured sediment."
 
 
 @app.command()

@@ -193,7 +193,7 @@ class BedExchange:
     def _rise(self, accretion: ArrayLike, shape: tuple[int, ...], wet: np.ndarray) -> np.ndarray:
         """By water column, in m s-1."""
         if ACCRETION.key not in self._inputs:
-            raise InputError("accretion: this sediment's surface does not move; use 'model: mud'")
+            raise InputError("accretion: this sediment's surface does not move; use 'model: mud2'")
         speeds = self._cells.read("accretion", accretion, shape, wet, ACCRETION)
         if speeds.min() < 0:
             self._mapping.require_erosion()

@@ -23,7 +23,10 @@ _Holds = Annotated[dict[Name, Annotated[float, Field(gt=0)]], Field(min_length=1
 # The substances that count towards a host's totals, one mole for one mole.
 CARRIERS = {
     "nitrogen": ("nitrate", "ammonium", "organic_nitrogen", "inert_nitrogen"),
-    "phosphorus": ("phosphate", "organic_phosphorus", "inert_phosphorus"),
+    "phosphorus": (
+        *("phosphate", "organic_phosphorus", "inert_phosphorus"),
+        *("adsorbed_phosphate", "slow_phosphate", "mineral_phosphorus"),
+    ),
     "silicon": ("silicate", "opal"),
 }
 # A part of a particle that the sediment does not model goes back to the water as this solute.
@@ -38,7 +41,7 @@ _SOLUTES = (
 _SOLIDS = (
     *("organic_carbon", "organic_nitrogen", "organic_phosphorus", "manganese_oxide", "iron_hydroxide"),
     *("crystalline_iron", "iron_sulfide", "pyrite", "elemental_sulfur", "opal", "calcite", "aragonite"),
-    *("inert_carbon", "inert_nitrogen", "inert_phosphorus"),
+    *("inert_carbon", "inert_nitrogen", "inert_phosphorus", "adsorbed_phosphate", "mineral_phosphorus"),
 )
 _POOLS = {
     f"organic_{element}": [f"{pool}_{element}" for pool in ("labile", "refractory", "inert")]
@@ -46,7 +49,7 @@ _POOLS = {
 }
 _ERODED = (
     *(name for pools in _POOLS.values() for name in pools),
-    *("adsorbed_ammonium", "adsorbed_phosphate", "adsorbed_iron"),
+    *("adsorbed_ammonium", "adsorbed_iron", "slow_phosphate", "vivianite", "manganese_carbonate"),
 )
 _SUBSTANCES = _SOLUTES + _SOLIDS + _ERODED
 _REAL_LOOKALIKES = ("nitrite", "sulfite", "ethane", "inorganic_nitrogen", "inorganic_phosphorus")

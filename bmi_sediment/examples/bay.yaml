@@ -1,6 +1,6 @@
 # A seasonally hypoxic bay: a stratified water column and its sediment, coupled both ways.
 
-model: mud                   # the sediment: mud, full, omexdia, instant, or a network file of your own
+model: mud2                  # the sediment: mud2, mud, full, omexdia, instant, or a network file of your own
 time: {step: 1 h, duration: 365 d, start: 2001-01-01, calendar: noleap}
 
 water_column:

@@ -3,7 +3,7 @@
 # The table is synthetic: this model with a rain of 35 mmol m-2 d-1, an irrigation of 120 yr-1 and a
 # nitrification rate of 10 d-1, plus 3% of noise.
 
-model: mud
+model: mud2
 time: {duration: 0 d}    # the steady state alone
 bottom_water: {temperature: 15 degC, oxygen: 200 uM, nitrate: 10 uM}
 

@@ -3,7 +3,7 @@
 # Any map may come from NetCDF instead, as in `mask: {file: host.nc, variable: mask}`.
 # For unstructured points, leave out the mask and give one x and one y per point.
 
-model: mud
+model: mud2
 
 columns:
   mask:                    # 1 is water; land costs nothing

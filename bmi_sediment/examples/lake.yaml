@@ -1,6 +1,6 @@
 # A lake's deep water, from its monitoring data to a forecast. The data are synthetic.
 
-model: mud
+model: mud2
 layers: 12
 time:
   start: 2022-01-01

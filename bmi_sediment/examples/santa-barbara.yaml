@@ -4,7 +4,7 @@
 # Santa Barbara Basin example of SedTrace.jl (Jianghui Du and contributors), from the sources named below.
 # Temperature and bioturbation are those of the OMEN-SED paper (Hülse et al. 2018).
 
-model: mud
+model: mud2
 depth: 5 m                 # measured gradients do not vanish at 50 cm, and the model's must at its foot
 layers: 100
 time: {duration: 0 d}      # the steady state alone

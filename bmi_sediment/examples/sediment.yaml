@@ -6,7 +6,7 @@
 #   oxygen: {file: station.csv, column: O2}
 #   oxygen: {file: host.nc, variable: oxy}
 
-model: mud                 # or full, omexdia, or the path of your own network
+model: mud2                # or mud, full, omexdia, the path of your own network, or a list
 columns: 1                 # a count, a masked grid or points: see `bmi-sediment init grid`
 layers: 30                 # thin at the surface, thicker below
 depth: 30 cm
@@ -20,7 +20,7 @@ time:
   steady_mean: 0           # such as 365 d: the steady start is that under this period's mean inputs
   from_zero: false         # true: take the state from a restart file, but not its clock
 
-initial: steady            # steady state under the inputs at time 0, or the path of a restart file
+initial: steady            # steady state under the inputs at time 0, a restart file, or {profiles: core.csv}
 
 bottom_water:
   temperature: {mean: 15 degC, amplitude: 8 degC, period: 365 d, peak: 220 d}
@@ -34,10 +34,10 @@ bottom_water:
   methane: 0
   manganese: 0
   iron: 0
-  inorganic_carbon: 2.1 mM
-  alkalinity: 2.3 mM
   silicate: 10 uM
-  # calcium: 9.6 mM        # follows salinity unless given
+  # inorganic_carbon: 2 mM # these three follow salinity unless given
+  # alkalinity: 2.2 mM
+  # calcium: 9.7 mM
   # shear_stress: 0.05 Pa  # once given, it sets the boundary layer
   # thickness: 1 m         # of the host's bottom cell, 0 when dry; by default an endless reservoir
 
@@ -55,6 +55,8 @@ deposition:
   inert_carbon: 0          # old organic matter, on top of organic_carbon
   inert_nitrogen: 0
   inert_phosphorus: 0
+  adsorbed_phosphate: 0    # on particles, from which it can come back
+  mineral_phosphorus: 0    # in apatite and rock, from which it cannot
   iron_sulfide: 0
   pyrite: 0
   elemental_sulfur: 0
@@ -62,8 +64,10 @@ deposition:
 parameter_set: null        # a named set of values, if the network has any
 parameters:                # these override the network's values
   water_depth: 20 m
-  # burial_velocity: 0.26 cm/yr             # these three follow the water depth unless given
-  # bioturbation: 14 cm2/yr
+  # mass_accumulation: 1100 g m-2 yr-1      # follows the rain unless it or burial_velocity is given
+  # iron_content: 35 mg/g                   # these two as a core shows them
+  # carbon_to_nitrogen: 10
+  # bioturbation: 14 cm2/yr                 # these two follow the water depth unless given
   # irrigation: 350 yr-1
 
 output:

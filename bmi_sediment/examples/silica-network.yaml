@@ -1,6 +1,6 @@
 # Equations are checked for elements and charge on loading, and rate laws for their units.
 description: Biogenic silica and dissolved silicate.
-# extends: full            # would add all of this to that network; mud has silica already
+# extends: full            # would add all of this to that network; mud2 has silica already
 
 species:
   silicate:

@@ -84,14 +84,23 @@ class Source:
             for key, value in self.data.items()
         }
         for key in ("model", "network"):
-            if (path := config_path(data.get(key), self.folder)).suffix and path.is_file():
-                data[key] = str(path)
+            if isinstance(names := data.get(key), list | tuple):
+                data[key] = [self._network_path(each) for each in names]
+            elif key in data:
+                data[key] = self._network_path(names)
+        if isinstance(data.get("initial"), Mapping) and (cores := data["initial"].get("profiles")):
+            data["initial"] = data["initial"] | {"profiles": absolute_tables(cores, self.folder)}
         for key in ("calibration", "sensitivity"):
             if tables := (data.get(key) or {}).get("observations"):
                 data[key] = data[key] | {"observations": absolute_tables(tables, self.folder)}
         if isinstance(members := (data.get("forecast") or {}).get("members"), str):
             data["forecast"] = data["forecast"] | {"members": str(config_path(members, self.folder))}
         return replace(self, data=data)
+
+    def _network_path(self, name: Any) -> Any:
+        """A shipped network keeps its name."""
+        path = config_path(name, self.folder)
+        return str(path) if path.suffix and path.is_file() else name
 
 
 def read_source(config: Mapping[str, Any] | str | os.PathLike | None, may_be_empty: bool = False) -> Source:

@@ -62,7 +62,7 @@ def block(
         return _UNMAPPED, []
     network = column.model.network
     if host_accretion and not network.spec.feels_currents:
-        raise InputError(f"--host-accretion: the surface of {network.name} does not move; use 'model: mud'")
+        raise InputError(f"--host-accretion: the surface of {network.name} does not move; use 'model: mud2'")
     eroded = list(network.solids) if host_accretion or _can_erode(column) else []
     mapping = _read(column, mapping_file, eroded)
     sums: dict[str, dict[str, list[str]]] = {section: defaultdict(list) for section in _COMMENTS}

@@ -47,7 +47,7 @@ def base_units(unit: str) -> tuple[float, Dimension]:
     definition = cf_units.Unit(udunits(unit)).definition.split("@")[0].strip()
     for number, name, power in re.findall(r"([\d.]+(?:e[-+]\d+)?)(?: |$)|([a-zA-Z]+)(-?\d+)?\.?", definition):
         if number:
-            size = float(number)
+            size *= float(number)  # a pure ratio such as mg g-1 is "0.001 1"
         elif name in _BASES:
             powers[name] = int(power or 1)
         elif name != "K":

@@ -1,4 +1,4 @@
-"""A start from concentrations that the config gives, as for a new core in the laboratory."""
+"""A start from what the config gives under `initial`: even concentrations, or the profiles of a core."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -6,30 +6,53 @@ from typing import Any
 import numpy as np
 
 from bmi_sediment.errors import InputError
-from bmi_sediment.io.frame import Frame
 from bmi_sediment.io.quantities import resolve
 from bmi_sediment.io.yaml_files import unknown_name
-from bmi_sediment.network.network import CONCENTRATION, Network
+from bmi_sediment.model.reactive import ReactiveModel
+from bmi_sediment.network.network import CONCENTRATION
+from bmi_sediment.network.parameters import GRAIN_DENSITY
 
-OTHER_SOLIDS = "other_solids"
+OTHER_SOLIDS, PROFILES, STEADY = "other_solids", "profiles", "steady"
 
 
-def given_concentrations(
-    network: Network, given: Mapping[str, Any], frame: Frame, grain_density: np.ndarray
-) -> dict[str, np.ndarray]:
-    """In mmol m-3, for every solid and for the solutes that are named."""
-    held = {name: species for name, species in network.species.items() if species.stays}
-    for name in given.keys() - {*held, OTHER_SOLIDS}:
-        raise InputError(f"initial: {unknown_name('species', name, [*held, OTHER_SOLIDS])}")
-    values = {}
-    for name, species in held.items():
-        if name not in given and species.spec.phase == "solute":
-            continue
-        key = name if name in given else OTHER_SOLIDS
+class GivenStart:
+    """Reads and checks all of it, before any time goes into a steady state."""
+
+    def __init__(self, model: ReactiveModel, given: Mapping[str, Any]) -> None:
+        self._model, self._cores = model, None
+        held = {name: species for name, species in model.network.species.items() if species.stays}
+        for name in given.keys() - {*held, OTHER_SOLIDS, PROFILES}:
+            raise InputError(f"initial: {unknown_name('species', name, [*held, OTHER_SOLIDS, PROFILES])}")
+        if PROFILES in given and PROFILES not in held:
+            from bmi_sediment.sediment.cores import Cores  # it needs pandas, which is slow to import
+
+            self._cores = Cores(model, given[PROFILES])
+            given = {OTHER_SOLIDS: STEADY, **given}
+        self._named = given.keys() & held.keys()
+        self.needs_steady_state = isinstance(given.get(OTHER_SOLIDS), str) and given[OTHER_SOLIDS] == STEADY
+        self._even = {}  # mmol m-3
+        for name, species in held.items():
+            if name in given:
+                self._even[name] = self._concentration(name, name, given)
+            elif species.spec.phase == "solid" and not self.needs_steady_state:
+                self._even[name] = self._concentration(name, OTHER_SOLIDS, given)
+        if self._cores and (twice := sorted(self._named & self._cores.variables)):
+            raise InputError(f"initial: {twice[0]} is also in the table of profiles; give it once")
+
+    def _concentration(self, name: str, key: str, given: Mapping[str, Any]) -> np.ndarray:
+        model = self._model
         if key not in given:
-            raise InputError(f"initial: {name} is missing; give it, or '{OTHER_SOLIDS}: 0'")
-        field = resolve(given[key], CONCENTRATION, f"initial.{key}", frame, species.substance(grain_density))
-        values[name] = field.at(0.0)
-        if not field.constant or (values[name] < 0).any():
+            raise InputError(f"initial: {name} is missing; give it, or '{OTHER_SOLIDS}: 0' or '{STEADY}'")
+        substance = model.network.species[name].substance(model.parameters[GRAIN_DENSITY])
+        field = resolve(given[key], CONCENTRATION, f"initial.{key}", model.frame, substance)
+        values = field.at(0.0)
+        if not field.constant or (values < 0).any():
             raise InputError(f"initial.{key}: must not be negative, and cannot vary in time")
-    return values
+        return values
+
+    def lay(self) -> None:
+        """Over the state that the model has."""
+        for name, values in self._even.items():
+            self._model.batch.state.layers.set(values, name)
+        if self._cores:
+            self._cores.lay(kept=self._named)

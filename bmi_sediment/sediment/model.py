@@ -10,11 +10,11 @@ from bmi_sediment.io.units import quantity
 from bmi_sediment.model.case import Case
 from bmi_sediment.model.config import SedimentConfig
 from bmi_sediment.model.reactive import ReactiveModel
-from bmi_sediment.network.parameters import GRAIN_DENSITY, follows
+from bmi_sediment.network.parameters import follows
 from bmi_sediment.sediment import bed, site
 from bmi_sediment.sediment.cautions import Cautions
 from bmi_sediment.sediment.equations import FAUNA, NETWORKS, build_problem, sustained_fauna
-from bmi_sediment.sediment.initial import given_concentrations
+from bmi_sediment.sediment.initial import GivenStart
 from bmi_sediment.sediment.inputs import declared_inputs
 from bmi_sediment.sediment.outputs import declare_outputs
 from bmi_sediment.solver.batch import Batch, Block
@@ -107,11 +107,12 @@ class SedimentModel(ReactiveModel):
         self._cautions.give(~self.dry)
 
     def begin(self, inputs: np.ndarray, guess: np.ndarray | None = None) -> np.ndarray:
-        """Take the given concentrations, or else the steady state. Returns which columns have none.
+        """Take what the config gives, and else the steady state. Returns which columns have none.
 
         A `guess` at the steady state, by species, layer and column, shortens the search.
         """
-        batch, dry, given = self.batch, self.inputs.dry(inputs), self.config.initial
+        batch, dry = self.batch, self.inputs.dry(inputs)
+        given = GivenStart(self, self.config.initial) if isinstance(self.config.initial, dict) else None
         inputs = self._wetted(inputs)
         forcing = inputs[self._forcing_rows]
         batch.state.data[...] = 0
@@ -121,15 +122,15 @@ class SedimentModel(ReactiveModel):
             section, name = each.key.split(".")
             if section == "bottom_water" and name in self.network.species:
                 batch.state.layers.set(np.maximum(inputs[row], 0), name)
-        if isinstance(given, dict):
-            density, unsettled = self.parameters[GRAIN_DENSITY], np.zeros_like(dry)
-            for name, values in given_concentrations(self.network, given, self.frame, density).items():
-                batch.state.layers.set(values, name)
+        if given and not given.needs_steady_state:
+            unsettled = np.zeros_like(dry)
         elif guess is not None:
             batch.state.layers.set(guess)
             unsettled = settle(batch, forcing, ENDLESS)
         else:
             unsettled = settle(batch, forcing)
+        if given:
+            given.lay()
         self._take_sums(batch.state)
         # One step that is thrown away gives the first fluxes.
         batch.advance(np.where(dry | unsettled, 0.0, self.step), forcing)

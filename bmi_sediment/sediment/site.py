@@ -76,6 +76,8 @@ def _input_for(network: Network, key: str, unit: str) -> Variable:
 def _mean(case: Case, key: str, variable: Variable) -> np.ndarray:
     section, name = key.split(".")
     spec, mean = case.input_sections[section].get(name), np.array([np.nan])
+    if spec is None and name == "salinity" and case.has_water:
+        spec = case.water.weather.get(name)
     if spec is not None:
         field = resolve(
             spec, variable.unit, key, case.new_frame(), variable.substance, dry_where_missing=True

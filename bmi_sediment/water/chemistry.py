@@ -18,12 +18,15 @@ _ERODED_AS_THEY_ARE = (
     *("manganese_oxide", "iron_hydroxide", "iron_sulfide", "pyrite", "elemental_sulfur"),
 )
 # For each of the water's substances, the moles that it gains per mole of the bed's eroded solids.
-# Crystalline iron, opal and carbonates are not in the water, and leave with the grains.
+# Crystalline iron, mineral P, opal and carbonates are not in the water, and leave with the grains. Mobile P
+# dissolves, so that a storm does not rid a lake of it.
 EROSION = {
     **{f"organic_{each}": {f"labile_{each}": 1.0, f"refractory_{each}": 1.0} for each in _ELEMENTS},
     **{name: {name: 1.0} for name in _ERODED_AS_THEY_ARE},
-    **{name: {f"adsorbed_{name}": 1.0} for name in ("ammonium", "phosphate", "iron")},
-    ALKALINITY: {"adsorbed_iron": 2.0},
+    "ammonium": {"adsorbed_ammonium": 1.0},
+    "phosphate": {"adsorbed_phosphate": 1.0, "slow_phosphate": 1.0, "vivianite": 2.0},
+    "iron": {"adsorbed_iron": 1.0, "vivianite": 3.0},
+    ALKALINITY: {"adsorbed_iron": 2.0, "vivianite": 4.0},
 }
 
 

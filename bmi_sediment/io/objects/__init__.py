@@ -40,7 +40,7 @@ def _within(section: Any, path: str, mistakes: Mistakes) -> Any:
         return section
     entries = dict(section)
     for key, value in section.items():
-        if key == "observations":
+        if key == "observations" or (path, key) == ("initial", "profiles"):
             with mistakes.noted(f"{path}."):
                 entries[key] = observations_without_objects(value)
         elif key not in _PLAIN_NUMBERS:

@@ -218,7 +218,7 @@ contains
       if (.not. is_given) return
       self%accretion = sediment_find(sediment_inputs, 'accretion')
       if (self%accretion == 0) call self%fatal_error('initialize', &
-         'host_gives_accretion: the surface of this sediment does not move. Export one such as mud.')
+         'host_gives_accretion: the surface of this sediment does not move. Export one such as mud2.')
       call self%register_dependency(self%id_accretion, 'accretion', 'm s-1', 'rise of the bed; negative is erosion')
    end subroutine
 

@@ -156,7 +156,7 @@ parameters:
   storing_burial: {value: 0.032, unit: cm yr-1, strict: true, source: fitted, meaning: burial at which that share is a half}
 
   # Methane.
-  methane_solubility: {value: 1.42, unit: mM, strict: true, source: Sander 2015, meaning: under 1 atm of methane at 25 degC}
+  methane_solubility: {value: 1.42, unit: mM, strict: true, source: Sander 2015, meaning: under 1 atm of methane in fresh water at 25 degC}
   ebullition_rate: {value: 1, unit: d-1, source: assumed, meaning: escape of methane in excess of saturation}
 
   # Silica and carbonate.
@@ -215,7 +215,8 @@ terms:
 
   # In atmospheres: what a bubble needs of methane, beside the 0.78 that dissolved nitrogen gives it.
   bubble_pressure: 1 - 0.78 + water_depth / (10.3 * unit("m"))
-  methane_saturation: methane_solubility * exp(1900 * (1 / kelvin - 1 / 298.15)) * bubble_pressure
+  salting_out: exp(salinity * (-0.076146 + 0.043970 * kelvin / 100 - 0.0068672 * (kelvin / 100)**2))  # Wiesenburg and Guinasso 1979
+  methane_saturation: methane_solubility * exp(1900 * (1 / kelvin - 1 / 298.15)) * salting_out * bubble_pressure
   methane_excess: max(methane - methane_saturation, 0)
 
 reactions:
@@ -299,5 +300,12 @@ reactions:
     equation: methane -> methane_bubbles
     rate: ebullition_rate * methane_excess * limit(methane_excess, 0.1 * methane_saturation)
     per: pore_water
+
+cautions:
+  fresh_water:
+    when: 0.5 - salinity
+    say: >
+      mud is made for the sea. In fresh water it binds phosphorus for ever, hardly bubbles and has too high a pH;
+      use 'model: mud2'
 
 parameter_sets: null

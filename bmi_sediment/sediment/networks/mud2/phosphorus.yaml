@@ -63,8 +63,8 @@ terms:
   inert_phosphorus_share: inert_phosphorus_ratio * inert_share
   phosphate_sorption_ratio: phosphate_partition * grain_density + phosphate_capacity * iron_hydroxide / (phosphate + phosphate_half_saturation)
   slow_capacity: clay_phosphate_capacity + crystalline_phosphate_capacity * crystalline_iron
-  # The fifth root of the ion product; the tiny number keeps its slope finite at 0.
-  vivianite_saturation: ((iron / vivianite_solubility)**3 * (phosphate / vivianite_solubility)**2 + 1e-10)**0.2
+  # A root of the ion product, to keep the rate mild. The tiny number keeps its slope finite at 0.
+  vivianite_saturation: sqrt(sqrt((iron / vivianite_solubility)**3 * (phosphate / vivianite_solubility)**2 + 1e-8))
   vivianite_excess: max(vivianite_saturation - 1, 0)
   phosphorus_per_mass: 30.974 * unit("g mol-1") / grain_density
   mobile_phosphorus: phosphorus_per_mass * (adsorbed_phosphate + slow_phosphate + 2 * vivianite)

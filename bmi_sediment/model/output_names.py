@@ -2,9 +2,9 @@
 
 import re
 
-from bmi_sediment.analysis.ensemble import Model
 from bmi_sediment.io.units import stated_basis
 from bmi_sediment.io.yaml_files import unknown_name
+from bmi_sediment.model.base import Model
 from bmi_sediment.model.variables import Variable
 
 _USUAL_NAMES = {

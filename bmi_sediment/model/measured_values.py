@@ -1,0 +1,107 @@
+"""The measured values in a table that has a row for each value, or a column for each variable."""
+
+import re
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from bmi_sediment.errors import InputError, warn
+from bmi_sediment.io.tables import Table
+from bmi_sediment.io.tables.column import Column
+from bmi_sediment.io.tables.headings import name_key
+from bmi_sediment.io.tables.values import decimal_mark
+from bmi_sediment.io.units import stated_basis, with_basis
+from bmi_sediment.model.variables import Variable
+
+_SD = re.compile(r"(.*)[ _]sd", re.IGNORECASE)
+Finder = Callable[[str], Variable]  # from a name in a table to the model's output
+
+
+def measured_rows(table: Table, columns: list[Column], find: Finder, places: pd.DataFrame) -> pd.DataFrame:
+    """`variable`, `unit`, `observed` and `sd`, beside the `places` of the table's rows.
+
+    Warns of each of these columns that is left out.
+    """
+    parts, left_out = _long(table, columns, find) if "variable" in table else _wide(table, columns, find)
+    for cause in left_out:
+        warn(f"{table.origin}: left out a column: {cause}")
+    return pd.concat([part.join(places) for part in parts], ignore_index=True).dropna(subset="observed")
+
+
+def _long(table: Table, columns: list[Column], find: Finder) -> tuple[list[pd.DataFrame], list[str]]:
+    names, value = np.array(table.text("variable"), object), table.find("value")
+    in_heading = value.heading.unit("value") or ""
+    units = np.array(table.text("unit") if "unit" in table else [""] * len(table), object)
+    units[units == ""] = in_heading
+    parts, whole = [], table.read_as(table.notation._replace(decimal=decimal_mark(table, value.cells())))
+    # Each variable is read by itself, since a code such as -99 shows only among values of one kind.
+    for name, unit in dict.fromkeys(zip(names, units, strict=True)):
+        rows = np.flatnonzero((names == name) & (units == unit))
+        own = whole.take(rows)
+        try:
+            variable = find(name)
+        except InputError as error:
+            if np.isnan(values := own.numbers("value")).all():
+                continue
+            place = own.place(int(np.isnan(values).argmin()))
+            raise InputError(f"{place}: {error}; 'where' can leave its rows out") from None
+        sd = own.find("sd") if "sd" in table else None
+        parts.append(_values(own, own.find("value"), sd, variable, name, unit).set_index(rows))
+    if not parts:
+        raise InputError(f"{table.origin} has no value to compare with")
+    used = [table.find(name) for name in ("variable", "value", "unit", "sd") if name in table]
+    hint = "is not variable, value, unit, sd, depth, time or column; see 'rename' and 'where'"
+    left_out = [f"{_label(table, each)} {hint}" for each in columns if each not in used and each.first]
+    return [pd.concat(parts).sort_index()], left_out
+
+
+def _wide(table: Table, columns: list[Column], find: Finder) -> tuple[list[pd.DataFrame], list[str]]:
+    values: dict[Column, Variable] = {}
+    deviations: dict[Column, Variable] = {}
+    left_out = []
+    for column in columns:
+        sd = _SD.fullmatch(name := column.heading.bare_name)
+        try:
+            (deviations if sd else values)[column] = find(sd[1] if sd else name)
+        except InputError as error:
+            cause = str(error).partition("; choose")[0]
+            left_out += [cause if name and not sd else _label(table, column)] if column.first else []
+    if not values:
+        raise InputError(
+            f"{table.origin}: no column is named after an output, as in 'nitrate (uM)', and none is "
+            "called 'variable'; 'rename' can give them other names"
+            + "".join(f"\n  {each}" for each in left_out)
+        )
+    parts, unused = [], dict(deviations)
+    for column, variable in values.items():
+        fitting = [each for each in deviations if deviations[each] is variable]
+        if len(fitting) > 1 or sum(other is variable for other in values.values()) > 1:
+            own_name = f"{name_key(column.heading.bare_name)} sd"
+            fitting = [each for each in fitting if name_key(each.heading.bare_name) == own_name]
+        deviation = fitting[0] if len(fitting) == 1 else None
+        unused = {each: owner for each, owner in unused.items() if each is not deviation}
+        parts.append(_values(table, column, deviation, variable, str(column), column.heading.unit() or ""))
+    return parts, left_out + [f"'{each}' is the sd of no one column" for each in unused]
+
+
+def _values(
+    table: Table, column: Column, sd: Column | None, variable: Variable, name: str, unit: str
+) -> pd.DataFrame:
+    """The values of one variable, under a name that may say what their unit counts."""
+    if sd and (sd_unit := sd.heading.unit()) not in (None, unit):
+        raise InputError(f"{table.origin}: {variable.short} is in '{unit}', but its sd in '{sd_unit}'")
+    substance = variable.substance
+    if unit == "%" and substance and substance.grain_density is not None:
+        unit = "wt%"  # a solid's content is given per dry mass
+    name = name if stated_basis(name) else f"{name}, {column}"
+    unit = "" if unit == "-" else with_basis(unit, name, substance, f"{table.origin}: {variable.short}")
+    observed = table.numbers(column, signed=not (variable.by_layer and substance))
+    deviations = table.numbers(sd) if sd else np.nan
+    return pd.DataFrame({"variable": variable.short, "unit": unit, "observed": observed, "sd": deviations})
+
+
+def _label(table: Table, column: Column) -> str:
+    return (
+        f"'{column}'" if column.heading.text else f"number {table.contents.index(column) + 1}, with no name,"
+    )
