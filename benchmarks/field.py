@@ -2,6 +2,7 @@
 
 python benchmarks/field.py FIELD_DIR                  the tables of docs/field-data.md
 python benchmarks/field.py --fluxes IN.csv OUT.csv    J_NO3 and J_NH4 for each row
+python benchmarks/field.py --bubbles IN.csv OUT.csv   a reservoir's summer bubbles for each row
 """
 
 import argparse
@@ -9,11 +10,11 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
-from field_data import fluxes
-
 from bmi_sediment import InputError, SolverError
 
-PARTS = ("ranges", "fluxes", "profiles", "carbonate", "lakes", "uptake", "chesapeake", "sand")
+PARTS = ("ranges", "memory", "fluxes", "profiles", "carbonate", "lakes", "bubbles", "deep_water", "budgets")
+PARTS += ("uptake", "chesapeake", "sand")
+ON_REQUEST = ("left_out", "disturbance")
 
 
 def main() -> None:
@@ -23,16 +24,15 @@ def main() -> None:
     task = parser.add_mutually_exclusive_group(required=True)
     task.add_argument("folder", nargs="?", type=Path, metavar="FIELD_DIR")
     task.add_argument("--fluxes", nargs=2, type=Path, metavar=("IN.csv", "OUT.csv"))
-    parser.add_argument("--only", choices=PARTS, help="one part of the comparison")
-    parser.add_argument(
-        "--refit", action="store_true", help="fit the defaults anew, and leave each study out"
-    )
+    task.add_argument("--bubbles", nargs=2, type=Path, metavar=("IN.csv", "OUT.csv"))
+    parser.add_argument("--only", choices=PARTS + ON_REQUEST, help="one part of the comparison")
+    parser.add_argument("--refit", action="store_true", help="fit the defaults anew")
     parser.add_argument("--figures", type=Path, metavar="DIR", help="write the figures there")
     options = parser.parse_args()
-    if options.fluxes:
-        if options.fluxes[0].resolve() == options.fluxes[1].resolve():
+    if files := options.fluxes or options.bubbles:
+        if files[0].resolve() == files[1].resolve():
             parser.error("OUT.csv would replace IN.csv")
-        fluxes.predict_file(*options.fluxes)
+        import_module("field_data.fluxes" if options.fluxes else "field_data.bubbles").predict_file(*files)
         return
     if options.refit and options.only == "carbonate":
         import_module("field_data.carbonate").report_fit(options.folder)
@@ -42,13 +42,13 @@ def main() -> None:
     if options.figures:
         from field_data import figures
 
-        figures.draw_phosphorus(options.figures / "field-phosphorus.png")
-        if "profiles" in results:
-            figures.draw_errors(results["profiles"], options.figures / "field-profiles.png")
-        if "carbonate" in results:
-            figures.draw_carbonate(results["carbonate"], options.figures / "field-carbonate.png")
-        if "chesapeake" in results:
-            figures.draw_chesapeake(results["chesapeake"], options.figures / "field-chesapeake.png")
+        if "disturbance" in results:
+            results["disturbance"](options.figures / "currents-belgium.png")
+        if "lakes" in results:
+            figures.draw_phosphorus(options.figures / "field-phosphorus.png")
+        for part, draw in figures.OF_PARTS.items():
+            if part in results:
+                draw(results[part], options.figures / f"field-{part}.png")
 
 
 if __name__ == "__main__":

@@ -51,19 +51,23 @@ CONTENT = {
     },
 }
 
-# Only `mud` has these: rain that is inert from the start, and what erosion lifts with the grains.
-INERT = {
+# `full` lacks these: more that can settle, and what erosion lifts with the grains.
+SETTLING = {
     "carbon": {"inert-carbon": 1},
     "nitrogen": {"inert-nitrogen": 1},
-    "phosphorus": {"inert-phosphorus": 1},
+    "phosphorus": {"inert-phosphorus": 1, "phosphate~adsorbed": 1, "mineral-phosphorus": 1},
+    "alkalinity": {"phosphate~adsorbed": 1, "mineral-phosphorus": 1},
     "electrons": {"inert-carbon": 4, "inert-nitrogen": 8},
 }
-ADSORBED = {
+_HELD_PHOSPHATE = {"phosphate~adsorbed": 1, "phosphate~slow": 1, "mineral-phosphorus": 1}
+LIFTED = {
+    "carbon": {"manganese-carbonate": 1},
     "nitrogen": {"ammonium~adsorbed": 1},
-    "phosphorus": {"phosphate~adsorbed": 1},
-    "iron": {"iron~adsorbed": 1},
-    "alkalinity": {"ammonium~adsorbed": -1, "phosphate~adsorbed": 1},
-    "electrons": {"ammonium~adsorbed": 8, "iron~adsorbed": 1},
+    "phosphorus": _HELD_PHOSPHATE | {"vivianite": 2},
+    "iron": {"iron~adsorbed": 1, "vivianite": 3},
+    "manganese": {"manganese-carbonate": 1},
+    "alkalinity": _HELD_PHOSPHATE | {"ammonium~adsorbed": -1},
+    "electrons": {"ammonium~adsorbed": 8, "iron~adsorbed": 1, "vivianite": 3, "manganese-carbonate": 2},
 }
 STRESS, ACCRETION = "sea_bottom_surface__shear_stress", "sea_bottom_surface__accretion_speed"
 
@@ -134,7 +138,7 @@ def erosion(solid):
 
 
 class Ledger:
-    """Budgets of `full` or `mud`, summed from BMI's fluxes with the stoichiometry above."""
+    """Budgets of `full`, `mud` or `mud2`, summed from BMI's fluxes with the stoichiometry above."""
 
     def __init__(self, bmi):
         self.bmi, self.time = bmi, bmi.get_current_time()
@@ -150,12 +154,12 @@ class Ledger:
         is_wet = get(bmi, THICKNESS) > 0
         for element, content in self.content.items():
             gains = [-get(bmi, f"sea_bottom_sediment_{element}~total__burial_mole_flux")]
-            for name, moles in (content | ADSORBED.get(element, {})).items():
+            for name, moles in (content | LIFTED.get(element, {})).items():
                 if erosion(name) in bmi.get_output_var_names():
                     gains.append(-moles * get(bmi, erosion(name)))
-            for name, moles in (content | INERT.get(element, {})).items():
+            for name, moles in (content | SETTLING.get(element, {})).items():
                 settles = rain(name) in solids
-                if not settles and flux(name) not in bmi.get_output_var_names():  # only `mud` has it
+                if not settles and flux(name) not in bmi.get_output_var_names():  # not in this network
                     continue
                 gains.append(
                     moles

@@ -55,7 +55,7 @@ class Reservoirs:
 
 
 def read_traps(folder: Path) -> pd.DataFrame:
-    return pd.read_csv(folder / "reservoir_methane" / "traps.csv").dropna(subset=["depth_m", BUBBLES])
+    return pd.read_csv(folder / "reservoir_methane" / "traps.csv")
 
 
 def predict_file(source: Path, target: Path) -> None:

@@ -70,14 +70,12 @@ class Mendota:
 
 def print_demand(rows: pd.DataFrame, predictions: dict[str, np.ndarray]) -> None:
     measured = np.log10(rows[DEMAND].to_numpy())
-    print(
-        f"\n## Oxygen demand of {len(rows)} hypolimnia ({FLUX_UNIT})\n\n| | median | log10 error |\n|---|---|---|"
-    )
+    print(f"\n## Oxygen demand of {len(rows)} hypolimnia ({FLUX_UNIT})\n")
+    print("| | median | log10 error |\n|---|---|---|")
     print(f"| measured, and their mean | {rows[DEMAND].median():.1f} | {measured.std():.2f} |")
     for name, values in predictions.items():
-        print(
-            f"| {name} | {np.median(values):.1f} | {np.sqrt(((np.log10(values) - measured) ** 2).mean()):.2f} |"
-        )
+        error = np.sqrt(((np.log10(values) - measured) ** 2).mean())
+        print(f"| {name} | {np.median(values):.1f} | {error:.2f} |")
 
 
 def mendota_at_best_rain(folder: Path, model: str, values: Trials | None = None) -> dict[str, float]:
@@ -91,9 +89,8 @@ def mendota_at_best_rain(folder: Path, model: str, values: Trials | None = None)
 
 def print_mendota(predictions: dict[str, dict[str, float]]) -> None:
     names = list(next(iter(predictions.values())))
-    print(
-        f"\n## Lake Mendota below 12 m ({FLUX_UNIT})\n\n| | {' | '.join(names)} |\n{'|---' * (1 + len(names))}|"
-    )
+    print(f"\n## Lake Mendota below 12 m ({FLUX_UNIT})\n")
+    print(f"| | {' | '.join(names)} |\n{'|---' * (1 + len(names))}|")
     for label, row in {"measured": MENDOTA, **predictions}.items():
         print(
             f"| {label} | " + " | ".join(f"{row[name]:.2g}" if name in row else "" for name in names) + " |"

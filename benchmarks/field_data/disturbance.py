@@ -1,12 +1,12 @@
-"""A bed under a fresh deposit: python benchmarks/field_disturbance.py FIELD_DIR [--figures DIR]
+"""A bed under a fresh deposit.
 
 First how long the default bed takes to recover, and then station 130 on the Belgian coast, measured by
 van de Velde et al. (2018). The measurements are not part of the repository.
 """
 
-import argparse
 import json
-import sys
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import matplotlib
@@ -14,9 +14,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from bmi_sediment import InputError, SedimentBmi, SolverError
+from bmi_sediment import SedimentBmi
 from bmi_sediment.plots.analysis import STYLE
 from bmi_sediment.sediment.model import SedimentModel
+from field_data.beds import MODEL
 from field_data.figures import save_small
 
 HOUR, DAY, YEAR = 3600.0, 86400.0, 365.25 * 86400.0  # s
@@ -58,7 +59,7 @@ def lay(bed: SedimentBmi, depth: np.ndarray, seconds: float, contents: dict[str,
 def report_recovery() -> None:
     """The deposit has the carbon of the mud that it covers. With 4% fresh, as much of it is labile."""
     fresh, bed = np.array([0, 0, 0.04, 0.1]), SedimentBmi()
-    bed.initialize({"model": "mud", "layers": 60, "columns": fresh.size})
+    bed.initialize({"model": MODEL, "layers": 60, "columns": fresh.size})
     thickness = read(bed, "layer_thickness")
     faces = thickness.cumsum(axis=0)
     carbon = np.average(read(bed, "organic_carbon"), axis=0, weights=thickness * (faces < 0.03))
@@ -144,7 +145,7 @@ class Station:
             "oxygen": series("bw_O2", "uM"),
         }
         bed.initialize(
-            {"model": "mud", "columns": columns, "layers": 120, "depth": "60 cm", "parameters": parameters}
+            {"model": MODEL, "columns": columns, "layers": 120, "depth": "60 cm", "parameters": parameters}
             | {"time": {"step": "6 h", "duration": f"{DAYS[SEPTEMBER]} d"}, "bottom_water": water}
             | {"initial": {name: f"{value} mmol m-3" for name, value in old.items()}}
         )
@@ -218,25 +219,13 @@ def draw(station: Station, depths: np.ndarray, profiles: Profiles, path: Path) -
     panels[-1, -1].set(xscale="log", xlim=(0.01, None))
     for axes in panels[:, 0]:
         axes.set(ylabel="Depth (cm)")
-    title = "Lines: mud. Dots: measured by van de Velde et al. (2018)."
+    title = "Lines: the model. Dots: measured by van de Velde et al. (2018)."
     figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=4, title=title)
     save_small(figure, path)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path, metavar="FIELD_DIR")
-    parser.add_argument("--figures", type=Path, metavar="DIR", help="write the figure there")
-    options = parser.parse_args()
-    station = Station(options.folder / "belgian_coast_130")
+def report(folder: Path) -> Callable[[Path], None]:
+    """Returns what draws the comparison. It shows the measurements, so it is not for the manual."""
+    station = Station(folder / "belgian_coast_130")
     report_recovery()
-    depths, profiles = report_station(station)
-    if options.figures:
-        draw(station, depths, profiles, options.figures / "currents-belgium.png")
-
-
-if __name__ == "__main__":
-    try:
-        main()
-    except (InputError, SolverError, OSError) as error:
-        sys.exit(f"error: {error}")
+    return partial(draw, station, *report_station(station))

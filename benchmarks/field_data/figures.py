@@ -12,6 +12,7 @@ from bmi_sediment.plots.analysis import STYLE
 from bmi_sediment.plots.labels import BLUE
 from field_data.beds import MODEL, Beds, Settled, site
 from field_data.carbonate import Core
+from field_data.memory import LAKES
 from field_data.profiles import Fitted
 from field_data.sites import Station
 
@@ -40,6 +41,20 @@ def draw_errors(fits: dict[str, list[tuple[Station, Fitted]]], path: Path) -> No
     axes.axvline(100, color="0.5", linestyle=":", label="predicting zero")
     axes.set(xlim=(0, 150), ylim=(len(names) - 0.5, -0.5), xlabel="Error of the profiles, % (cut at 150)")
     figure.legend(loc="outside upper right", ncols=3)
+    save_small(figure, path)
+
+
+@matplotlib.rc_context(STYLE)
+def draw_recovery(still_due: dict[str, np.ndarray], path: Path) -> None:
+    figure = Figure((7.2, 2.6), layout="constrained")
+    for n, (axes, lake) in enumerate(zip(figure.subplots(1, len(LAKES), sharey=True), LAKES, strict=True)):
+        axes.axvspan(10, 15, color="0.92", linewidth=0, label="when most lakes have recovered")
+        for model, shares in still_due.items():
+            axes.plot(100 * np.r_[1, shares[:, 0, n]], color=COLOURS[model], label=model)
+        title = f"{lake[0]:g} m deep, renewed in {lake[1]:g} yr"
+        axes.set(title=title, xlabel="Years since the cut", xlim=(0, 30), ylim=(0, 100))
+    figure.axes[0].set_ylabel("Fall in total P still due, %")
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside upper right", ncols=3)
     save_small(figure, path)
 
 
@@ -98,3 +113,11 @@ def draw_carbonate(results: list[tuple[Core, Settled]], path: Path) -> None:
     figure.axes[0].set_ylabel("Depth (cm)")
     figure.legend(*axes.get_legend_handles_labels(), loc="outside upper right", ncols=3)
     save_small(figure, path)
+
+
+OF_PARTS = {
+    "memory": draw_recovery,
+    "profiles": draw_errors,
+    "carbonate": draw_carbonate,
+    "chesapeake": draw_chesapeake,
+}

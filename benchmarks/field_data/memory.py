@@ -134,7 +134,8 @@ def _met(model: str, lakes: list[tuple[float, ...]], sites: list[tuple[float, ..
     ]
 
 
-def report(_folder: Path | None = None) -> None:
+def report(_folder: Path | None = None) -> dict[str, np.ndarray]:
+    """Returns the course of each model's recovery."""
     typical = list(SITES.values())
     found = [_met(model, LAKES, typical) for model in MODELS]
     print(f"\n## Memory\n\n| check | site | range | {' | '.join(MODELS)} |\n{'|---' * (3 + len(MODELS))}|")
@@ -149,3 +150,4 @@ def report(_folder: Path | None = None) -> None:
     print(f"\n`{MODELS[-1]}` at ten other sets of sites: {min(counts)} to {max(counts)}")
     for label, values in phosphorus_stocks(rich_lake_beds(MODELS[-1]).settle()).items():
         print(f"P of four eutrophic shallow lakes, {label}: {values.min():.2f} to {values.max():.2f} mg/g")
+    return {model: Recovery(LAKES, model).run()[1] for model in MODELS}

@@ -16,6 +16,7 @@ GENERAL = "general"  # in place of a study, for what is never left out
 _MARGIN = 0.12  # in logarithms; a value this close to the end of its range already costs something
 # mmol m-2 d-1; beside the reported error, for what an undated steady state cannot know.
 _ADRIATIC_SLACK = {"DIC": 0, "O2": 2, "NH4": 0.3, "NOx": 0.2, "PO4": 0.02}
+_RARELY_MEASURED = {"methane": 8, "iron_sulfide": 7}  # weights of their own, or no station would pull on them
 
 
 class Block(NamedTuple):
@@ -110,7 +111,7 @@ class NitrogenFluxes(Target):
         observed = stations[list(fluxes.FLUXES)].to_numpy()
         weights = np.outer(
             np.where(stations["scored"], 1, 0.5),
-            [0.85, 1.35] / np.nanstd(observed[stations["scored"]], axis=0),
+            [1.2, 1.7] / np.nanstd(observed[stations["scored"]], axis=0),
         )
         # The deep sea's fluxes are too small to count on the scale of the shelf's.
         weights[(stations["water_depth_m"] > 600) & (stations["bw_O2_uM"] > 150), 0] = 1 / 0.06
@@ -139,7 +140,10 @@ class StationProfiles(Target):
             residuals = profiles.residuals(self._settled, position)
             error = np.linalg.norm(residuals, axis=1, keepdims=True)
             # A station that no rain can match stops pulling.
-            yield Block(station.study, self._weight * residuals / np.hypot(1, error / 0.9), position)
+            yield Block(station.study, self._weight * residuals / np.hypot(1, error / 0.7), position)
+            for name, misfit in profiles.misfits(self._settled, position).items():
+                if name in _RARELY_MEASURED:
+                    yield Block(station.study, _RARELY_MEASURED[name] * misfit, position)
 
 
 class Adriatic(StationProfiles):
@@ -189,8 +193,8 @@ def sea_targets(folder: Path) -> list[Target]:
         Phosphorus(),
         Seasons(),
         NitrogenFluxes(folder),
-        StationProfiles([basin], 8.5, 50),
-        StationProfiles([*stations, read_oregon(folder)], 11, 40),
+        StationProfiles([basin], 20, 50),
+        StationProfiles([*stations, read_oregon(folder)], 16, 40),
         Adriatic(folder),
         OxygenUptake(folder),
     ]

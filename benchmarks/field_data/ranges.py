@@ -184,6 +184,4 @@ def report(_folder: Path | None = None) -> None:
         print(f"\n`{model}` at ten other sets of sites: {rounds.min():.0f} to {rounds.max():.0f}")
     for each in (each for each in first[MODEL] if not each.is_met):
         where = list(SITES)[each.site]
-        print(
-            f"`{MODEL}` misses {each.label}, {where}: {each.values[0]:.3g}, not {each.low:.2g} to {each.high:g}"
-        )
+        print(f"Missed: {each.label}, {where}: {each.values[0]:.3g}, not {each.low:.2g} to {each.high:g}")

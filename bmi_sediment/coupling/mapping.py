@@ -24,8 +24,7 @@ _Holds = Annotated[dict[Name, Annotated[float, Field(gt=0)]], Field(min_length=1
 CARRIERS = {
     "nitrogen": ("nitrate", "ammonium", "organic_nitrogen", "inert_nitrogen"),
     "phosphorus": (
-        *("phosphate", "organic_phosphorus", "inert_phosphorus"),
-        *("adsorbed_phosphate", "slow_phosphate", "mineral_phosphorus"),
+        *("phosphate", "organic_phosphorus", "inert_phosphorus", "adsorbed_phosphate", "mineral_phosphorus"),
     ),
     "silicon": ("silicate", "opal"),
 }

@@ -54,7 +54,7 @@ def shock(bmi, random):
 
 
 @pytest.mark.parametrize("seed", range(6))
-@pytest.mark.parametrize("model", ["full", "mud"])
+@pytest.mark.parametrize("model", ["full", "mud", "mud2"])
 def test_abrupt_forcing_and_steps_from_a_second_to_a_year(seed, model):
     random = np.random.default_rng(seed)
     bmi = random_sites(random, model)
@@ -68,7 +68,7 @@ def test_abrupt_forcing_and_steps_from_a_second_to_a_year(seed, model):
 
 
 @pytest.mark.parametrize("span", [HOUR, 10 * DAY])
-@pytest.mark.parametrize("model", ["full", "mud"])
+@pytest.mark.parametrize("model", ["full", "mud", "mud2"])
 def test_the_sediment_never_takes_more_than_the_cell_holds(span, model):
     thickness = np.geomspace(1e-6, 10, 8)
     bmi = sediment(

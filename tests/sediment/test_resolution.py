@@ -45,7 +45,8 @@ def daily_fluxes(model, layers, step):
 
 
 @pytest.mark.parametrize(
-    ("model", "layers", "bound"), [("full", 30, 0.02), ("mud", 30, 0.02), ("mud", 15, 0.05)]
+    ("model", "layers", "bound"),
+    [("full", 30, 0.02), ("mud", 30, 0.02), ("mud2", 30, 0.02), ("mud2", 15, 0.05)],
 )
 def test_default_grid_and_that_for_3d_runs_are_close_to_a_fine_run(model, layers, bound):
     default, fine = daily_fluxes(model, layers, "1 h"), daily_fluxes(model, 120, "5 min")

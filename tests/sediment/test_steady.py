@@ -7,7 +7,7 @@ from bmi_sediment import InputError, SolverError
 pytestmark = pytest.mark.filterwarnings("ignore:the solids would weigh")  # these sites are extreme on purpose
 
 
-@pytest.mark.parametrize("model", ["full", "mud"])
+@pytest.mark.parametrize("model", ["full", "mud", "mud2"])
 def test_two_thousand_random_sites_come_to_rest(model):
     random, count = np.random.default_rng(2024), 2000
     oxygen, salinity = random.uniform(0, 400, count), random.uniform(0, 38, count)
@@ -15,7 +15,7 @@ def test_two_thousand_random_sites_come_to_rest(model):
     depth = per_column(10 ** np.random.default_rng(1).uniform(0, 3.8, count), "m")
     bmi = sediment(
         model=model,
-        parameters={"water_depth": depth} if model == "mud" else {},
+        parameters={"water_depth": depth} if model != "full" else {},
         columns=count,
         time={"step": "30 d"},
         bottom_water={

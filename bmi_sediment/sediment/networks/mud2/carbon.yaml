@@ -34,18 +34,19 @@ deposition:
   inert_carbon: {into: {inert_carbon: 1}}
 
 parameters:
-  inert_share: {value: 0.5, unit: 1, max: 1, source: fitted, meaning: share of the organic rain that decays ever more slowly}
+  inert_share: {value: 0.43, unit: 1, max: 1, source: fitted, meaning: share of the organic rain that decays ever more slowly}
   labile_share: {value: {law: labile_share_of_rest * (1 - inert_share)}, unit: 1, max: 1, source: fitted, meaning: share that is labile; the rest is refractory}
-  labile_share_of_rest: {value: 0.67, unit: 1, max: 1, source: fitted, meaning: labile share of the rain that is not inert}
-  labile_carbon_decay: {value: 2.2, unit: yr-1, source: fitted, meaning: decay of labile carbon at 0 degC}
-  refractory_carbon_decay: {value: 0.05, unit: yr-1, source: fitted, meaning: decay of refractory carbon at 0 degC}
-  inert_carbon_decay: {value: 0.3, unit: yr-1, source: fitted, meaning: oxic decay of inert carbon at 0 degC as it settles}
-  ageing_time: {value: 3, unit: yr, strict: true, source: fitted, meaning: time since settling that halves the decay of inert matter}
-  anaerobic_factor: {value: 0.1, unit: 1, max: 1, source: fitted, meaning: anaerobic over oxic decay of inert matter}
+  labile_share_of_rest: {value: 0.743, unit: 1, max: 1, source: fitted, meaning: labile share of the rain that is not inert}
+  labile_carbon_decay: {value: 1.5, unit: yr-1, source: fitted, meaning: decay of labile carbon at 0 degC}
+  refractory_carbon_decay: {value: 0.02, unit: yr-1, source: fitted, meaning: decay of refractory carbon at 0 degC}
+  inert_carbon_decay: {value: 0.323, unit: yr-1, source: fitted, meaning: oxic decay of inert carbon at 0 degC as it settles}
+  ageing_time: {value: 4.07, unit: yr, strict: true, source: fitted, meaning: time since settling that halves the oxic decay of inert matter}
+  anaerobic_factor: {value: 0.003, unit: 1, max: 1, source: fitted, meaning: anaerobic over oxic decay of inert matter as it settles}
+  anaerobic_ageing_time: {value: 500, unit: yr, strict: true, source: fitted, meaning: time since settling that halves its anaerobic decay}
   temperature_coefficient: {value: 0.1335, unit: degC-1, source: Fossing et al. 2004, meaning: alpha in exp(alpha T) for decay; a Q10 of 3.8}
-  inert_temperature_coefficient: {value: 0.05, unit: degC-1, source: fitted, meaning: the same for inert matter}
+  inert_temperature_coefficient: {value: 0.05, unit: degC-1, source: assumed; a Q10 of 1.6, meaning: the same for inert matter}
 
-  oxygen_irrigation_factor: {value: 0.58, unit: 1, source: fitted, meaning: share of irrigation that acts on oxygen}
+  oxygen_irrigation_factor: {value: 0.58, unit: 1, source: as in mud, meaning: share of irrigation that acts on oxygen}
   oxygen_limitation: {value: 3.1, unit: uM, of: oxygen, strict: true, source: Wijsman et al. 2002, meaning: half-saturation of its pathway}
   oxygen_inhibition: {value: 30, unit: uM, of: oxygen, strict: true, source: as in mud, meaning: halves the later pathways}
 
@@ -70,17 +71,19 @@ terms:
     each: [oxygen, nitrate, manganese, iron, sulfate, methane]
     value: "{each}_weight / all_weights"
 
-  # Inert matter is a continuum whose decay falls as 1 / age (Middelburg 1989), and is faster with oxygen. Its age
-  # is the time that burial needs to reach this depth.
-  youth: inhibit(depth, ageing_time * burial_velocity)
-  inert_pace: inert_carbon_decay * youth * exp(inert_temperature_coefficient * temperature)
   labile_turnover: labile_carbon_decay * warming
   refractory_turnover: refractory_carbon_decay * warming
-  inert_turnover: inert_pace * (anaerobic_factor + (1 - anaerobic_factor) * oxygen_pathway)
   "{each}_oxic_decay": {each: &young [labile, refractory], value: "{each}_turnover * {each}_carbon"}
   "{each}_anaerobic_decay": {each: *young, value: "{each}_oxic_decay"}
-  inert_oxic_decay: inert_pace * inert_carbon
-  inert_anaerobic_decay: anaerobic_factor * inert_oxic_decay
+
+  # Inert matter is a continuum whose decay falls as 1 / age (Middelburg 1989). Oxygen takes much of it within years.
+  # Without oxygen it lasts for centuries, and so still feeds methane. Its age is the depth over the burial velocity.
+  inert_pace: inert_carbon_decay * exp(inert_temperature_coefficient * temperature)
+  inert_oxic_pace: inert_pace * inhibit(depth, ageing_time * burial_velocity)
+  inert_anaerobic_pace: anaerobic_factor * inert_pace * inhibit(depth, anaerobic_ageing_time * burial_velocity)
+  inert_turnover: inert_oxic_pace * oxygen_pathway + inert_anaerobic_pace * (1 - oxygen_pathway)
+  inert_oxic_decay: inert_oxic_pace * inert_carbon
+  inert_anaerobic_decay: inert_anaerobic_pace * inert_carbon
 
 reactions:
   oxic_respiration:

@@ -29,23 +29,25 @@ deposition:
 
 parameters:
   phosphorus_to_carbon: {value: 0.011, unit: 1, source: as in mud, meaning: mol P per mol C in the rain until phosphorus is given}
-  inert_phosphorus_ratio: {value: 0.35, unit: 1, max: 1, source: fitted, meaning: P:C of inert matter over that of the whole rain}
-  phosphate_irrigation_factor: {value: 0.11, unit: 1, source: fitted, meaning: share of irrigation that acts on phosphate}
+  inert_phosphorus_ratio: {value: 0.424, unit: 1, max: 1, source: fitted, meaning: P:C of inert matter over that of the whole rain}
+  inert_phosphorus_factor: {value: 0.25, unit: 1, source: fitted, meaning: decay of inert phosphorus over the oxic decay of inert carbon}
+  phosphate_irrigation_factor: {value: 0.105, unit: 1, source: fitted, meaning: share of irrigation that acts on phosphate}
 
-  phosphate_capacity: {value: 0.15, unit: 1, source: fitted, meaning: most mol P that a mol of iron hydroxide binds}
-  phosphate_half_saturation: {value: 6.4, unit: uM, of: phosphate, strict: true, source: fitted, meaning: phosphate that fills half of that capacity}
+  phosphate_capacity: {value: 0.22, unit: 1, source: fitted, meaning: most mol P that a mol of iron hydroxide binds}
+  phosphate_half_saturation: {value: 4.25, unit: uM, of: phosphate, strict: true, source: fitted, meaning: phosphate that fills half of that capacity}
   phosphate_partition: {value: 2, unit: mL g-1, source: Fossing et al. 2004, meaning: phosphate's partition coefficient without iron}
   phosphate_exchange_rate: {value: 1, unit: d-1, source: assumed, meaning: approach of adsorbed phosphate to equilibrium}
 
-  clay_phosphate_capacity: {value: 5, unit: umol/g, of: slow_phosphate, source: fitted, meaning: most slow phosphate that grains hold without iron}
-  crystalline_phosphate_capacity: {value: 0.04, unit: 1, source: fitted, meaning: most mol of slow phosphate on a mol of crystalline iron}
-  slow_phosphate_half_saturation: {value: 30, unit: uM, of: phosphate, strict: true, source: fitted, meaning: phosphate that fills half of those capacities}
-  slow_exchange_rate: {value: 0.5, unit: yr-1, source: fitted, meaning: approach of slow phosphate to equilibrium}
+  clay_phosphate_capacity: {value: 1.4, unit: umol/g, of: slow_phosphate, source: fitted, meaning: most slow phosphate that grains hold without iron}
+  crystalline_phosphate_capacity: {value: 0.06, unit: 1, source: fitted, meaning: most mol of slow phosphate on a mol of crystalline iron}
+  slow_phosphate_half_saturation: {value: 30, unit: uM, of: phosphate, strict: true, source: assumed, meaning: phosphate that fills half of those capacities}
+  slow_exchange_rate: {value: 0.338, unit: yr-1, source: fitted, meaning: approach of slow phosphate to equilibrium}
 
-  vivianite_solubility: {value: 80, unit: uM, strict: true, source: fitted, meaning: apparent; Fe^0.6 x PO4^0.4 at saturation}
+  vivianite_solubility: {value: 168, unit: uM, strict: true, source: fitted, meaning: apparent; Fe^0.6 x PO4^0.4 at saturation}
   vivianite_precipitation_rate: {value: 20, unit: umol cm-3 yr-1, source: assumed, meaning: per volume of solid and unit of oversaturation}
   vivianite_dissolution_rate: {value: 1, unit: yr-1, source: assumed, meaning: per unit of undersaturation}
-  apatite_formation_rate: {value: 0.02, unit: yr-1, source: fitted, meaning: turn of adsorbed phosphate into apatite at the sea's calcium}
+  apatite_formation_rate: {value: 0.0272, unit: yr-1, source: fitted, meaning: turn of adsorbed phosphate into apatite at the sea's calcium}
+  apatite_solubility: {value: 4, unit: uM, of: phosphate, strict: true, source: assumed, meaning: phosphate below which no apatite forms}
 
 profiles:
   mobile_phosphorus:
@@ -61,6 +63,9 @@ profiles:
 
 terms:
   inert_phosphorus_share: inert_phosphorus_ratio * inert_share
+  # Old matter gives up its phosphorus whatever the oxidant, so anoxic mud buries a high C:P (Ingall and Jahnke 1994).
+  inert_phosphorus_turnover: inert_phosphorus_factor * inert_oxic_pace
+  "{each}_phosphorus_turnover": {each: [labile, refractory], value: "{each}_turnover"}
   phosphate_sorption_ratio: phosphate_partition * grain_density + phosphate_capacity * iron_hydroxide / (phosphate + phosphate_half_saturation)
   slow_capacity: clay_phosphate_capacity + crystalline_phosphate_capacity * crystalline_iron
   # A root of the ion product, to keep the rate mild. The tiny number keeps its slope finite at 0.
@@ -73,7 +78,7 @@ reactions:
   phosphorus_mineralisation:
     each: *fractions
     equation: "{each}_phosphorus -> HPO4-2 + 2 H+"
-    rate: "{each}_turnover * {each}_phosphorus"
+    rate: "{each}_phosphorus_turnover * {each}_phosphorus"
     per: solid
   phosphate_adsorption:
     equation: phosphate <-> adsorbed_phosphate
@@ -92,5 +97,5 @@ reactions:
   # Iron holds phosphate in the bed for long enough to meet calcium. So an oxic sea bed makes apatite, and a lake little.
   apatite_formation:
     equation: adsorbed_phosphate -> mineral_phosphorus
-    rate: apatite_formation_rate * adsorbed_phosphate * lagged(calcium) / (10.5 * unit("mM"))
+    rate: apatite_formation_rate * adsorbed_phosphate * limit(max(phosphate - apatite_solubility, 0), apatite_solubility) * lagged(calcium) / (10.5 * unit("mM"))
     per: solid
