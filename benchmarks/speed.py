@@ -26,7 +26,7 @@ from bmi_sediment.solver.compiler import host_target, lane_count
 
 HOUR, DAY = 3600.0, 86400.0
 YARDSTICK = Path(__file__).resolve().parents[2] / "shared" / "spike" / "run"
-MUD, MUD_IN_3D = {"model": "mud"}, {"model": "mud", "layers": 15}
+MUD, MUD_IN_3D = {"model": "mud2"}, {"model": "mud2", "layers": 15}
 SOLUTES = ("oxygen", "nitrate", "ammonium", "phosphate")
 
 
@@ -154,12 +154,14 @@ def _alternate(*seas: Sea, rounds: int) -> Iterator[float]:
 
 def mud(report: Report) -> None:
     full, thick, thin = (Sea(256, **config).through_the_year() for config in ({}, MUD, MUD_IN_3D))
-    report.line("a step of mud against full", f"{thick / full:.2f} times", "2.5 times")
-    report.line("the same with mud on 15 layers", f"{thin / full:.2f} times")
+    report.line("a step of mud2 against full", f"{thick / full:.2f} times", "2.5 times")
+    report.line("the same with mud2 on 15 layers", f"{thin / full:.2f} times")
+    new, old = _alternate(Sea(512, **MUD), Sea(512, model="mud"), rounds=240)
+    report.line("a step of mud2 against mud", f"{new / old:.2f} times", "1.15 times")
 
 
 def library(report: Report) -> None:
-    for name, config in (("full", {}), ("mud, 15 layers", MUD_IN_3D)):
+    for name, config in (("full", {}), ("mud2, 15 layers", MUD_IN_3D)):
         sea = Sea(1024, **config)
         together, alone = (Cells(config, sea.columns, sea.inputs()) for _ in "ab")
         times = [

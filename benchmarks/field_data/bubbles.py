@@ -20,14 +20,26 @@ _USUAL = {"bottom_T_degC": 22.0, "bottom_O2_uM": 170.0, "lake_chla_ug_L": 10.0, 
 class Reservoirs:
     """Each site swings between an assumed winter and the summer in which it was measured."""
 
-    def __init__(self, rows: pd.DataFrame, model: str = MODEL, layers: int = 30, steps: int = 73) -> None:
+    def __init__(self, rows: pd.DataFrame, model: str = MODEL, layers: int = 30, steps: int = 36) -> None:
         self._depth, self._temperature, self._oxygen, chlorophyll, sulfate = (
             rows[INPUTS].fillna(_USUAL).T.values
         )
         self._factor, self._steps = rain_factor(chlorophyll), steps
-        means = zip(self._depth, *self._water(0.5), sulfate, strict=True)
-        sites = [site(z, t, 0.1, o2, 10) | {"bottom_water.sulfate": f"{so4} uM"} for z, t, o2, so4 in means]
-        self._beds = Beds(sites, model, layers)
+        self._beds, self._in_summer = (
+            Beds(
+                [
+                    site(z, t, 0.1, o2, 10) | {"bottom_water.sulfate": f"{so4} uM"}
+                    for z, t, o2, so4 in zip(self._depth, *self._water(summer), sulfate, strict=True)
+                ],
+                model,
+                layers,
+            )
+            for summer in (0.5, 1)
+        )
+
+    def in_endless_summer(self, trials: Trials | None = None) -> np.ndarray:
+        """By trial and site: the steady state under the measured water and the default rain."""
+        return self._in_summer.settle(trials).read("methane_bubbles_flux")
 
     def _water(self, summer: float) -> tuple[np.ndarray, np.ndarray]:
         """Temperature and oxygen, as `summer` goes from 0 to 1."""
@@ -37,7 +49,7 @@ class Reservoirs:
             _WINTER_OXYGEN + summer**2 * (self._oxygen - _WINTER_OXYGEN),
         )
 
-    def bubbles(self, trials: Trials | None = None, follows_algae: bool = True, years: int = 3) -> np.ndarray:
+    def bubbles(self, trials: Trials | None = None, follows_algae: bool = True, years: int = 2) -> np.ndarray:
         """By trial and site, over the warmest quarter of the last year. The rain is the same all year."""
         rain = self._beds.default_rain(trials) * (self._factor if follows_algae else 1)
         beds, caught = self._beds.settle(trials, rain), []
@@ -84,6 +96,10 @@ def print_errors(traps: pd.DataFrame, predictions: dict[str, np.ndarray]) -> Non
 
 def report(folder: Path) -> None:
     traps = read_traps(folder)
-    predictions = {f"`{model}`": Reservoirs(traps, model).bubbles()[0] for model in MODELS}
-    predictions[f"`{MODEL}`, default rain"] = Reservoirs(traps).bubbles(follows_algae=False)[0]
+    predictions = {}
+    for model in MODELS:
+        reservoirs = Reservoirs(traps, model)
+        predictions[f"`{model}`"] = reservoirs.bubbles()[0]
+    predictions[f"`{MODEL}`, default rain"] = reservoirs.bubbles(follows_algae=False)[0]
+    predictions[f"`{MODEL}`, default rain, steady"] = reservoirs.in_endless_summer()[0]
     print_errors(traps, predictions)

@@ -23,7 +23,7 @@ class Responses(Target):
         for check in self._responses.checks(trials):
             if "pH" not in check.label:  # the margin is a share, which does not suit a logarithm
                 miss = outside(check.values, check.low, check.high)
-                yield Block(GENERAL, 12 * tempered(miss, 0.3)[:, None])
+                yield Block(GENERAL, 16 * tempered(miss, 0.3)[:, None])
 
 
 class Recovery(Target):
@@ -34,8 +34,8 @@ class Recovery(Target):
 
     def blocks(self, trials: Trials, rains: np.ndarray) -> Iterator[Block]:
         level, still_due = self._recovery.run(trials)
-        yield Block(GENERAL, 10 * outside(level, 0.55, 1.5))
-        yield Block(GENERAL, 8 * outside(still_due[5], 0.1, 1))
+        yield Block(GENERAL, 14 * outside(level, 0.52, 1.5))
+        yield Block(GENERAL, 14 * outside(still_due[5], 0.1, 1))
         yield Block(GENERAL, 8 * outside(still_due[17], 0, 0.1))
 
 
@@ -45,8 +45,8 @@ class PhosphorusStocks(Target):
 
     def blocks(self, trials: Trials, rains: np.ndarray) -> Iterator[Block]:
         *mobile, buried = memory.phosphorus_stocks(self._beds.settle(trials)).values()
-        yield Block(GENERAL, 6 * outside(np.hstack(mobile), *memory.MOBILE_PHOSPHORUS))
-        yield Block(GENERAL, 10 * outside(buried, *memory.BURIED_PHOSPHORUS))
+        yield Block(GENERAL, 9 * outside(np.hstack(mobile), *memory.MOBILE_PHOSPHORUS))
+        yield Block(GENERAL, 14 * outside(buried, *memory.BURIED_PHOSPHORUS))
 
 
 class AnoxicRelease(Target):
@@ -75,22 +75,23 @@ def _classes(rows: pd.DataFrame, first: str, second: str, counts: tuple[int, int
 
 
 class Bubbles(Target):
-    """One site stands for each class of depth and chlorophyll, in each half of the reservoirs."""
+    """One site stands for each reservoir. Users set such a run up in several ways, and each should do."""
 
     def __init__(self, folder: Path) -> None:
-        traps, parts = bubbles.read_traps(folder).dropna(subset="lake_chla_ug_L"), {}
-        for study, rows in traps.groupby(half_of(traps)):
-            classes = rows.groupby(_classes(rows, "depth_m", "lake_chla_ug_L", (3, 3)))
-            parts[study] = classes[bubbles.INPUTS].median().assign(caught=classes[bubbles.BUBBLES].mean())
-        self._classes = pd.concat(parts)
-        self._reservoirs = bubbles.Reservoirs(self._classes, layers=20, steps=_STEPS)
+        traps = bubbles.read_traps(folder)
+        groups = traps.groupby([half_of(traps).rename("half"), "lake"])
+        rows, self._caught = groups[bubbles.INPUTS].median(), groups[bubbles.BUBBLES].mean()
+        self._reservoirs = bubbles.Reservoirs(rows, layers=20, steps=_STEPS)
 
     def blocks(self, trials: Trials, rains: np.ndarray) -> Iterator[Block]:
-        modelled = self._reservoirs.bubbles(trials, years=2)
-        miss = np.log((modelled + 0.5) / (self._classes["caught"].to_numpy() + 0.5))
-        studies = self._classes.index.get_level_values(0)
-        for study in studies.unique():
-            yield Block(study, 1.2 * miss[:, studies == study])
+        seasonal = (self._reservoirs.bubbles(trials, each, years=2) for each in (True, False))
+        caught, halves = self._caught.to_numpy(), self._caught.index.get_level_values("half")
+        for modelled in (*seasonal, self._reservoirs.in_endless_summer(trials)):
+            misses = np.log10((modelled + bubbles.FLOOR) / (caught + bubbles.FLOOR))
+            for half in halves.unique():
+                own = halves == half
+                yield Block(half, 1.8 * misses[:, own])
+                yield Block(half, 10 * outside(modelled[:, own].mean(axis=1) / caught[own].mean(), 0.36, 2)[:, None])
 
 
 def half_of(traps: pd.DataFrame) -> pd.Series:

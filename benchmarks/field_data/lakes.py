@@ -14,8 +14,11 @@ _GREEN_VALLEY = "Green Valley Lake, hypereutrophic"
 
 
 def rain_factor(chlorophyll: np.ndarray) -> np.ndarray:
-    """A lake's rain over the default one, from its chlorophyll in ug/L. The law is assumed."""
-    return np.sqrt(np.clip(chlorophyll, 0.5, 150) / 10)
+    """A lake's rain over the default one, from its chlorophyll in ug/L.
+
+    The law is assumed. It is about as flat as that of the oxygen demand of hypolimnia against total P.
+    """
+    return (np.maximum(chlorophyll, 0.1) / 10) ** 0.25
 
 
 def measured_release(folder: Path) -> pd.DataFrame:

@@ -47,12 +47,12 @@ class Target:
 class Ranges(Target):
     def __init__(self) -> None:
         rounds = [list(ranges.SITES.values()), *map(ranges.nearby_sites, (1, 2))]
-        rounds.append([each[:-1] for each in ranges.SITES.values()])  # burial follows its law
-        self._beds = Beds([site(*each) for sites in rounds for each in sites])
+        by_law = [site(*each[:-1]) for each in ranges.SITES.values()]  # with the default burial
+        self._beds = Beds([*(ranges.with_grains(each) for sites in rounds for each in sites), *by_law])
 
     def blocks(self, trials: Trials, rains: np.ndarray) -> Iterator[Block]:
         for check in ranges.checks(self._beds.settle(trials), smooth=True):
-            weight = 8 if check.site < len(ranges.SITES) else 6.5
+            weight = (18, 11, 11, 6)[check.site // len(ranges.SITES)]
             yield Block(
                 GENERAL, weight * tempered(outside(check.values, check.low, check.high), 0.14)[:, None]
             )
@@ -70,7 +70,7 @@ class Phosphorus(Target):
 
     def blocks(self, trials: Trials, rains: np.ndarray) -> Iterator[Block]:
         flux = np.maximum(self._pairs.settle(trials).read("phosphate_flux"), 1e-4)
-        yield Block(GENERAL, 8 * outside(flux[:, 1::2] / flux[:, ::2], 1.5, 20))
+        yield Block(GENERAL, 5 * outside(flux[:, 1::2] / flux[:, ::2], 1.5, 20))
         warm = self._warm.settle(trials)
         steady = warm.read("phosphate_flux")
         yield Block(GENERAL, 3 * outside(warm.read("sulfide_flux"), 0, 0.09))
@@ -111,7 +111,7 @@ class NitrogenFluxes(Target):
         observed = stations[list(fluxes.FLUXES)].to_numpy()
         weights = np.outer(
             np.where(stations["scored"], 1, 0.5),
-            [1.2, 1.7] / np.nanstd(observed[stations["scored"]], axis=0),
+            [1.5, 1.5] / np.nanstd(observed[stations["scored"]], axis=0),
         )
         # The deep sea's fluxes are too small to count on the scale of the shelf's.
         weights[(stations["water_depth_m"] > 600) & (stations["bw_O2_uM"] > 150), 0] = 1 / 0.06
@@ -193,8 +193,8 @@ def sea_targets(folder: Path) -> list[Target]:
         Phosphorus(),
         Seasons(),
         NitrogenFluxes(folder),
-        StationProfiles([basin], 20, 50),
-        StationProfiles([*stations, read_oregon(folder)], 16, 40),
+        StationProfiles([basin], 24, 50),
+        StationProfiles([*stations, read_oregon(folder)], 22, 40),
         Adriatic(folder),
         OxygenUptake(folder),
     ]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from field_data.beds import MODEL, MODELS, Beds, Settled, site
+from field_data.beds import MODEL, MODELS, Beds, Settled, Site, site
 
 SITES = {  # the arguments of `site`
     "estuary": (10, 15, 25, 230, 20, 50, 0.5),
@@ -57,6 +57,11 @@ def nearby_sites(seed: int) -> list[tuple[float, ...]]:
         depth, salinity, *others = [depth, salinity, *others] * np.exp(random.uniform(-spreads, spreads))
         sites.append((depth, temperature + random.uniform(-3, 3) * (depth < 500), min(salinity, 36), *others))
     return sites
+
+
+def with_grains(values: tuple[float, ...]) -> Site:
+    """A site that gives its burial also gives the density of what is buried."""
+    return site(*values) | {"parameters.grain_density": "2.04 g cm-3"}
 
 
 def checks(beds: Settled, smooth: bool = False) -> Iterator[Check]:
@@ -171,8 +176,8 @@ def _phosphorus(bed: Bed) -> Iterator[tuple[str, np.ndarray, Ranges]]:
 
 
 def report(_folder: Path | None = None) -> None:
-    typical = [site(*each) for each in SITES.values()]
-    others = [site(*each) for seed in range(100, 110) for each in nearby_sites(seed)]
+    typical = [with_grains(each) for each in SITES.values()]
+    others = [with_grains(each) for seed in range(100, 110) for each in nearby_sites(seed)]
     found = {model: list(checks(Beds(typical + others, model, layers=40).settle())) for model in MODELS}
     print(f"\n## Empirical ranges met\n\n| topic | of | {' | '.join(MODELS)} |\n|---|---|---|---|")
     first = {model: [each for each in rows if each.site < len(SITES)] for model, rows in found.items()}

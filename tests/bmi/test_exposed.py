@@ -10,7 +10,7 @@ from support import DAY, assert_identical, get, inventory, outputs, pore_water, 
 
 from bmi_sediment import InputError, SedimentBmi, SoilNitrateBmi, SolverError, open_coupled, run
 
-BED = {"model": "mud", "columns": {"mask": [1, 0, 1]}, "layers": 8}
+BED = {"model": "mud2", "columns": {"mask": [1, 0, 1]}, "layers": 8}
 SOIL = {"model": "soil", "columns": {"mask": [1, 0, 1]}, "layers": 16, "soil": [{"bottom": "30 cm"}]}
 SOIL["inflow"] = {"nitrate": "50 mg/L", "organic_carbon": "30 mg/L"}
 WATER = [0, 2]  # the cells that are not land

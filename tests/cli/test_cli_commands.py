@@ -153,7 +153,7 @@ def markdown_rows(page, *titles):
             yield from (dict(zip(header, cells, strict=True)) for cells in body)
 
 
-@pytest.mark.parametrize("model", ["mud", "water_column", "soil"])
+@pytest.mark.parametrize("model", ["mud2", "water_column", "soil"])
 def test_patterns_stand_for_exactly_the_variables_that_there_are(command, model):
     plain, folded = (command(f"describe {model} --markdown {flag}") for flag in ("", "--patterns"))
     members = {

@@ -44,4 +44,4 @@ def test_the_tide_of_the_page_on_currents_erodes_only_at_its_strongest(command):
             results[name].values[1:] for name in ("bottom_shear_stress", "total_carbon_erosion")
         )
     assert eroded.any() and ((eroded > 0) == (stress > 0.2)).all()
-    assert "not given" in command("describe mud")
+    assert "not given" in command("describe mud2")

@@ -23,7 +23,7 @@ CONTENT = {
 }
 
 
-def exchange(model="mud", mapping="ergom", axis=0, bottom=BOTTOM, **config):
+def exchange(model="mud2", mapping="ergom", axis=0, bottom=BOTTOM, **config):
     return BedExchange(
         {"model": model, "columns": {"mask": MASK}} | config, mapping, axis=axis, bottom=bottom
     )
@@ -53,7 +53,7 @@ def tide(bed, tracers, steps):
 @pytest.mark.parametrize(
     ("model", "elements"),
     [
-        ("mud", list(CONTENT)),
+        ("mud2", list(CONTENT)),
         ("omexdia", ["nitrogen", "phosphorus", "carbon"]),
         ("instant", ["nitrogen", "phosphorus", "carbon"]),
     ],
@@ -67,7 +67,7 @@ def test_every_column_conserves_after_every_step(model, elements):
     for each in sums.values():
         np.testing.assert_allclose(each, np.broadcast_to(each[0], np.shape(each)), rtol=1e-13)
     assert bed.totals("nitrogen").in_transit.any()
-    if model == "mud":
+    if model == "mud2":
         assert (bed.totals("nitrogen").escaped[MASK] > 0).all() and (
             bed.totals("iron").supplied[MASK] > 0
         ).all()
@@ -81,7 +81,7 @@ def test_an_exchange_is_the_loop_that_a_host_would_write():
     left = {name: 3 / (1 + max(speed, 0) * HOUR / 3 / height) ** 3 for name, speed in SINKING.items()}
     rain = sum(3 - each for each in left.values()) * height / HOUR
     alone = SedimentBmi()
-    alone.initialize({"model": "mud"})
+    alone.initialize({"model": "mud2"})
     for name, value in {"temperature": 12, "salinity": 8, "thickness": height}.items():
         alone.set_value(f"sea_bottom_water__{name}", value)
     for name, value in {"oxygen": -40, "nitrate": 8, "ammonium": 2, "phosphate": 0.5}.items():
@@ -202,7 +202,7 @@ def test_a_host_in_other_units_and_with_no_particles_is_supplied_by_the_config()
     assert bed.totals("nitrogen").supplied == pytest.approx(2, rel=1e-12)
 
 
-@pytest.mark.parametrize("model", ["mud", "omexdia"])
+@pytest.mark.parametrize("model", ["mud2", "omexdia"])
 def test_a_host_with_sulfide_and_metals_conserves_them_too(model):
     names = read_mapping("brom").variables
     tracers = {name: np.full(1, 2.0) for name in names} | {
@@ -212,7 +212,7 @@ def test_a_host_with_sulfide_and_metals_conserves_them_too(model):
     particles = read_mapping("brom").settling
     organic = dict.fromkeys([name for name, parts in particles.items() if "organic_carbon" in parts], 6.625)
     content = {"carbon": organic | {"carbonate/DIC": 1, "redox/CH4": 1}}
-    if model == "mud":
+    if model == "mud2":
         content["sulfur"] = {"redox/SO4": 1, "redox/H2S": 1, "redox/FeS": 1, "redox/FeS2": 2}
         content["iron"] = dict.fromkeys(["redox/Fe2", "redox/Fe3", "redox/FeS", "redox/FeS2"], 1)
     bed, sums = BedExchange({"model": model}, "brom"), []

@@ -15,7 +15,7 @@ EXPECTED = {
     "estuary": r"of which \d\d fall dry(\n.*nitrogen closes to (\de-1[2-9]|0e\+00)){2}",
     "own_host": r"\n 60 +\d\.\d\d ",
     "pyfabm_column": r"(?s)nitrogen closes to \de-1[1-9].*phosphorus closes to \de-1[1-9]",
-    "swap_sediments": r"mud +1\d\d days.*\nfull +1\d\d days.*\nomexdia +\d+ days.*\ninstant +\d+ days",
+    "swap_sediments": r"mud2 +1\d\d days.*\nfull +1\d\d days.*\nomexdia +\d+ days.*\ninstant +\d+ days",
 }
 
 

@@ -52,7 +52,7 @@ class Host:
     """Bottom cells in which nothing happens but the exchange."""
 
     def __init__(self, mapping="ergom", **config):
-        self.bed = BedExchange({"model": "mud", "columns": COLUMNS} | config, mapping)
+        self.bed = BedExchange({"model": "mud2", "columns": COLUMNS} | config, mapping)
         whole = read_mapping(mapping)
         self.tracers = {name: np.zeros(COLUMNS) for name in whole.variables}
         for solute, value in SEA.items():
@@ -149,7 +149,7 @@ def test_eroded_iron_sulfides_take_the_oxygen_that_oxidises_them():
 
 
 def test_the_bed_gets_the_mean_accretion_of_an_interval_and_none_after_it():
-    host, alone = Host(), sediment(model="mud", columns=COLUMNS)
+    host, alone = Host(), sediment(model="mud2", columns=COLUMNS)
     for speed in (3e-6, None, -1.2e-6):
         host.step(HOUR / 3, accretion=speed)
     assert get(host.bed.sediment, ACCRETION) == pytest.approx(0.6e-6)
@@ -262,5 +262,5 @@ def test_a_sediment_with_a_fixed_surface_ignores_stress_and_refuses_accretion():
     stirred.step(stress=3)
     still.step()
     np.testing.assert_equal(stirred.tracers, still.tracers)
-    with pytest.raises(InputError, match="use 'model: mud'"):
+    with pytest.raises(InputError, match="use 'model: mud2'"):
         stirred.step(accretion=1e-7)

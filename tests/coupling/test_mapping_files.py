@@ -24,7 +24,7 @@ def test_ergom_holds_sulfide_as_negative_oxygen():
 
 
 def test_ersem_counts_carbon_in_mg_and_the_rest_in_mmol():
-    ersem = read_mapping("ersem").for_sediment(*exchanged_by("mud"))
+    ersem = read_mapping("ersem").for_sediment(*exchanged_by("mud2"))
     assert ersem.inputs["inorganic_carbon"] == {"O3/c": 1}
     assert ersem.settling["R6/c"] == pytest.approx({"organic_carbon": 1 / 12.011})
     assert ersem.settling["L2/c"] == pytest.approx({"calcite": 1 / 12.011})
@@ -101,7 +101,7 @@ def exchanged_by(module):
     return [name for name, each in network.species.items() if each.crosses_surface], network.spec.deposition
 
 
-@pytest.mark.parametrize("module", ["mud", "full", "omexdia", "instant"])
+@pytest.mark.parametrize("module", ["mud2", "full", "omexdia", "instant"])
 @pytest.mark.parametrize("name", ["ergom", "selma", "brom", "ersem"])
 def test_a_shipped_mapping_has_a_name_and_serves_every_module(name, module):
     by_name, by_path = read_mapping(name), read_mapping(REPOSITORY / f"fabm_yaml/{name}.mapping.yaml")
@@ -119,7 +119,7 @@ def test_a_file_comes_before_a_shipped_name_and_a_folder_does_not(tmp_path):
 
 
 def test_every_substance_of_mud_is_passed_over_by_a_module_that_lacks_it():
-    solutes, solids = exchanged_by("mud")
+    solutes, solids = exchanged_by("mud2")
     entries = {
         "solutes": {name: {"variable": name, "unit": "uM"} for name in solutes},
         "particles": {name: {"unit": "uM", "holds": {name: 1}} for name in solids},

@@ -64,7 +64,7 @@ def test_ergom_without_fixation_and_denitrification_has_no_source(pyfabm, tmp_pa
 
 def test_ergom_takes_what_a_gale_erodes(pyfabm):
     gale = {"depth": "6 m", "layers": 6, "pycnocline_depth": "3 m", "weather": {"wind_speed": "16 m s-1"}}
-    case = config("ergom", **gale, flushing_rate=0, load={}) | {"model": "mud"}
+    case = config("ergom", **gale, flushing_rate=0, load={}) | {"model": "mud2"}
     firm = open_coupled(case)
     soft = open_coupled(case | {"parameters": {"erodibility": "3e-6 kg m-2 s-1"}})
     firm.update_until(DAY)
@@ -105,14 +105,14 @@ def test_the_source_is_what_the_model_declares(pyfabm, name, total, declared):
     assert source * DAY == pytest.approx(per_day, rel=1e-6)
 
 
-@pytest.mark.parametrize("module", ["mud", "omexdia", "instant"])
+@pytest.mark.parametrize("module", ["mud2", "omexdia", "instant"])
 @pytest.mark.parametrize("name", MODELS)
 def test_the_other_sediments_conserve_too(pyfabm, name, module):
     errors, _ = run_budgets(open_coupled(config(name, initial=ANOXIC) | {"model": module}), 24 * 10)
     assert max(errors.values()) < 1e-10
 
 
-@pytest.mark.parametrize("module", ["mud", "full"])
+@pytest.mark.parametrize("module", ["mud2", "full"])
 @pytest.mark.parametrize("name", MODELS)
 def test_a_restart_goes_on_bit_for_bit(pyfabm, tmp_path, name, module):
     case = config(name) | {"model": module}

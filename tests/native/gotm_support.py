@@ -24,7 +24,7 @@ BALTIC = {
     "bottom_water": {"temperature": "5 degC", "salinity": 12, "oxygen": "100 mmol m-3"},
     "deposition": {"organic_carbon": "5 mmol m-2 d-1"},
 }
-MUD = {"model": "mud", "layers": 15}
+MUD = {"model": "mud2", "layers": 15}
 START_MESSAGE = "starts from its initial state"
 PARTICLES = ("dia", "fla", "cya", "zoo", "det")
 # Moles in a mole, by GOTM's name or, for the sediment, by species.

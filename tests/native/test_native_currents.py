@@ -6,7 +6,7 @@ from native_support import BAD_INPUT, FLUXES, INPUTS, OK, SPECIES, Library, need
 from support import ACCRETION, HOUR, STRESS, get, outputs, per_column, put, sediment
 
 pytestmark = needs_cc
-MUD, CELLS = {"model": "mud", "layers": 8}, 11  # a whole group of eight lanes and a rest
+MUD, CELLS = {"model": "mud2", "layers": 8}, 11  # a whole group of eight lanes and a rest
 ERODIBILITY = np.append(0, np.geomspace(1e-7, 3e-4, CELLS - 1))  # kg m-2 s-1
 
 

@@ -19,7 +19,7 @@ from support import get, sediment
 from bmi_sediment.errors import InputError
 
 pytestmark = needs_cc
-MUD = {"model": "mud", "layers": 8}
+MUD = {"model": "mud2", "layers": 8}
 CELLS = 21  # two whole groups of eight lanes and a rest
 RANDOM = np.random.default_rng(3)
 OXYGEN = RANDOM.uniform(0, 300, CELLS)

@@ -28,7 +28,7 @@ def compare(constants, salinity, depth, temperature, alkalinity, carbon, **depos
     """The largest difference in pH, the largest relative one in saturation, and the pH."""
     count = len(depth)
     bmi = sediment(
-        model="mud",
+        model="mud2",
         columns=count,
         parameters={"water_depth": per_column(depth, "m")},
         bottom_water={
@@ -94,7 +94,7 @@ def test_acid_and_unbuffered_fresh_water_is_solved():
 
 def test_ph_is_lowest_at_the_foot_of_the_oxic_layer():
     """As microelectrodes find it, since reduced solutes are oxidised there."""
-    bmi = sediment(model="mud", layers=60)
+    bmi = sediment(model="mud2", layers=60)
     ph, depths = get(bmi, f"{PORE_WATER}__ph"), bmi.model.layer_depths
     lowest = np.argmin(ph[depths < 0.05])
     assert 0.5 < depths[lowest] / get(bmi, "sea_bottom_sediment_oxygen__penetration_depth")[0] < 1.2
@@ -115,7 +115,7 @@ def test_the_water_column_reports_its_bottom_ph():
 
 
 def test_a_coupled_run_closes_silicon_and_calcium(tmp_path):
-    config = {"model": "mud", "water_column": {}, "time": {"duration": "10 d"}}
+    config = {"model": "mud2", "water_column": {}, "time": {"duration": "10 d"}}
     budgets = run(config, out=tmp_path / "bay.nc").budgets
     for element in ("silicon", "calcium", "alkalinity", "carbon"):
         assert budgets[element].gained > 0 and budgets[element].imbalance < 1e-10

@@ -100,8 +100,8 @@ def test_oxygen_uptake_follows_the_boundary_layer_of_shaw_and_hanratty(plain, st
 
 
 def test_until_a_stress_is_given_the_boundary_layer_is_the_parameter(tmp_path):
-    (tmp_path / "still.yaml").write_text("extends: mud\nfeels_currents: false\n")
-    still, moving = sediment(model=str(tmp_path / "still.yaml")), sediment(model="mud")
+    (tmp_path / "still.yaml").write_text("extends: mud2\nfeels_currents: false\n")
+    still, moving = sediment(model=str(tmp_path / "still.yaml")), sediment(model="mud2")
     assert get(moving, STRESS) == 0
     moving.set_value(STRESS, get(moving, STRESS))  # as frameworks do with every input
     for bmi in (still, moving):
@@ -169,14 +169,14 @@ def test_stress_above_the_critical_one_erodes_grains_and_their_pore_water(plain)
 
 
 def test_a_storm_erodes_nothing_by_default():
-    bmi = sediment(model="mud", bottom_water={"shear_stress": "5 Pa"})
+    bmi = sediment(model="mud2", bottom_water={"shear_stress": "5 Pa"})
     bmi.update()
     assert get(bmi, erosion("carbon~total")) == 0
 
 
 def test_a_storm_at_time_0_does_not_enter_the_steady_start():
     calm, stormy = (
-        sediment(model="mud", bottom_water={"shear_stress": "1 Pa"}, parameters={"erodibility": each})
+        sediment(model="mud2", bottom_water={"shear_stress": "1 Pa"}, parameters={"erodibility": each})
         for each in (0, "1e-4 kg m-2 s-1")
     )
     assert get(stormy, inventory("carbon")) == get(calm, inventory("carbon"))
@@ -184,7 +184,7 @@ def test_a_storm_at_time_0_does_not_enter_the_steady_start():
 
 
 def test_accreted_grains_bring_their_oxides_until_the_rain_is_given():
-    bmi = sediment(model="mud", deposition={"manganese_oxide": "0.1 mmol m-2 d-1"})
+    bmi = sediment(model="mud2", deposition={"manganese_oxide": "0.1 mmol m-2 d-1"})
     usual = get(bmi, rain("iron-hydroxide"))
     put(bmi, ACCRETION, 1e-6)
     added = 1e-6 * (1 - 0.763) * 2040 * 70  # m s-1 x kg m-3 x mmol kg-1
@@ -199,7 +199,7 @@ def test_accreted_grains_bring_their_oxides_until_the_rain_is_given():
 def test_random_storms_and_floods_conserve_and_leave_nothing_negative(layers):
     random, columns = np.random.default_rng(layers), 16
     bmi = sediment(
-        model="mud",
+        model="mud2",
         layers=layers,
         columns=columns,
         parameters={"erodibility": per_column(np.geomspace(1e-9, 5e-4, columns), "kg m-2 s-1")},
@@ -222,7 +222,7 @@ def test_random_storms_and_floods_conserve_and_leave_nothing_negative(layers):
 
 
 def test_eroded_iron_sulfides_carry_their_oxygen_demand():
-    bmi = sediment(model="mud")
+    bmi = sediment(model="mud2")
     put(bmi, ACCRETION, -0.03 / HOUR)
     bmi.update()
     electrons = {"iron-sulfide": 9, "pyrite": 15, "sulfur~elemental": 6, "iron~adsorbed": 1}
@@ -234,7 +234,7 @@ def test_eroded_iron_sulfides_carry_their_oxygen_demand():
 
 
 def test_a_restart_keeps_the_stress_that_a_host_gave(tmp_path):
-    config = {"model": "mud", "parameters": {"erodibility": "1e-4 kg m-2 s-1"}, "columns": 3}
+    config = {"model": "mud2", "parameters": {"erodibility": "1e-4 kg m-2 s-1"}, "columns": 3}
     first = sediment(**config)
     first.set_value_at_indices(STRESS, np.array([1, 2]), np.array([0.0, 0.5]))
     first.update()
@@ -248,13 +248,13 @@ def test_a_restart_keeps_the_stress_that_a_host_gave(tmp_path):
 @pytest.mark.parametrize("stress", [-0.3, np.nan])
 def test_a_signed_or_missing_stress_is_refused(stress):
     with pytest.raises(InputError, match="shear_stress"):
-        put(sediment(model="mud"), STRESS, stress)
+        put(sediment(model="mud2"), STRESS, stress)
 
 
 def test_under_a_deposit_oxygen_recovers_in_days_and_metals_and_sulfate_take_months():
     """The second column gets 3 cm with 3% carbon, a tenth of it fresh. To recover is to lose 1 - 1/e of the
     largest departure from the first."""
-    bmi, rise = sediment(model="mud", columns=2), np.array([0, 0.03]) / HOUR
+    bmi, rise = sediment(model="mud2", columns=2), np.array([0, 0.03]) / HOUR
     usual, carbon = get(bmi, rain("carbon~organic")), rise * (1 - 0.763) * 2040 * 30000 / 12
     for speed, fresh, old in ((rise, usual + 0.1 * carbon, 0.9 * carbon), (0, usual, 0)):
         put(bmi, ACCRETION, speed)

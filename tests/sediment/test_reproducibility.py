@@ -33,7 +33,7 @@ def run(chosen, model):
     return outputs(bmi)
 
 
-@pytest.mark.parametrize(("model", "count"), [("full", COUNT), ("mud", 35)])
+@pytest.mark.parametrize(("model", "count"), [("full", COUNT), ("mud", 35), ("mud2", 35)])
 def test_neighbours_and_threads_change_no_bit(monkeypatch, model, count):
     monkeypatch.setenv("NUMBA_NUM_THREADS", "1")
     together = run(np.arange(count), model)

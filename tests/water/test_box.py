@@ -21,7 +21,7 @@ reactions:
 """
 TRANSFER = 1e-9 / 1e-3  # m s-1
 LAKE = {
-    "model": "mud",
+    "model": "mud2",
     "layers": 12,
     "time": {"step": "1 d", "duration": "365 d"},
     "bottom_water": {
@@ -164,7 +164,7 @@ def test_columns_do_not_depend_on_each_other_and_a_restart_is_exact(tmp_path):
 
 
 def test_a_chamber_can_close_over_the_restart_of_a_bed_alone(tmp_path):
-    site = {"model": "mud", "layers": 12, "time": {"step": "600 s"}}
+    site = {"model": "mud2", "layers": 12, "time": {"step": "600 s"}}
     bed = sediment(**site)
     bed.save_state(tmp_path / "bed.nc")
     chamber = sediment(**site, initial=str(tmp_path / "bed.nc"), box={"height": "0.3 m"})

@@ -17,13 +17,13 @@ deposition:
     into: {manganese_oxide: 1}
 
 parameters:
-  manganese_oxide_content: {value: 35.5, unit: umol g-1, source: fitted, meaning: manganese oxide in the settling grains until its rain is given}
+  manganese_oxide_content: {value: 39.6, unit: umol g-1, source: fitted, meaning: manganese oxide in the settling grains until its rain is given}
   manganese_oxide_limitation: {value: 16, unit: umol/g, of: manganese_oxide, strict: true, source: RADI, meaning: half-saturation of its pathway}
   manganese_oxide_inhibition: {value: {law: manganese_oxide_limitation}, unit: umol/g, of: manganese_oxide, strict: true, source: RADI, meaning: halves the later pathways}
   manganese_oxidation_rate: {value: 4.7e5, unit: mM-1 yr-1, source: Fossing et al. 2004, meaning: second order in manganese and oxygen}
   iron_oxidation_by_manganese_rate: {value: 22, unit: mM-1 yr-1, source: as in mud, meaning: second order in manganese oxide and iron}
   sulfide_oxidation_by_manganese_rate: {value: 95, unit: mM-1 yr-1, source: Fossing et al. 2004, meaning: second order in manganese oxide and sulfide}
-  manganese_carbonate_solubility: {value: 0.15, unit: mM2, strict: true, source: fitted, meaning: apparent; Mn x alkalinity at saturation}
+  manganese_carbonate_solubility: {value: 0.15, unit: mM2, strict: true, source: assumed, meaning: apparent; Mn x alkalinity at saturation}
   manganese_carbonate_precipitation_rate: {value: 20, unit: umol cm-3 yr-1, source: assumed, meaning: per volume of solid and unit of oversaturation}
   manganese_carbonate_dissolution_rate: {value: 0.25, unit: yr-1, source: assumed, meaning: per unit of undersaturation}
 
