@@ -25,7 +25,7 @@ parameters:
   sulfide_oxidation_by_manganese_rate: {value: 95, unit: mM-1 yr-1, source: Fossing et al. 2004, meaning: second order in manganese oxide and sulfide}
   manganese_carbonate_solubility: {value: 0.15, unit: mM2, strict: true, source: assumed, meaning: apparent; Mn x alkalinity at saturation}
   manganese_carbonate_precipitation_rate: {value: 20, unit: umol cm-3 yr-1, source: assumed, meaning: per volume of solid and unit of oversaturation}
-  manganese_carbonate_dissolution_rate: {value: 0.25, unit: yr-1, source: assumed, meaning: per unit of undersaturation}
+  manganese_carbonate_dissolution_rate: {value: 0.25, unit: yr-1, source: assumed, meaning: second order in undersaturation}
 
 terms:
   # Alkalinity stands for carbonate, which would tie all the metals to the pH in every Newton step.
@@ -54,5 +54,5 @@ reactions:
     equation: Mn+2 + CO2 + H2O <-> MnCO3 + 2 H+
     rate: >
       manganese_carbonate_precipitation_rate * manganese_carbonate_excess * limit(manganese_carbonate_excess, 0.1)
-      - manganese_carbonate_dissolution_rate * manganese_carbonate * max(1 - manganese_carbonate_saturation, 0)
+      - manganese_carbonate_dissolution_rate * manganese_carbonate * max(1 - manganese_carbonate_saturation, 0)**2
     per: solid

@@ -45,7 +45,7 @@ parameters:
 
   vivianite_solubility: {value: 203, unit: uM, strict: true, source: fitted, meaning: apparent; Fe^0.6 x PO4^0.4 at saturation}
   vivianite_precipitation_rate: {value: 20, unit: umol cm-3 yr-1, source: assumed, meaning: per volume of solid and unit of oversaturation}
-  vivianite_dissolution_rate: {value: 1, unit: yr-1, source: assumed, meaning: per unit of undersaturation}
+  vivianite_dissolution_rate: {value: 1, unit: yr-1, source: assumed, meaning: second order in undersaturation}
   apatite_formation_rate: {value: 0.139, unit: yr-1, source: fitted, meaning: turn of adsorbed phosphate into apatite at the sea's calcium}
   apatite_solubility: {value: 4, unit: uM, of: phosphate, strict: true, source: assumed, meaning: phosphate below which no apatite forms}
 
@@ -92,7 +92,7 @@ reactions:
     equation: 3 Fe+2 + 2 H2PO4- <-> Fe3(PO4)2 + 4 H+
     rate: >
       vivianite_precipitation_rate * vivianite_excess * limit(vivianite_excess, 0.1)
-      - vivianite_dissolution_rate * vivianite * max(1 - vivianite_saturation, 0)
+      - vivianite_dissolution_rate * vivianite * max(1 - vivianite_saturation, 0)**2
     per: solid
   # Iron holds phosphate in the bed for long enough to meet calcium. So an oxic sea bed makes apatite, and a lake little.
   apatite_formation:

@@ -36,7 +36,7 @@ parameters:
 
   iron_sulfide_solubility: {value: 0.65, unit: mM, strict: true, source: as in mud, meaning: K in the saturation (Fe x HS / H / K)}
   iron_sulfide_precipitation_rate: {value: 1e4, unit: umol cm-3 yr-1, source: van de Velde et al. 2020, meaning: per volume of solid and unit of oversaturation}
-  iron_sulfide_dissolution_rate: {value: 3, unit: yr-1, source: van de Velde et al. 2020, meaning: per unit of undersaturation}
+  iron_sulfide_dissolution_rate: {value: 3, unit: yr-1, source: after van de Velde et al. 2020, meaning: second order in undersaturation}
   iron_sulfide_oxidation_rate: {value: 1.9e4, unit: mM-1 yr-1, source: Fossing et al. 2004, meaning: second order in iron sulfide and oxygen}
   pyritisation_rate: {value: 0.0501, unit: yr-1, source: fitted, meaning: turn of iron sulfide into pyrite with ample sulfide}
   pyritisation_limitation: {value: 3, unit: uM, of: sulfide, strict: true, source: assumed, meaning: sulfide that halves it}
@@ -82,7 +82,7 @@ reactions:
     equation: Fe+2 + HS- + HCO3- <-> FeS + CO2 + H2O
     rate: >
       iron_sulfide_precipitation_rate * iron_sulfide_excess * limit(iron_sulfide_excess, 0.1)
-      - iron_sulfide_dissolution_rate * iron_sulfide * max(1 - iron_sulfide_saturation, 0)
+      - iron_sulfide_dissolution_rate * iron_sulfide * max(1 - iron_sulfide_saturation, 0)**2
     per: solid
   # More sulfide does not hasten this, so FeS lasts in sulfidic mud too. The hydrogen set free reduces sulfate at once.
   pyrite_from_sulfide:
