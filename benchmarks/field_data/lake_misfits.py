@@ -75,7 +75,7 @@ def _classes(rows: pd.DataFrame, first: str, second: str, counts: tuple[int, int
 
 
 class Bubbles(Target):
-    """One site stands for each reservoir. Users set such a run up in several ways, and each should do."""
+    """One site stands for each reservoir. It gets the default rain, with seasons and without."""
 
     def __init__(self, folder: Path) -> None:
         traps = bubbles.read_traps(folder)
@@ -84,14 +84,16 @@ class Bubbles(Target):
         self._reservoirs = bubbles.Reservoirs(rows, layers=20, steps=_STEPS)
 
     def blocks(self, trials: Trials, rains: np.ndarray) -> Iterator[Block]:
-        seasonal = (self._reservoirs.bubbles(trials, each, years=2) for each in (True, False))
         caught, halves = self._caught.to_numpy(), self._caught.index.get_level_values("half")
-        for modelled in (*seasonal, self._reservoirs.in_endless_summer(trials)):
+        for weight, modelled in (
+            (3.5, self._reservoirs.bubbles(trials, follows_algae=False)),
+            (1.8, self._reservoirs.in_endless_summer(trials)),
+        ):
             misses = np.log10((modelled + bubbles.FLOOR) / (caught + bubbles.FLOOR))
             for half in halves.unique():
                 own = halves == half
-                yield Block(half, 1.8 * misses[:, own])
-                yield Block(half, 10 * outside(modelled[:, own].mean(axis=1) / caught[own].mean(), 0.36, 2)[:, None])
+                yield Block(half, weight * misses[:, own])
+                yield Block(half, 3 * np.log(modelled[:, own].mean(axis=1) / caught[own].mean())[:, None])
 
 
 def half_of(traps: pd.DataFrame) -> pd.Series:

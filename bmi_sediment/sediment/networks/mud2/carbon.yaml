@@ -34,19 +34,19 @@ deposition:
   inert_carbon: {into: {inert_carbon: 1}}
 
 parameters:
-  inert_share: {value: 0.552, unit: 1, max: 1, source: fitted, meaning: share of the organic rain that decays ever more slowly}
+  inert_share: {value: 0.546, unit: 1, max: 1, source: fitted, meaning: share of the organic rain that decays ever more slowly}
   labile_share: {value: {law: labile_share_of_rest * (1 - inert_share)}, unit: 1, max: 1, source: fitted, meaning: share that is labile; the rest is refractory}
-  labile_share_of_rest: {value: 0.819, unit: 1, max: 1, source: fitted, meaning: labile share of the rain that is not inert}
-  labile_carbon_decay: {value: 1.94, unit: yr-1, source: fitted, meaning: decay of labile carbon at 0 degC}
-  refractory_carbon_decay: {value: 0.00367, unit: yr-1, source: fitted, meaning: decay of refractory carbon at 0 degC}
-  inert_carbon_decay: {value: 0.376, unit: yr-1, source: fitted, meaning: oxic decay of inert carbon at 0 degC as it settles}
-  ageing_time: {value: 6.61, unit: yr, strict: true, source: fitted, meaning: time since settling that halves the oxic decay of inert matter}
-  anaerobic_factor: {value: 0.00586, unit: 1, max: 1, source: fitted, meaning: anaerobic over oxic decay of inert matter as it settles}
-  anaerobic_ageing_time: {value: 81.1, unit: yr, strict: true, source: fitted, meaning: time since settling that halves its anaerobic decay}
+  labile_share_of_rest: {value: 0.806, unit: 1, max: 1, source: fitted, meaning: labile share of the rain that is not inert}
+  labile_carbon_decay: {value: 2.34, unit: yr-1, source: fitted, meaning: decay of labile carbon at 0 degC}
+  refractory_carbon_decay: {value: 0.00365, unit: yr-1, source: fitted, meaning: decay of refractory carbon at 0 degC}
+  inert_carbon_decay: {value: 0.407, unit: yr-1, source: fitted, meaning: oxic decay of inert carbon at 0 degC as it settles}
+  ageing_time: {value: 5.84, unit: yr, strict: true, source: fitted, meaning: time since settling that halves the oxic decay of inert matter}
+  anaerobic_factor: {value: 0.0053, unit: 1, max: 1, source: fitted, meaning: anaerobic over oxic decay of inert matter as it settles}
+  anaerobic_ageing_time: {value: 80.6, unit: yr, strict: true, source: fitted, meaning: time since settling that halves its anaerobic decay}
   temperature_coefficient: {value: 0.1335, unit: degC-1, source: Fossing et al. 2004, meaning: alpha in exp(alpha T) for decay; a Q10 of 3.8}
   inert_temperature_coefficient: {value: 0.05, unit: degC-1, source: assumed; a Q10 of 1.6, meaning: the same for inert matter}
 
-  oxygen_irrigation_factor: {value: 0.322, unit: 1, source: fitted, meaning: share of irrigation that acts on oxygen}
+  oxygen_irrigation_factor: {value: 0.288, unit: 1, source: fitted, meaning: share of irrigation that acts on oxygen}
   oxygen_limitation: {value: 3.1, unit: uM, of: oxygen, strict: true, source: Wijsman et al. 2002, meaning: half-saturation of its pathway}
   oxygen_inhibition: {value: 30, unit: uM, of: oxygen, strict: true, source: as in mud, meaning: halves the later pathways}
 

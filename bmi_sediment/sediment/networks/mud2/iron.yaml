@@ -26,8 +26,8 @@ deposition:
 parameters:
   # What is neither hydroxide nor crystalline oxide is in silicates, and takes no part.
   iron_content: {value: 35, unit: mg/g, of: iron_hydroxide, source: assumed, meaning: "all iron in the grains, as a core shows it"}
-  marine_hydroxide_share: {value: 0.119, unit: 1, max: 1, source: fitted, meaning: share of that which settles as fresh hydroxide in the sea}
-  lake_hydroxide_share: {value: 0.119, unit: 1, max: 1, source: fitted, meaning: the same in fresh water}
+  marine_hydroxide_share: {value: 0.129, unit: 1, max: 1, source: fitted, meaning: share of that which settles as fresh hydroxide in the sea}
+  lake_hydroxide_share: {value: 0.145, unit: 1, max: 1, source: fitted, meaning: the same in fresh water}
   crystalline_iron_share: {value: 0.35, unit: 1, max: 1, source: assumed, meaning: share that settles as crystalline oxide}
   iron_hydroxide_content:
     value: {law: (marine_hydroxide_share * (1 - freshness) + lake_hydroxide_share * freshness) * iron_content / grain_density}
@@ -40,11 +40,11 @@ parameters:
     source: by definition
     meaning: crystalline iron oxide in the settling grains until its rain is given
 
-  metal_irrigation_factor: {value: 0.025, unit: 1, source: fitted, meaning: share of irrigation that acts on iron and manganese}
-  iron_hydroxide_limitation: {value: 197, unit: umol/g, of: iron_hydroxide, strict: true, source: fitted, meaning: half-saturation of its pathway}
+  metal_irrigation_factor: {value: 0.0268, unit: 1, source: fitted, meaning: share of irrigation that acts on iron and manganese}
+  iron_hydroxide_limitation: {value: 265, unit: umol/g, of: iron_hydroxide, strict: true, source: fitted, meaning: half-saturation of its pathway}
   iron_hydroxide_inhibition: {value: {law: iron_hydroxide_limitation}, unit: umol/g, of: iron_hydroxide, strict: true, source: RADI, meaning: halves the later pathways}
-  sulfide_oxidation_by_iron_rate: {value: 481, unit: mM-1 yr-1, source: fitted, meaning: second order in iron hydroxide and total sulfide}
-  sulfide_oxidation_by_crystalline_iron_rate: {value: 0.0406, unit: mM-1 yr-1, source: fitted, meaning: second order in crystalline iron and total sulfide}
+  sulfide_oxidation_by_iron_rate: {value: 425, unit: mM-1 yr-1, source: fitted, meaning: second order in iron hydroxide and total sulfide}
+  sulfide_oxidation_by_crystalline_iron_rate: {value: 0.0318, unit: mM-1 yr-1, source: fitted, meaning: second order in crystalline iron and total sulfide}
   iron_oxidation_rate: {value: 1.6e7, unit: mM-1 yr-1, source: Fossing et al. 2004, meaning: second order in iron and oxygen}
   iron_oxidation_by_nitrate_rate: {value: 100, unit: mM-1 yr-1, source: Dale et al. 2015, meaning: second order in iron and nitrate}
   iron_partition: {value: 500, unit: mL g-1, source: Fossing et al. 2004, meaning: partition coefficient of iron(II)}

@@ -17,7 +17,7 @@ deposition:
     into: {manganese_oxide: 1}
 
 parameters:
-  manganese_oxide_content: {value: 39.6, unit: umol g-1, source: fitted, meaning: manganese oxide in the settling grains until its rain is given}
+  manganese_oxide_content: {value: 44.3, unit: umol g-1, source: fitted, meaning: manganese oxide in the settling grains until its rain is given}
   manganese_oxide_limitation: {value: 16, unit: umol/g, of: manganese_oxide, strict: true, source: RADI, meaning: half-saturation of its pathway}
   manganese_oxide_inhibition: {value: {law: manganese_oxide_limitation}, unit: umol/g, of: manganese_oxide, strict: true, source: RADI, meaning: halves the later pathways}
   manganese_oxidation_rate: {value: 4.7e5, unit: mM-1 yr-1, source: Fossing et al. 2004, meaning: second order in manganese and oxygen}

@@ -38,15 +38,15 @@ parameters:
     source: by definition
     meaning: mol N per mol C in the rain until nitrogen is given
 
-  ammonium_irrigation_factor: {value: 0.129, unit: 1, source: fitted, meaning: share of irrigation that acts on ammonium}
+  ammonium_irrigation_factor: {value: 0.1, unit: 1, source: fitted, meaning: share of irrigation that acts on ammonium}
   ammonium_partition_ratio: {value: 1.27, unit: 1, source: as in full, meaning: adsorbed over dissolved ammonium in a bulk volume}
   ammonium_exchange_rate: {value: 1, unit: h-1, source: assumed, meaning: approach of adsorbed ammonium to equilibrium}
-  nitrification_rate: {value: 77.7, unit: d-1, source: fitted, meaning: nitrification at 0 degC with ample oxygen and ammonium}
+  nitrification_rate: {value: 78, unit: d-1, source: fitted, meaning: nitrification at 0 degC with ample oxygen and ammonium}
   nitrification_limitation: {value: 0.032, unit: mg/L, of: oxygen, strict: true, source: as in full, meaning: oxygen half-saturation of nitrification}
-  nitrifier_limitation: {value: 124, unit: uM, of: ammonium, strict: true, source: fitted, meaning: ammonium that sustains half of the nitrifiers}
+  nitrifier_limitation: {value: 109, unit: uM, of: ammonium, strict: true, source: fitted, meaning: ammonium that sustains half of the nitrifiers}
   nitrate_limitation: {value: 4.4, unit: uM, of: nitrate, strict: true, source: as in mud, meaning: half-saturation of its pathway}
   nitrate_inhibition: {value: 6.2, unit: uM, of: nitrate, strict: true, source: as in mud, meaning: halves the later pathways}
-  ammonium_share: {value: 0.0263, unit: 1, max: 1, source: fitted, meaning: share of reduced nitrate that becomes ammonium}
+  ammonium_share: {value: 0.0203, unit: 1, max: 1, source: fitted, meaning: share of reduced nitrate that becomes ammonium}
 
 terms:
   inert_nitrogen_share: inert_nitrogen_ratio * inert_share

@@ -29,24 +29,24 @@ deposition:
 
 parameters:
   phosphorus_to_carbon: {value: 0.011, unit: 1, source: as in mud, meaning: mol P per mol C in the rain until phosphorus is given}
-  inert_phosphorus_ratio: {value: 0.77, unit: 1, max: 1, source: fitted, meaning: P:C of inert matter over that of the whole rain}
-  inert_phosphorus_factor: {value: 0.128, unit: 1, source: fitted, meaning: decay of inert phosphorus over the oxic decay of inert carbon}
-  phosphate_irrigation_factor: {value: 0.0368, unit: 1, source: fitted, meaning: share of irrigation that acts on phosphate}
+  inert_phosphorus_ratio: {value: 0.828, unit: 1, max: 1, source: fitted, meaning: P:C of inert matter over that of the whole rain}
+  inert_phosphorus_factor: {value: 0.151, unit: 1, source: fitted, meaning: decay of inert phosphorus over the oxic decay of inert carbon}
+  phosphate_irrigation_factor: {value: 0.02, unit: 1, source: fitted, meaning: share of irrigation that acts on phosphate}
 
-  phosphate_capacity: {value: 0.163, unit: 1, source: fitted, meaning: most mol P that a mol of iron hydroxide binds}
-  phosphate_half_saturation: {value: 1.85, unit: uM, of: phosphate, strict: true, source: fitted, meaning: phosphate that fills half of that capacity}
+  phosphate_capacity: {value: 0.137, unit: 1, source: fitted, meaning: most mol P that a mol of iron hydroxide binds}
+  phosphate_half_saturation: {value: 1.67, unit: uM, of: phosphate, strict: true, source: fitted, meaning: phosphate that fills half of that capacity}
   phosphate_partition: {value: 2, unit: mL g-1, source: Fossing et al. 2004, meaning: phosphate's partition coefficient without iron}
   phosphate_exchange_rate: {value: 1, unit: d-1, source: assumed, meaning: approach of adsorbed phosphate to equilibrium}
 
-  clay_phosphate_capacity: {value: 2.37, unit: umol/g, of: slow_phosphate, source: fitted, meaning: most slow phosphate that grains hold without iron}
-  crystalline_phosphate_capacity: {value: 0.0509, unit: 1, source: fitted, meaning: most mol of slow phosphate on a mol of crystalline iron}
+  clay_phosphate_capacity: {value: 2.17, unit: umol/g, of: slow_phosphate, source: fitted, meaning: most slow phosphate that grains hold without iron}
+  crystalline_phosphate_capacity: {value: 0.0484, unit: 1, source: fitted, meaning: most mol of slow phosphate on a mol of crystalline iron}
   slow_phosphate_half_saturation: {value: 30, unit: uM, of: phosphate, strict: true, source: assumed, meaning: phosphate that fills half of those capacities}
   slow_exchange_rate: {value: 0.5, unit: yr-1, source: assumed, meaning: approach of slow phosphate to equilibrium}
 
-  vivianite_solubility: {value: 203, unit: uM, strict: true, source: fitted, meaning: apparent; Fe^0.6 x PO4^0.4 at saturation}
+  vivianite_solubility: {value: 252, unit: uM, strict: true, source: fitted, meaning: apparent; Fe^0.6 x PO4^0.4 at saturation}
   vivianite_precipitation_rate: {value: 20, unit: umol cm-3 yr-1, source: assumed, meaning: per volume of solid and unit of oversaturation}
   vivianite_dissolution_rate: {value: 1, unit: yr-1, source: assumed, meaning: second order in undersaturation}
-  apatite_formation_rate: {value: 0.139, unit: yr-1, source: fitted, meaning: turn of adsorbed phosphate into apatite at the sea's calcium}
+  apatite_formation_rate: {value: 0.15, unit: yr-1, source: fitted, meaning: turn of adsorbed phosphate into apatite at the sea's calcium}
   apatite_solubility: {value: 4, unit: uM, of: phosphate, strict: true, source: assumed, meaning: phosphate below which no apatite forms}
 
 profiles:

@@ -19,7 +19,7 @@ parameters:
     unit: mmol m-2 d-1
     source: as in mud, in the sea
     meaning: rain of organic carbon at no water depth until the rain is given
-  lake_carbon_rain: {value: 50.3, unit: mmol m-2 d-1, source: fitted, meaning: the same in fresh water}
+  lake_carbon_rain: {value: 41.8, unit: mmol m-2 d-1, source: fitted, meaning: the same in fresh water}
 
   # Lake mud is wetter than that of the sea, and its grains are lighter.
   porosity_surface: {value: {law: 0.85 + 0.08 * freshness}, source: assumed}
@@ -37,8 +37,8 @@ parameters:
     unit: g m-2 yr-1
     source: assumed in form
     meaning: dry sediment that is laid down, unless burial_velocity is given
-  marine_grains_per_carbon: {value: 134, unit: g mol-1, source: fitted, meaning: grains that settle in the sea with the carbon of a light rain}
-  lake_grains_per_carbon: {value: 144, unit: g mol-1, source: fitted, meaning: the same in fresh water}
+  marine_grains_per_carbon: {value: 135, unit: g mol-1, source: fitted, meaning: grains that settle in the sea with the carbon of a light rain}
+  lake_grains_per_carbon: {value: 150, unit: g mol-1, source: fitted, meaning: the same in fresh water}
   burial_velocity: {value: {law: mass_accumulation / dry_density}, source: by definition}
 
   # Animals. A burrow is flushed only now and then, and its oxic wall traps what is reduced or sorbs to iron.
@@ -46,12 +46,12 @@ parameters:
   irrigation:
     value: {law: shallow_irrigation * fauna_abundance * (1 - freshness + lake_irrigation_factor * freshness)}
     source: assumed to fade as bioturbation does
-  shallow_bioturbation: {value: 19.8, unit: cm2 yr-1, source: fitted, meaning: bioturbation at no water depth}
-  shallow_irrigation: {value: 340, unit: yr-1, source: fitted, meaning: irrigation in the sea at no water depth}
-  lake_irrigation_factor: {value: 0.115, unit: 1, source: fitted, meaning: irrigation in fresh water over that in the sea}
-  mixed_depth: {value: 7.76, source: fitted}
+  shallow_bioturbation: {value: 19.4, unit: cm2 yr-1, source: fitted, meaning: bioturbation at no water depth}
+  shallow_irrigation: {value: 251, unit: yr-1, source: fitted, meaning: irrigation in the sea at no water depth}
+  lake_irrigation_factor: {value: 0.0638, unit: 1, source: fitted, meaning: irrigation in fresh water over that in the sea}
+  mixed_depth: {value: 7.9, source: fitted}
   mixing_scale: {value: 4, source: as in mud}
-  irrigation_scale: {value: 4.38, source: fitted}
+  irrigation_scale: {value: 5.22, source: fitted}
   fauna_half_oxygen: {value: 23, source: as in mud}
 
 terms:

@@ -38,9 +38,9 @@ parameters:
   iron_sulfide_precipitation_rate: {value: 1e4, unit: umol cm-3 yr-1, source: van de Velde et al. 2020, meaning: per volume of solid and unit of oversaturation}
   iron_sulfide_dissolution_rate: {value: 3, unit: yr-1, source: after van de Velde et al. 2020, meaning: second order in undersaturation}
   iron_sulfide_oxidation_rate: {value: 1.9e4, unit: mM-1 yr-1, source: Fossing et al. 2004, meaning: second order in iron sulfide and oxygen}
-  pyritisation_rate: {value: 0.0501, unit: yr-1, source: fitted, meaning: turn of iron sulfide into pyrite with ample sulfide}
+  pyritisation_rate: {value: 0.0489, unit: yr-1, source: fitted, meaning: turn of iron sulfide into pyrite with ample sulfide}
   pyritisation_limitation: {value: 3, unit: uM, of: sulfide, strict: true, source: assumed, meaning: sulfide that halves it}
-  pyrite_from_sulfur_rate: {value: 0.00686, unit: mM-1 yr-1, source: fitted, meaning: second order in iron sulfide and elemental sulfur}
+  pyrite_from_sulfur_rate: {value: 0.00687, unit: mM-1 yr-1, source: fitted, meaning: second order in iron sulfide and elemental sulfur}
   pyrite_oxidation_rate: {value: 505, unit: mM-1 yr-1, source: Fossing et al. 2004, meaning: second order in pyrite and oxygen}
 
 profiles:
