@@ -27,7 +27,7 @@ parameters:
   # What is neither hydroxide nor crystalline oxide is in silicates, and takes no part.
   iron_content: {value: 35, unit: mg/g, of: iron_hydroxide, source: assumed, meaning: "all iron in the grains, as a core shows it"}
   marine_hydroxide_share: {value: 0.129, unit: 1, max: 1, source: fitted, meaning: share of that which settles as fresh hydroxide in the sea}
-  lake_hydroxide_share: {value: 0.145, unit: 1, max: 1, source: fitted, meaning: the same in fresh water}
+  lake_hydroxide_share: {value: 0.125, unit: 1, max: 1, source: fitted, meaning: the same in fresh water}
   crystalline_iron_share: {value: 0.35, unit: 1, max: 1, source: assumed, meaning: share that settles as crystalline oxide}
   iron_hydroxide_content:
     value: {law: (marine_hydroxide_share * (1 - freshness) + lake_hydroxide_share * freshness) * iron_content / grain_density}

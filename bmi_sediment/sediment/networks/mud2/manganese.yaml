@@ -23,13 +23,13 @@ parameters:
   manganese_oxidation_rate: {value: 4.7e5, unit: mM-1 yr-1, source: Fossing et al. 2004, meaning: second order in manganese and oxygen}
   iron_oxidation_by_manganese_rate: {value: 22, unit: mM-1 yr-1, source: as in mud, meaning: second order in manganese oxide and iron}
   sulfide_oxidation_by_manganese_rate: {value: 95, unit: mM-1 yr-1, source: Fossing et al. 2004, meaning: second order in manganese oxide and sulfide}
-  manganese_carbonate_solubility: {value: 0.15, unit: mM2, strict: true, source: assumed, meaning: apparent; Mn x alkalinity at saturation}
+  manganese_carbonate_solubility: {value: 0.15, unit: mM2, strict: true, source: assumed, meaning: apparent; Mn x inorganic carbon at saturation}
   manganese_carbonate_precipitation_rate: {value: 20, unit: umol cm-3 yr-1, source: assumed, meaning: per volume of solid and unit of oversaturation}
   manganese_carbonate_dissolution_rate: {value: 0.25, unit: yr-1, source: assumed, meaning: second order in undersaturation}
 
 terms:
-  # Alkalinity stands for carbonate, which would tie all the metals to the pH in every Newton step.
-  manganese_carbonate_saturation: manganese * max(lagged(alkalinity), 0) / manganese_carbonate_solubility
+  # All inorganic carbon stands for carbonate, which would tie all the metals to the pH in every Newton step.
+  manganese_carbonate_saturation: manganese * lagged(inorganic_carbon) / manganese_carbonate_solubility
   manganese_carbonate_excess: max(manganese_carbonate_saturation - 1, 0)
 
 reactions:
