@@ -70,7 +70,7 @@ def site(folder: Path, profiles: pd.DataFrame) -> dict:
     oxygen = (daily(profiles, "O2_uM", at_bed) - SENSOR_FLOOR).clip(lower=0)
     production = np.exp(0.133 * at_surface)  # the rain was not measured, so it is taken to follow warmth
     return {
-        "model": "mud2",
+        "model": "mud",
         "layers": 15,
         "time": {
             "start": str(DAYS[0].date()),

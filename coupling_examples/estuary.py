@@ -78,7 +78,7 @@ def run(erodibility):
 
 stress = np.max([stress_at(time) for time in np.linspace(0, TIDE, 100)], axis=0)
 print(f"{count} water cells, of which {(depth_at(0.75 * TIDE) == 0).sum()} fall dry")
-firm, soft = run("0 kg m-2 s-1"), run("1e-5 kg m-2 s-1")
+firm, soft = run("0 kg m-2 s-1"), run("2e-5 kg m-2 s-1")
 for place, cells in (("the channel", ys == 0), ("quiet water", stress < 0.1)):
     print(f"{place} holds {firm[cells].mean():.0f} mmol C m-2, and {soft[cells].mean():.0f} with erosion")
 

@@ -7,7 +7,7 @@ water_column:
   depth: 20 m                      # the bed's burial, mixing and irrigation follow it
   layers: 20
   pycnocline_depth: 11 m
-  background_mixing: 4e-6 m2 s-1   # what crosses the summer pycnocline
+  background_mixing: 2e-6 m2 s-1   # what crosses the summer pycnocline
   flushing_rate: 0.02 d-1          # of the water above the pycnocline, by the open sea
 
   # The bay is stratified while the surface is warmer than the deep water.
@@ -22,7 +22,7 @@ water_column:
   load:
     nitrate: 6.5 mmol m-2 d-1
     phosphate: 0.37 mmol m-2 d-1
-    iron_hydroxide: 0.15 mmol m-2 d-1
+    iron_hydroxide: 0.08 mmol m-2 d-1
     manganese_oxide: 0.03 mmol m-2 d-1
 
   open_sea: {oxygen: 260 uM, nitrate: 8 uM, phosphate: 0.6 uM}
@@ -30,22 +30,22 @@ water_column:
   # The water of 1 January. The path of a restart file also works.
   initial:
     oxygen: 275 uM
-    nitrate: 20.2 uM
-    ammonium: 1.2 uM
-    phosphate: 1.8 uM
+    nitrate: 16.5 uM
+    ammonium: 0.9 uM
+    phosphate: 2.2 uM
     phytoplankton: 13 mmol C m-3
     zooplankton: 3 mmol C m-3
-    organic_carbon: 8.4 uM
-    organic_nitrogen: 1.26 uM
-    organic_phosphorus: 0.079 uM
-    iron_hydroxide: 0.05 uM
-    manganese_oxide: 0.08 uM
-    manganese: 0.06 uM
+    organic_carbon: 7.7 uM
+    organic_nitrogen: 1.17 uM
+    organic_phosphorus: 0.073 uM
+    iron_hydroxide: 0.02 uM
+    manganese_oxide: 0.03 uM
+    manganese: 0.03 uM
 
 # The sediment starts in steady state under these. From then on the water column sets them.
 initial: steady
 bottom_water: {temperature: 14 degC, salinity: 32, oxygen: 130 uM, nitrate: 10 uM}
 deposition:                  # more metal than the rivers bring, since the bed's own settles back
   organic_carbon: 52 mmol m-2 d-1
-  iron_hydroxide: 0.7 mmol m-2 d-1
-  manganese_oxide: 0.35 mmol m-2 d-1
+  iron_hydroxide: 0.2 mmol m-2 d-1
+  manganese_oxide: 0.25 mmol m-2 d-1

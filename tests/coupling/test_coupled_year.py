@@ -44,7 +44,9 @@ MINERALS = {
     "pyrite": {"iron": 1, "sulfur": 2, "electrons": 15},
     "sulfur~elemental": {"sulfur": 1, "electrons": 6},
     "ammonium~adsorbed": SOLUTES["ammonium"],
-    "phosphate~adsorbed": SOLUTES["phosphate"],
+    **dict.fromkeys(("phosphate~adsorbed", "phosphate~slow", "mineral-phosphorus"), SOLUTES["phosphate"]),
+    "vivianite": {"iron": 3, "phosphorus": 2, "electrons": 3},
+    "manganese-carbonate": {"manganese": 1, "carbon": 1, "electrons": 2},
 }
 REDFIELD = {"carbon": 1, "nitrogen": 16 / 106, "phosphorus": 1 / 106, "electrons": 4 + 8 * 16 / 106}
 PLANKTON = {"phytoplankton": REDFIELD, "zooplankton": REDFIELD}

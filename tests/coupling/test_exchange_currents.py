@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from support import (
     ACCRETION,
-    ADSORBED,
+    LIFTED,
     CONTENT,
     DAY,
     HOUR,
@@ -88,7 +88,7 @@ def in_bed(bmi):
 
     return np.array(
         [
-            sum(moles * held(name) for name, moles in (CONTENT[each] | ADSORBED[each]).items())
+            sum(moles * held(name) for name, moles in (CONTENT[each] | LIFTED[each]).items())
             for each in ELEMENTS
         ]
     )

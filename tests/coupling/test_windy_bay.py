@@ -6,7 +6,7 @@ import xarray as xr
 import yaml
 from coupled_cases import DAY, HOUR, bay, everything, read, resumed, run_budgets
 from scipy.optimize import brentq
-from support import ADSORBED, CONTENT, INERT, STRESS, erosion, flux, outputs, pore_water, rain, solid
+from support import LIFTED, CONTENT, SETTLING, STRESS, erosion, flux, outputs, pore_water, rain, solid
 
 from bmi_sediment import InputError, open_coupled
 from bmi_sediment.cli import main
@@ -33,12 +33,12 @@ def held(coupler, element):
     """In water and bed, in mmol m-2. The layers of water are 1 m thick."""
     bed, water = outputs(coupler.sediment), coupler.water
     pores, thickness = bed["sea_bottom_sediment__porosity"], bed["sea_bottom_sediment_layer__thickness"]
-    content, amount = CONTENT[element] | ADSORBED.get(element, {}), 0.0
+    content, amount = CONTENT[element] | LIFTED.get(element, {}), 0.0
     for name, moles in content.items():
         bulk = pores * bed.get(pore_water(name), 0) + (1 - pores) * bed.get(solid(name), 0)
         amount += moles * (bulk * thickness).sum()
     living = dict.fromkeys(("phytoplankton", "zooplankton"), PLANKTON.get(element, 0))
-    for name, moles in (content | INERT.get(element, {}) | living).items():
+    for name, moles in (content | SETTLING.get(element, {}) | living).items():
         if (profile := f"sea_water_{name}__mole_concentration") in water.get_output_var_names():
             amount += moles * read(water, profile).sum()
     return amount

@@ -55,15 +55,16 @@ def test_the_contents_of_the_erosion_fluxes_count_each_solid_once(library):
     assert sum(lifted) > 0
 
 
-@pytest.mark.parametrize(("pores", "given"), [(0.763, {}), (0.6, {"porosity_deep": 0.6})])
+@pytest.mark.parametrize(("pores", "given"), [(0.765, {}), (0.6, {"porosity_deep": 0.6})])
 def test_unset_oxide_rains_grow_with_accretion(library, pores, given):
     def rain(name="iron_hydroxide_deposition", **more):
         values = library.zeros(INPUTS)
         assert library.call("resolve_inputs", library.inputs(**given, **more), values) == -1
         return values[library.call("find", INPUTS, name)]
 
-    grains = 1e-6 * (1 - pores) * 2040  # kg m-2 s-1
-    for name, content in (("iron_hydroxide_deposition", 70), ("manganese_oxide_deposition", 31)):  # mmol kg-1
+    grains = 1e-6 * (1 - pores) * 2500  # kg m-2 s-1
+    contents = {"iron_hydroxide_deposition": 0.129 * 35000 / 55.845, "manganese_oxide_deposition": 44.3}
+    for name, content in contents.items():  # mmol kg-1
         assert rain(name, accretion=1e-6) == pytest.approx(rain(name) + content * grains)
     assert rain(accretion=-1e-6) == rain()
     assert rain(accretion=1e-6, iron_hydroxide_deposition=1e-5) == 1e-5

@@ -32,7 +32,7 @@ FABM = """fabm:
    numerics:
       ode_method: FE
 """
-SITE = {"model": "mud2", "layers": 15}
+SITE = {"model": "mud", "layers": 15}
 # Moles in a mole: of the bed's species, and of what waits or is due between its exchanges.
 IN_BED = {
     "nitrogen": CONTENT["nitrogen"]

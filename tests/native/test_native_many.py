@@ -134,7 +134,9 @@ def test_an_unset_parameter_follows_its_law_and_a_given_one_leads_others(library
         assert library.call("resolve_inputs", library.inputs(**given), values) == -1
         return values[library.call("find", INPUTS, name)]
 
-    assert resolved("burial_velocity", water_depth=200) == pytest.approx(0.33 / 3)
+    rain = 26 * 5**-0.7  # mmol m-2 d-1, at 200 m
+    grains = 135 * 0.36525 * rain * 200 / (200 + rain) + 200 / 3  # g m-2 yr-1
+    assert resolved("burial_velocity", water_depth=200) == pytest.approx(grains / 1e4 / (0.235 * 2.5))
     rains = [resolved("iron_hydroxide_deposition", burial_velocity=speed) for speed in (0.1, 0.3)]
     assert rains[1] == pytest.approx(3 * rains[0])
 

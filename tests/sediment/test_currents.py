@@ -187,7 +187,7 @@ def test_accreted_grains_bring_their_oxides_until_the_rain_is_given():
     bmi = sediment(model="mud2", deposition={"manganese_oxide": "0.1 mmol m-2 d-1"})
     usual = get(bmi, rain("iron-hydroxide"))
     put(bmi, ACCRETION, 1e-6)
-    added = 1e-6 * (1 - 0.763) * 2040 * 70  # m s-1 x kg m-3 x mmol kg-1
+    added = 1e-6 * (1 - 0.765) * 2500 * (0.129 * 35000 / 55.845)  # m s-1 x kg m-3 x mmol kg-1
     assert get(bmi, rain("iron-hydroxide")) == pytest.approx(usual + added)
     assert get(bmi, rain("manganese-oxide")) == pytest.approx(0.1 / DAY)
     put(bmi, ACCRETION, -1e-6)
@@ -227,6 +227,7 @@ def test_eroded_iron_sulfides_carry_their_oxygen_demand():
     bmi.update()
     electrons = {"iron-sulfide": 9, "pyrite": 15, "sulfur~elemental": 6, "iron~adsorbed": 1}
     electrons |= {"carbon~organic": 4, "nitrogen~organic": 8, "ammonium~adsorbed": 8}
+    electrons |= {"vivianite": 3, "manganese-carbonate": 2}
     assert get(bmi, erosion("pyrite")) > 0 and get(bmi, erosion("iron-sulfide")) > 0
     assert get(bmi, erosion("electrons~total")) == pytest.approx(
         sum(moles * get(bmi, erosion(name)) for name, moles in electrons.items())
@@ -254,7 +255,7 @@ def test_a_signed_or_missing_stress_is_refused(stress):
 def test_under_a_deposit_oxygen_recovers_in_days_and_metals_and_sulfate_take_months():
     """The second column gets 3 cm with 3% carbon, a tenth of it fresh. To recover is to lose 1 - 1/e of the
     largest departure from the first."""
-    bmi, rise = sediment(model="mud2", columns=2), np.array([0, 0.03]) / HOUR
+    bmi, rise = sediment(model="mud", columns=2), np.array([0, 0.03]) / HOUR
     usual, carbon = get(bmi, rain("carbon~organic")), rise * (1 - 0.763) * 2040 * 30000 / 12
     for speed, fresh, old in ((rise, usual + 0.1 * carbon, 0.9 * carbon), (0, usual, 0)):
         put(bmi, ACCRETION, speed)

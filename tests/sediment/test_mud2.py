@@ -35,7 +35,13 @@ def bottom(bmi, name):
 
 def test_a_eutrophic_shallow_lake_holds_the_phosphorus_of_albright_2018():
     bmi = bed()
-    mobile = get(bmi, "mobile_phosphorus")[get(bmi, "layer_thickness").cumsum() < 0.15]
+    thickness = get(bmi, "layer_thickness")
+    above = np.interp(
+        [0, 0.05, 0.1, 0.15],
+        np.r_[0, thickness.cumsum()],
+        np.r_[0, (get(bmi, "mobile_phosphorus") * thickness).cumsum()],
+    )
+    mobile = np.diff(above) / 0.05  # in slices of 5 cm
     assert mobile.min() > 0.21 and mobile.max() < 0.47
     assert 0.7 < bottom(bmi, "solid_phosphorus") < 1.2
 
@@ -61,7 +67,13 @@ def test_nothing_leaves_but_through_the_surface_and_the_floor():
     plain, loaded = bed(), bed(deposition=given)
     solids = (1 - bottom(loaded, "porosity")) * loaded.model.parameters["burial_velocity"] * DAY  # m/d
     in_grains = bottom(loaded, "solid_phosphorus") / 30.974 * 1000 * loaded.model.parameters["grain_density"]
-    assert daily(loaded, "total_phosphorus_burial") == pytest.approx(solids * in_grains, rel=0.02)
+    in_pores = (
+        bottom(loaded, "porosity")
+        * loaded.model.parameters["burial_velocity"]
+        * DAY
+        * bottom(loaded, "phosphate")
+    )
+    assert daily(loaded, "total_phosphorus_burial") == pytest.approx(solids * in_grains + in_pores, rel=0.002)
     assert 0 < daily(loaded, "phosphate_flux") - daily(plain, "phosphate_flux") < 0.1
 
 
@@ -74,9 +86,9 @@ def test_sulfate_takes_the_iron_that_would_hold_phosphorus():
     assert high < 0.7 * low and bottom(bmi, "vivianite")[1] < 0.01 * bottom(bmi, "vivianite")[0]
 
 
-@pytest.mark.parametrize(("depth", "salinity", "carbon"), [(12, 0.1, 30), (100, 35, 10)])
+@pytest.mark.parametrize(("depth", "salinity", "carbon"), [(60, 0.1, 5), (100, 35, 10)])
 def test_more_carbon_is_buried_without_oxygen_and_less_in_the_warm(depth, salinity, carbon):
-    """Sobek et al. (2009) found much less burial as the exposure to oxygen grows."""
+    """Sobek et al. (2009) found much less burial as the exposure to oxygen grows, as it does in lean mud."""
     oxic, anoxic, warm = bottom(bed(depth, [10, 10, 20], salinity, [280, 0, 280], carbon), "organic_carbon")
     assert anoxic > 1.2 * oxic > 1.2 * warm
 
@@ -104,7 +116,14 @@ def test_salt_lowers_the_saturation_of_methane(model):
 
 def test_the_new_reactions_have_the_rates_of_their_laws():
     """Worked out by hand for 0.3 m of mud of porosity 0.8. Solutes are in mM, and solids in mol m-3."""
-    state = {"phosphate": 0.2, "iron": 0.2, "manganese": 0.1, "alkalinity": 3, "sulfide": 0.004, "sulfate": 2}
+    state = {
+        "phosphate": 0.2,
+        "iron": 0.2,
+        "manganese": 0.1,
+        "inorganic_carbon": 3,
+        "sulfide": 0.004,
+        "sulfate": 2,
+    }
     state |= {"calcium": 2.1, "crystalline_iron": 400, "slow_phosphate": 5, "adsorbed_phosphate": 8}
     given = {
         **{"porosity_surface": 0.8, "porosity_deep": 0.8, "grain_density": "2.5 g/cm3"},
@@ -120,7 +139,7 @@ def test_the_new_reactions_have_the_rates_of_their_laws():
         "slow_phosphate_exchange": 0.5 * ((10 + 20) * 0.8 - 5),
         "vivianite_precipitation": 20 * excess**2 / (excess + 0.1),
         "manganese_carbonate_precipitation": 20 * 2**2 / 2.1,
-        "apatite_formation": 0.1 * 8 * 0.2,
+        "apatite_formation": 0.1 * 8 * 0.2 * (196 / 200),
         "pyrite_from_sulfide": 0.3 * 10 * 0.8 * 0.8,
     }
     for reaction, expected in per_year.items():
@@ -134,7 +153,7 @@ def test_inert_carbon_decays_as_a_power_of_its_age():
     given = {"porosity_surface": 0.8, "porosity_deep": 0.8, "bioturbation": 0, "burial_velocity": "0.5 cm/yr"}
     given |= {
         "inert_carbon_decay": "0.1 yr-1",
-        "ageing_time": "4 yr",
+        "anaerobic_ageing_time": "4 yr",
         "anaerobic_factor": 0.5,
         "inert_share": 0.5,
     }

@@ -66,7 +66,7 @@ def test_an_unfinished_spin_up_says_so_and_keeps_its_work(tmp_path):
 def test_a_bed_that_a_seasonal_or_tidal_stress_erodes_repeats_its_year(tmp_path, period, step):
     """Erosion takes about a third of what is laid down, which the steady start knows nothing of."""
     stress = {"mean": "0.1 Pa", "amplitude": "0.1 Pa", "period": period, "peak": "1.5 h"}
-    config = {"model": "mud2", "layers": 12, "time": {"step": step}, "bottom_water": {"shear_stress": stress}}
+    config = {"model": "mud", "layers": 12, "time": {"step": step}, "bottom_water": {"shear_stress": stress}}
     config["parameters"] = {"erodibility": "5e-8 kg m-2 s-1"}
     spin_up(config, tmp_path / "spun.nc")
     spun, steady = sediment(**config, initial=str(tmp_path / "spun.nc")), sediment(**config)
