@@ -38,7 +38,8 @@ CONTENT = {
     "phosphorus": {
         **{f"ergom_{name}": 1 / 16 for name in PARTICLES},
         **{f"{pool}_phosphorus": 1 for pool in ("labile", "refractory", "inert")},
-        **dict.fromkeys(["ergom_pho", "phosphate", "adsorbed_phosphate"], 1),
+        **dict.fromkeys(["ergom_pho", "phosphate", "adsorbed_phosphate", "slow_phosphate"], 1),
+        **{"mineral_phosphorus": 1, "vivianite": 2},
     },
 }
 BETWEEN_EXCHANGES = {
