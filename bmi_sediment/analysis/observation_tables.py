@@ -18,7 +18,7 @@ from bmi_sediment.io.tables.time_columns import named_role, time_roles
 from bmi_sediment.io.tables.times import read_times
 from bmi_sediment.io.tables.values import plain_values
 from bmi_sediment.io.units import allows_bare_number
-from bmi_sediment.model.measured_values import measured_rows
+from bmi_sediment.model.measured_values import measured_rows, refuse_faulty
 from bmi_sediment.model.output_names import find_output
 from bmi_sediment.sediment.model import SedimentModel
 
@@ -61,7 +61,8 @@ def _checked(rows: pd.DataFrame, origin: str, model: Model) -> pd.DataFrame:
     below = f"lies below the model's column, which ends at {deepest:g} m"
     if model.case.has_box:
         below += "; if these are water samples, pick the box's with a key such as 'where: {depth: [8, 9]}'"
-    for faulty, fault in (
+    refuse_faulty(
+        rows,
         (
             (rows["unit"] == "") & ~rows["variable"].isin(unitless),
             "has no unit; add one to its heading, or a column 'unit'",
@@ -71,10 +72,7 @@ def _checked(rows: pd.DataFrame, origin: str, model: Model) -> pd.DataFrame:
         (rows["time"] < 0, "lies before the start of the run"),
         (rows["time"] > model.duration * (1 + 1e-9), "lies after the end of the run; raise time.duration"),
         (rows["sd"] <= 0, "has an sd that is not above 0"),
-    ):
-        if faulty.any():
-            row = rows[faulty].iloc[0]
-            raise InputError(f"{row['place']}: {row['variable']} {fault}")
+    )
     if (above := rows["depth"] < 0).all():
         raise InputError(f"{origin} has no value to compare with; depths count downwards from 0")
     if above.any():

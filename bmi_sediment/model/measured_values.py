@@ -29,6 +29,14 @@ def measured_rows(table: Table, columns: list[Column], find: Finder, places: pd.
     return pd.concat([part.join(places) for part in parts], ignore_index=True).dropna(subset="observed")
 
 
+def refuse_faulty(rows: pd.DataFrame, *faults: tuple[pd.Series, str]) -> None:
+    """Each fault marks some rows, and has the words that follow the variable's name."""
+    for is_faulty, fault in faults:
+        if is_faulty.any():
+            row = rows[is_faulty].iloc[0]
+            raise InputError(f"{row['place']}: {row['variable']} {fault}")
+
+
 def _long(table: Table, columns: list[Column], find: Finder) -> tuple[list[pd.DataFrame], list[str]]:
     names, value = np.array(table.text("variable"), object), table.find("value")
     in_heading = value.heading.unit("value") or ""

@@ -16,7 +16,7 @@ from bmi_sediment.io.tables import TABLE_KEYS, Table, open_table
 from bmi_sediment.io.tables.depths import depths_in_the_bed
 from bmi_sediment.io.tables.values import plain_values
 from bmi_sediment.io.units import scale_and_offset
-from bmi_sediment.model.measured_values import measured_rows
+from bmi_sediment.model.measured_values import measured_rows, refuse_faulty
 from bmi_sediment.model.output_names import find_output
 from bmi_sediment.model.reactive import ReactiveModel
 from bmi_sediment.model.variables import Variable
@@ -104,14 +104,12 @@ class Cores:
         places = pd.DataFrame({"depth": depths, "column": self._cells(table)})
         places["place"] = [table.place(row) for row in range(len(table))]
         rows = measured_rows(table, [each for each in table.contents if each not in used], self._find, places)
-        for is_faulty, fault in (
+        refuse_faulty(
+            rows,
             (rows["unit"] == "", "has no unit; add one to its heading, or a column 'unit'"),
             (rows["depth"].isna(), "has no depth"),
             ((rows["observed"] < 0) & (rows["variable"] != ALKALINITY), "is negative"),
-        ):
-            if is_faulty.any():
-                row = rows[is_faulty].iloc[0]
-                raise InputError(f"{row['place']}: {row['variable']} {fault}")
+        )
         if (is_above := rows["depth"] < 0).all():
             raise InputError(f"{table.origin} has no value in the bed; depths count downwards from 0")
         if is_above.any():

@@ -99,11 +99,12 @@ def leaving(bmi, is_redfield):
     away = np.array([get(bmi, f"sea_bottom_sediment_{each}~total__burial_mole_flux") for each in ELEMENTS])
     for name, moles in {
         flux("dinitrogen"): (2, 0, 10),
-        flux("dihydrogen"): (0, 0, 2),
         flux("methane~bubbles"): (0, 0, 8),
         "inert_carbon_erosion": (0, 0, 4),
         "inert_nitrogen_erosion": AMMONIUM,
         "inert_phosphorus_erosion": PHOSPHATE,
+        "mineral_phosphorus_erosion": PHOSPHATE,
+        "manganese_carbonate_erosion": (0, 0, 2),
     }.items():
         away += np.outer(moles, get(bmi, name))
     for pool in ("labile", "refractory") if is_redfield else ():  # detritus has no room for more carbon
@@ -153,7 +154,7 @@ def test_the_bed_gets_the_mean_accretion_of_an_interval_and_none_after_it():
     for speed in (3e-6, None, -1.2e-6):
         host.step(HOUR / 3, accretion=speed)
     assert get(host.bed.sediment, ACCRETION) == pytest.approx(0.6e-6)
-    iron = 0.6e-6 * HOUR * (1 - 0.763) * 2040 * (70 + 270)  # m x kg m-3 x mmol kg-1
+    iron = 0.6e-6 * HOUR * (1 - 0.765) * 2500 * (0.129 + 0.35) * 35000 / 55.845  # m x kg m-3 x mmol kg-1
     usual = get(alone, "total_iron_deposition") * HOUR
     np.testing.assert_allclose(host.bed.totals("iron").supplied, usual + iron, rtol=1e-12)
     host.step()

@@ -16,6 +16,7 @@ GRAVITY = 9.81  # m s-2
 PLANKTON = {"carbon": 1, "nitrogen": 16 / 106, "phosphorus": 1 / 106, "electrons": 4 + 8 * 16 / 106}
 # The water has no variable for these, so they come from the config and leave with the grains or the water.
 ONLY_IN_BED = ("iron~crystalline", "opal", "calcite", "aragonite", "silicate", "calcium")
+ONLY_IN_BED += ("mineral-phosphorus", "manganese-carbonate")
 GASES = ("dinitrogen", "dihydrogen", "methane~bubbles")
 
 
@@ -52,7 +53,9 @@ def gains(coupler, element):
     for name in (*ONLY_IN_BED, *GASES):
         for variable, sign in ((rain(name), 1), (erosion(name), -1), (flux(name), -1)):
             if variable in names:
-                terms.append(sign * CONTENT[element].get(name, 0) * read(bed, variable))
+                terms.append(
+                    sign * (CONTENT[element] | LIFTED.get(element, {})).get(name, 0) * read(bed, variable)
+                )
     denitrified = read(water, "sea_water_nitrogen~total__z_integral_of_reaction_rate")
     terms.append(CONTENT[element].get("dinitrogen", 0) / 2 * denitrified)
     if element == "electrons":
@@ -132,7 +135,7 @@ def test_a_restart_drops_no_suspended_mud(tmp_path):
 
 def test_the_commands_run_and_draw_a_gale(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "gale.yaml").write_text(yaml.safe_dump(windy()))
+    (tmp_path / "gale.yaml").write_text(yaml.safe_dump(windy("3e-4 kg m-2 s-1")))
     for line in ("run gale.yaml", "plot gale.nc --out gale.png"):
         with pytest.raises(SystemExit, match="0"):
             main(line.split())

@@ -185,8 +185,9 @@ def test_the_steady_start_feels_the_stress(firm, tmp_path):
     }
     for name in ("oxygen", "nitrate", "ammonium", "phosphate"):
         water[name] = f"{output[f'sediment_bottom_{name}'][1]} uM"
+    site = MUD | {"parameters": {"site_salinity": 35}}  # as exported, whatever water the host brings
     stirred, still = (
-        get(sediment(**MUD, bottom_water=water | stress), "sea_bottom_sediment_oxygen__penetration_depth")[0]
+        get(sediment(**site, bottom_water=water | stress), "sea_bottom_sediment_oxygen__penetration_depth")[0]
         for stress in ({"shear_stress": "0.5 Pa"}, {})
     )
     assert output["sediment_oxygen_penetration_depth"][1] == pytest.approx(stirred, rel=1e-6)
