@@ -59,7 +59,7 @@ SETTLING = {
     "alkalinity": {"phosphate~adsorbed": 1, "mineral-phosphorus": 1},
     "electrons": {"inert-carbon": 4, "inert-nitrogen": 8},
 }
-_HELD_PHOSPHATE = {"phosphate~adsorbed": 1, "phosphate~slow": 1, "mineral-phosphorus": 1}
+_HELD_PHOSPHATE = {"phosphate~adsorbed": 1, "slow-phosphate": 1, "mineral-phosphorus": 1}
 LIFTED = {
     "carbon": {"manganese-carbonate": 1},
     "nitrogen": {"ammonium~adsorbed": 1},

@@ -44,7 +44,7 @@ MINERALS = {
     "pyrite": {"iron": 1, "sulfur": 2, "electrons": 15},
     "sulfur~elemental": {"sulfur": 1, "electrons": 6},
     "ammonium~adsorbed": SOLUTES["ammonium"],
-    **dict.fromkeys(("phosphate~adsorbed", "phosphate~slow", "mineral-phosphorus"), SOLUTES["phosphate"]),
+    **dict.fromkeys(("phosphate~adsorbed", "slow-phosphate", "mineral-phosphorus"), SOLUTES["phosphate"]),
     "vivianite": {"iron": 3, "phosphorus": 2, "electrons": 3},
     "manganese-carbonate": {"manganese": 1, "carbon": 1, "electrons": 2},
 }

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from support import (
     ACCRETION,
-    LIFTED,
     CONTENT,
     DAY,
     HOUR,
+    LIFTED,
     erosion,
     flux,
     get,
@@ -22,7 +22,7 @@ from bmi_sediment.coupling.mapping import read_mapping, shipped_mappings
 from bmi_sediment.io.yaml_files import load_yaml
 
 COLUMNS, HEIGHT = 4, 2.0  # m
-ERODIBLE = {"parameters": {"erodibility": "2e-5 kg m-2 s-1"}}
+ERODIBLE = {"parameters": {"erodibility": "4e-5 kg m-2 s-1"}}
 ELEMENTS = ("nitrogen", "phosphorus", "electrons")
 # Moles of these three in a unit of a host's variable.
 OXYGEN, NITRATE, AMMONIUM, PHOSPHATE = (0, 0, -4), (1, 0, 0), (1, 0, 8), (0, 1, 0)

@@ -6,7 +6,7 @@ import xarray as xr
 import yaml
 from coupled_cases import DAY, HOUR, bay, everything, read, resumed, run_budgets
 from scipy.optimize import brentq
-from support import LIFTED, CONTENT, SETTLING, STRESS, erosion, flux, outputs, pore_water, rain, solid
+from support import CONTENT, LIFTED, SETTLING, STRESS, erosion, flux, outputs, pore_water, rain, solid
 
 from bmi_sediment import InputError, open_coupled
 from bmi_sediment.cli import main

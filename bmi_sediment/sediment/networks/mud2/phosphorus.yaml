@@ -11,7 +11,7 @@ species:
     standard_name: mole_concentration_of_phosphate_in_sea_water
   "{each}_phosphorus": {each: &fractions [labile, refractory, inert], phase: solid, formula: H3PO4, meaning: "{each} organic phosphorus"}
   adsorbed_phosphate: {phase: solid, formula: H2PO4-, bmi_name: phosphate~adsorbed, meaning: phosphate on fresh iron hydroxide}
-  slow_phosphate: {phase: solid, formula: H2PO4-, bmi_name: phosphate~slow, meaning: slowly exchanging phosphate}
+  slow_phosphate: {phase: solid, formula: H2PO4-, meaning: slowly exchanging phosphate}
   vivianite: {phase: solid, formula: Fe3(PO4)2}
   mineral_phosphorus: {phase: solid, formula: H2PO4-, meaning: phosphorus in apatite and rock}
 
