@@ -86,8 +86,11 @@ def draw_phosphorus(path: Path) -> None:
         beds = Beds(sites, model).settle()
         fluxes = beds.read("phosphate_flux")[0]
         steady.plot(oxygen, fluxes, color=colour, label=model)
-        days = beds.without_oxygen(120)[0][:, 0, -1]
-        pulse.plot(np.arange(-10, days.size + 1), np.r_[np.full(11, fluxes[-1]), days], color=colour)
+        oxic, hours = Beds(sites[-1:], model).settle(), []
+        for _ in range(120 * 24):
+            oxic.advance(1 / 24, bottom_oxygen=0)
+            hours.append(oxic.read("phosphate_flux")[0, 0])
+        pulse.plot(np.r_[-10, np.arange(len(hours)) / 24], [fluxes[-1], *hours], color=colour)
     steady.set(xlabel="Bottom-water O$_2$ (µM)", ylabel=f"PO$_4$ flux ({_FLUX})", title="At steady state")
     pulse.set(xlabel="Days since the water turned anoxic", title="After a change")
     pulse.set_ylim(bottom=0)

@@ -179,7 +179,10 @@ def test_a_century_in_steps_of_five_days_is_close_to_one_in_daily_steps():
             years.append([daily(bmi, name) for name in names])
         found.append(np.array(years))
     daily_steps, long_steps = found
-    assert (abs(long_steps - daily_steps) <= 0.03 * abs(daily_steps).max(axis=0) + 1e-3).all()
+    peaks = np.maximum(abs(daily_steps).max(axis=0), 0.01)  # the bay gives no bubbles
+    worst = (abs(long_steps - daily_steps) / peaks).max()
+    print(f"largest difference of a yearly flux: {worst:.1%} of its peak")
+    assert worst < 0.03
 
 
 def test_a_host_that_is_wired_to_mud_can_swap_to_mud2():

@@ -64,6 +64,7 @@ def test_abrupt_forcing_and_steps_from_a_second_to_a_year(seed, model):
         bmi.update_until(bmi.get_current_time() + step)
         ledger.book()
         assert_physical(bmi)
+    print(f"largest imbalance: {max(ledger.errors().values()):.0e}")
     assert max(ledger.errors().values()) < 1e-10
 
 

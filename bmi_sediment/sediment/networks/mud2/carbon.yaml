@@ -35,7 +35,7 @@ deposition:
 
 parameters:
   inert_share: {value: 0.546, unit: 1, max: 1, source: fitted, meaning: share of the organic rain that decays ever more slowly}
-  labile_share: {value: {law: labile_share_of_rest * (1 - inert_share)}, unit: 1, max: 1, source: fitted, meaning: share that is labile; the rest is refractory}
+  labile_share: {value: {law: labile_share_of_rest * (1 - inert_share)}, unit: 1, max: 1, source: by definition, meaning: share that is labile; the rest is refractory}
   labile_share_of_rest: {value: 0.806, unit: 1, max: 1, source: fitted, meaning: labile share of the rain that is not inert}
   labile_carbon_decay: {value: 2.34, unit: yr-1, source: fitted, meaning: decay of labile carbon at 0 degC}
   refractory_carbon_decay: {value: 0.00365, unit: yr-1, source: fitted, meaning: decay of refractory carbon at 0 degC}
