@@ -30,7 +30,7 @@ calibration:
     deposition.organic_carbon: [5, 100 mmol m-2 d-1]
     deposition.iron_hydroxide: [0.1, 5 mmol m-2 d-1]
     box.exchange: [0.001, 0.05 d-1]
-  starts: 1
+  starts: 4                 # one alone can end at a false fit with too little iron
 
 forecast:
   from: 2024-01-01
