@@ -9,6 +9,7 @@ import numpy as np
 
 from bmi_sediment.model.variables import FLUX, Budget, Variable
 from bmi_sediment.network.network import CONCENTRATION, Species
+from bmi_sediment.solver.batch import sum_layers
 from bmi_sediment.water.chemistry import GAS, bmi_word, shown_meaning, shown_per_mole, shown_substance
 
 if TYPE_CHECKING:
@@ -77,7 +78,7 @@ def _join_budget(model: BoxedSediment, quantity: str, gains: list[tuple[str, Spe
         f"{quantity} held in the bed and the box",
     )
     in_bed = model.outputs[of_bed.inventory]
-    model.declare_output(inventory, lambda: in_bed() + model.height * (content * model.water).sum(axis=0))
+    model.declare_output(inventory, lambda: in_bed() + model.height * sum_layers(content * model.water))
     terms = {name: weight for name, weight in of_bed.gains.items() if name not in model.rows.taken}
     for name, species, weight in gains:
         if moles := species.formula.content.get(quantity):

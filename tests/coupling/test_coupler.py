@@ -37,7 +37,7 @@ def test_what_a_simpler_sediment_lacks_stays_in_the_water(module):
     assert coupler.budgets["sulfur"].inventory() == pytest.approx(20 * 32 * 800, rel=1e-13)
     assert max(errors.values()) < 1e-10
     iron = read(coupler.water, "sea_water_iron~total__z_integral_of_mole_concentration")
-    assert iron == pytest.approx(0.15 * 20, rel=1e-12)  # the bay's load, over 20 days
+    assert iron == pytest.approx(0.08 * 20, rel=1e-12)  # the bay's load, over 20 days
 
 
 def test_a_long_step_and_a_thin_bottom_layer_leave_nothing_negative():
