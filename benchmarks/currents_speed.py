@@ -33,7 +33,7 @@ def half_day(case: str, host: str) -> Callable[[], float]:
     """A function that repeats the same half day, and returns its CPU seconds per step and column."""
     (stress, erodibility), count = CASES[case], HOSTS[host]
     config = {
-        "model": "mud2",
+        "model": "mud",
         "parameters": {"erodibility": f"{erodibility} kg m-2 s-1"} if erodibility else {},
     }
     random = np.random.default_rng(0)
