@@ -106,6 +106,25 @@ def sediment(**config):
     return bmi
 
 
+def bed_at(model, depth, temperature, salinity, oxygen, nitrate, carbon, **config):
+    """In m, degC, 1e-3, uM, uM and mmol m-2 d-1; each may have a value per column."""
+    values = np.broadcast_arrays(*map(np.atleast_1d, (depth, temperature, salinity, oxygen, nitrate, carbon)))
+    depth, temperature, salinity, oxygen, nitrate, carbon = values
+    return sediment(
+        model=model,
+        columns=depth.size,
+        parameters={"water_depth": per_column(depth, "m"), **config.pop("parameters", {})},
+        bottom_water={
+            "temperature": per_column(temperature, "degC"),
+            "salinity": per_column(salinity, "1e-3"),
+            "oxygen": per_column(oxygen, "uM"),
+            "nitrate": per_column(nitrate, "uM"),
+        },
+        deposition={"organic_carbon": per_column(carbon, "mmol m-2 d-1"), **config.pop("deposition", {})},
+        **config,
+    )
+
+
 def get(bmi, name):
     return bmi.get_value(name, np.empty(bmi.get_grid_size(bmi.get_var_grid(name))))
 

@@ -16,9 +16,8 @@ from bmi_sediment.io.tables.depths import depths_in_the_bed
 from bmi_sediment.io.tables.layout import NO_HEADER
 from bmi_sediment.io.tables.time_columns import named_role, time_roles
 from bmi_sediment.io.tables.times import read_times
-from bmi_sediment.io.tables.values import plain_values
 from bmi_sediment.io.units import allows_bare_number
-from bmi_sediment.model.measured_values import measured_rows, refuse_faulty
+from bmi_sediment.model.measured_values import measured_rows, named_cells, refuse_faulty, without_rows_above
 from bmi_sediment.model.output_names import find_output
 from bmi_sediment.sediment.model import SedimentModel
 
@@ -73,12 +72,9 @@ def _checked(rows: pd.DataFrame, origin: str, model: Model) -> pd.DataFrame:
         (rows["time"] > model.duration * (1 + 1e-9), "lies after the end of the run; raise time.duration"),
         (rows["sd"] <= 0, "has an sd that is not above 0"),
     )
-    if (above := rows["depth"] < 0).all():
-        raise InputError(f"{origin} has no value to compare with; depths count downwards from 0")
-    if above.any():
-        warn(f"{origin}: left out {above.sum()} values above the surface")
+    rows = without_rows_above(rows, origin, "has no value to compare with")
     units = {each.short: each.unit for each in model.variables.values()}
-    return rows.assign(unit=rows["unit"].where(rows["unit"] != "", rows["variable"].map(units)))[~above]
+    return rows.assign(unit=rows["unit"].where(rows["unit"] != "", rows["variable"].map(units)))
 
 
 def _cells(table: Table, model: Model) -> np.ndarray:
@@ -89,13 +85,7 @@ def _cells(table: Table, model: Model) -> np.ndarray:
                 "'column' that says where each row was measured, counting from 0"
             )
         return np.full(len(table), model.columns.active[0])
-    cells = plain_values(table, table.find("column"))
-    if not (known := np.isin(cells, model.columns.active)).all():
-        row = int(known.argmin())
-        raise InputError(
-            f"{table.place(row)}: {cells[row]:g} is not a column of the config; they count from 0"
-        )
-    return cells.astype(int)
+    return named_cells(table, model.columns.active)
 
 
 def _times(table: Table, spec: Mapping, model: Model) -> tuple[np.ndarray, set[str]]:

@@ -10,7 +10,7 @@ from bmi_sediment.errors import InputError, warn
 from bmi_sediment.io.tables import Table
 from bmi_sediment.io.tables.column import Column
 from bmi_sediment.io.tables.headings import name_key
-from bmi_sediment.io.tables.values import decimal_mark
+from bmi_sediment.io.tables.values import decimal_mark, plain_values
 from bmi_sediment.io.units import stated_basis, with_basis
 from bmi_sediment.model.variables import Variable
 
@@ -35,6 +35,26 @@ def refuse_faulty(rows: pd.DataFrame, *faults: tuple[pd.Series, str]) -> None:
         if is_faulty.any():
             row = rows[is_faulty].iloc[0]
             raise InputError(f"{row['place']}: {row['variable']} {fault}")
+
+
+def named_cells(table: Table, known: np.ndarray) -> np.ndarray:
+    """The table's column called `column`, whose values must be among these cells of the grid."""
+    cells = plain_values(table, table.find("column"))
+    if not (is_known := np.isin(cells, known)).all():
+        row = int(is_known.argmin())
+        raise InputError(
+            f"{table.place(row)}: {cells[row]:g} is not a column of the config; they count from 0"
+        )
+    return cells.astype(int)
+
+
+def without_rows_above(rows: pd.DataFrame, origin: str, if_none_left: str) -> pd.DataFrame:
+    """Those above the bed's surface are left out, with a warning."""
+    if (is_above := rows["depth"] < 0).all():
+        raise InputError(f"{origin} {if_none_left}; depths count downwards from 0")
+    if is_above.any():
+        warn(f"{origin}: left out {is_above.sum()} values above the surface")
+    return rows[~is_above]
 
 
 def _long(table: Table, columns: list[Column], find: Finder) -> tuple[list[pd.DataFrame], list[str]]:

@@ -14,9 +14,8 @@ from bmi_sediment.io.paths import source_key
 from bmi_sediment.io.quantities.reader import check_keys
 from bmi_sediment.io.tables import TABLE_KEYS, Table, open_table
 from bmi_sediment.io.tables.depths import depths_in_the_bed
-from bmi_sediment.io.tables.values import plain_values
 from bmi_sediment.io.units import scale_and_offset
-from bmi_sediment.model.measured_values import measured_rows, refuse_faulty
+from bmi_sediment.model.measured_values import measured_rows, named_cells, refuse_faulty, without_rows_above
 from bmi_sediment.model.output_names import find_output
 from bmi_sediment.model.reactive import ReactiveModel
 from bmi_sediment.model.variables import Variable
@@ -34,7 +33,7 @@ class Cores:
     def __init__(self, model: ReactiveModel, tables: Any) -> None:
         self._model = model
         listed = tables if isinstance(tables, list | tuple) else [tables]
-        if not listed or not tables:
+        if not tables:
             raise InputError(f"{_KEY}: give a table, such as core.csv")
         rows = pd.concat(map(self._read, listed), ignore_index=True)
         self.variables: set[str] = set(rows["variable"])
@@ -110,22 +109,12 @@ class Cores:
             (rows["depth"].isna(), "has no depth"),
             ((rows["observed"] < 0) & (rows["variable"] != ALKALINITY), "is negative"),
         )
-        if (is_above := rows["depth"] < 0).all():
-            raise InputError(f"{table.origin} has no value in the bed; depths count downwards from 0")
-        if is_above.any():
-            warn(f"{table.origin}: left out {is_above.sum()} values above the surface")
-        return rows[~is_above]
+        return without_rows_above(rows, table.origin, "has no value in the bed")
 
     def _cells(self, table: Table) -> np.ndarray:
         if "column" not in table:
             return np.full(len(table), _EVERY_COLUMN)
-        cells = plain_values(table, table.find("column"))
-        if not (is_known := np.isin(cells, np.arange(np.prod(self._model.frame.shape)))).all():
-            row = int(is_known.argmin())
-            raise InputError(
-                f"{table.place(row)}: {cells[row]:g} is not a column of the config; they count from 0"
-            )
-        return cells.astype(int)
+        return named_cells(table, np.arange(np.prod(self._model.frame.shape)))
 
     def _by_layer(self, name: str, rows: pd.DataFrame) -> np.ndarray:
         """In the output's unit, by layer and column. NaN marks a column that has no core."""

@@ -7,6 +7,7 @@ from support import (
     TEMPERATURE,
     YEAR,
     assert_identical,
+    bed_at,
     flux,
     get,
     inventory,
@@ -24,22 +25,7 @@ PATHWAYS += ("iron-reduction", "sulfate-reduction", "methanogenesis")
 
 
 def bed(depth=20, temperature=10, salinity=35, oxygen=250, nitrate=10, carbon=20, **config):
-    """In m, degC, 1e-3, uM, uM and mmol m-2 d-1; each may have a value per column."""
-    values = np.broadcast_arrays(*map(np.atleast_1d, (depth, temperature, salinity, oxygen, nitrate, carbon)))
-    depth, temperature, salinity, oxygen, nitrate, carbon = values
-    return sediment(
-        model="mud",
-        columns=depth.size,
-        parameters={"water_depth": per_column(depth, "m"), **config.pop("parameters", {})},
-        bottom_water={
-            "temperature": per_column(temperature, "degC"),
-            "salinity": per_column(salinity, "1e-3"),
-            "oxygen": per_column(oxygen, "uM"),
-            "nitrate": per_column(nitrate, "uM"),
-        },
-        deposition={"organic_carbon": per_column(carbon, "mmol m-2 d-1")},
-        **config,
-    )
+    return bed_at("mud", depth, temperature, salinity, oxygen, nitrate, carbon, **config)
 
 
 def upward(bmi, solute):

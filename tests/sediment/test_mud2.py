@@ -2,27 +2,13 @@
 
 import numpy as np
 import pytest
-from support import DAY, YEAR, get, per_column, put, sediment
+from support import DAY, YEAR, bed_at, get, put, sediment
 
 FLUX = "mmol m-2 d-1"
 
 
 def bed(depth=3, temperature=14, salinity=0.1, oxygen=280, carbon=40, model="mud2", **config):
-    """In m, degC, 1e-3, uM and mmol m-2 d-1; each may have a value per column."""
-    values = np.broadcast_arrays(*map(np.atleast_1d, (depth, temperature, salinity, oxygen, carbon)))
-    depth, temperature, salinity, oxygen, carbon = values
-    return sediment(
-        model=model,
-        columns=depth.size,
-        parameters={"water_depth": per_column(depth, "m"), **config.pop("parameters", {})},
-        bottom_water={
-            "temperature": per_column(temperature, "degC"),
-            "salinity": per_column(salinity, "1e-3"),
-            "oxygen": per_column(oxygen, "uM"),
-        },
-        deposition={"organic_carbon": per_column(carbon, FLUX), **config.pop("deposition", {})},
-        **config,
-    )
+    return bed_at(model, depth, temperature, salinity, oxygen, 10, carbon, **config)
 
 
 def daily(bmi, name):
