@@ -1,5 +1,6 @@
 """The errors and the warnings that users see."""
 
+import re
 import sys
 import warnings
 from collections.abc import Iterator
@@ -80,6 +81,11 @@ def warn(message: str, category: type[Warning] = UserWarning) -> None:
     while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == __package__:
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)
+
+
+def kind_of_warning(message: Warning | str) -> str:
+    """The same for warnings that differ only in their numbers."""
+    return re.sub(r"[-+]?\d[\d.e+-]*", "", str(message))
 
 
 def doubt(message: str) -> None:

@@ -1,6 +1,7 @@
 """Fit parameters to observations."""
 
 import os
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -11,8 +12,10 @@ import pandas as pd
 from pydantic import Field, StrictInt
 from scipy.stats import qmc
 
-from bmi_sediment.analysis.ensemble import Model, is_soil_key
-from bmi_sediment.analysis.factors import Chosen, read_factors, require_bounds, values_at
+from bmi_sediment.analysis.ensemble import Model, is_soil_key, progress_log
+from bmi_sediment.analysis.factors import Chosen, Factor, read_factors, require_bounds, values_at
+from bmi_sediment.analysis.journal import open_journal
+from bmi_sediment.analysis.limits import check_calibration
 from bmi_sediment.analysis.members import members_table
 from bmi_sediment.analysis.observations import Tables, positions_of, read_observations
 from bmi_sediment.analysis.sampling import draw_members
@@ -27,7 +30,7 @@ from bmi_sediment.analysis.study import (
     write_files,
 )
 from bmi_sediment.analysis.uncertainty import intervals
-from bmi_sediment.bmi.reading import Config
+from bmi_sediment.bmi.reading import Config, read_case
 from bmi_sediment.errors import ImplausibleValueWarning, InputError, SolverError, collected_warnings
 from bmi_sediment.io.atomic import write_whole
 from bmi_sediment.io.paths import require_writable
@@ -46,7 +49,7 @@ _CURVE_TIMES = 120
 
 class _Settings(Settings):
     starts: Annotated[StrictInt, Field(ge=1, le=200)] = 4
-    members: Annotated[StrictInt, Field(ge=0, le=10_000)] = 0
+    members: Annotated[StrictInt, Field(ge=0)] = 0
 
 
 @dataclass(frozen=True)
@@ -72,7 +75,7 @@ class Calibration:
 
         probes = _curve_probes(self.fit, self._model)
         study = Study(self._model.case, self._study.factors, probes)
-        initial, fitted = study.run(self.parameters[["initial", "value"]].to_numpy(float).T)
+        initial, fitted = study.run(np.vstack([_as_configured(study.factors), self.parameters["value"]]))
         return fit_figure(self.fit, probes.assign(initial=initial, fitted=fitted))
 
     def save(self, path: str | os.PathLike, *, overwrite: bool = False) -> list[Path]:
@@ -112,6 +115,7 @@ def calibrate(
     progress: Progress | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
+    checkpoint: str | os.PathLike | None = None,
 ) -> Calibration:
     """Fit parameters or constant inputs to observations, by the least weighted RMS within bounds.
 
@@ -119,8 +123,11 @@ def calibrate(
     names, or a mapping from names to [low, high]. Arguments replace the config's `calibration` keys.
     `members` asks for that many parameter sets that agree with the data, for `forecast`.
     `workers` and `scheduler` share the runs among processes, as in `run`.
+    `checkpoint` is a file that keeps each run's result, so that the same call goes on after a stop.
     """
-    model = open_base(config)
+    case = read_case(config)
+    check_calibration(case, members)
+    model = open_base(case)
     given = {"parameters": parameters, "starts": starts, "seed": seed, "members": members}
     settings = read_settings(_Settings, model, "calibration", **given)
     if not settings.parameters:
@@ -131,16 +138,16 @@ def calibrate(
     positions = positions_of(model, data.table["column"].unique())
     factors = read_factors(model, settings.parameters, positions, DEFAULT_SPREAD)
     require_bounds(factors)
-    with open_cluster(workers, scheduler) as cluster:
-        study = Study(model.case, factors, data.table, progress, cluster)
+    with open_cluster(workers, scheduler) as cluster, open_journal(checkpoint) as journal:
+        study = Study(model.case, factors, data.table, progress, cluster, journal)
+        progress_log.info(f"Fitting {len(factors)} parameters to {len(data.table):,} observations")
 
         # The config's own values are one start. The others are the best of a Latin hypercube.
         sampler = qmc.LatinHypercube(len(factors), seed=settings.seed)
         points = np.vstack(
             [[each.base_share for each in factors], sampler.random(CANDIDATES_PER_START * settings.starts)]
         )
-        bases = [each.base for each in factors]
-        initial, *candidates = study.run(np.vstack([bases, values_at(factors, points)]))
+        initial, *candidates = study.run(np.vstack([_as_configured(factors), values_at(factors, points)]))
         scores = data.rms(np.array(candidates))
         order = [index for index in (0, *1 + np.argsort(scores[1:])) if np.isfinite(scores[index])]
         if not order:
@@ -149,10 +156,12 @@ def calibrate(
         def residuals(shares: np.ndarray) -> np.ndarray:
             return data.residuals(study.run(values_at(factors, shares)))
 
+        progress_log.info(f"Searching, from an RMS of {np.nanmin(scores):.4g} after {study.runs:,} runs")
         descents = descend_together(residuals, points[order[: settings.starts]])
         best = min(descents, key=lambda descent: descent.cost)
         drawn, of_members = np.empty((0, len(factors))), list[str]()
         if settings.members:
+            progress_log.info(f"Drawing {settings.members:,} members, after {study.runs:,} runs")
             drawn, of_members = draw_members(
                 residuals, best, data.table, data.scales, settings.members, settings.seed
             )
@@ -172,7 +181,7 @@ def calibrate(
             "unit": [each.unit for each in factors],
             "low_95": lows,
             "high_95": highs,
-            "initial": bases,
+            "initial": [each.base for each in factors],
             "lower_bound": [each.low for each in factors],
             "upper_bound": [each.high for each in factors],
         },
@@ -193,6 +202,11 @@ def calibrate(
         study,
         members_table(factors, values_at(factors, drawn)),
     )
+
+
+def _as_configured(factors: Sequence[Factor]) -> np.ndarray:
+    """The member that changes nothing. An input that is not given is not the same as one of 0."""
+    return np.full(len(factors), np.nan)
 
 
 def _doubts(fitted: Source) -> list[str]:

@@ -1,29 +1,36 @@
 """Run the members of an ensemble as columns of one model, and read them where they are probed."""
 
-import math
+import hashlib
+import logging
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import closing
+from copy import copy
 from dataclasses import dataclass, replace
-from functools import partial
-from typing import cast
+from functools import cached_property
+from typing import TYPE_CHECKING, Self, TypeAlias, Union, cast
 
 import numpy as np
 import pandas as pd
 
 from bmi_sediment.bmi.components import build_model
-from bmi_sediment.errors import InputError, SolverError, collected_warnings
+from bmi_sediment.errors import InputError, SolverError, collected_warnings, kind_of_warning
 from bmi_sediment.io.units import scale_and_offset
 from bmi_sediment.model.case import Case
 from bmi_sediment.network.parameters import Varied
-from bmi_sediment.running.cluster import Cluster
+from bmi_sediment.running.fingerprint import Fingerprint
 from bmi_sediment.sediment.model import SedimentModel
 from bmi_sediment.sediment.modules import require_layers
-from bmi_sediment.soil.config import SoilConfig
-from bmi_sediment.soil.model import SoilModel
 
-Model = SedimentModel | SoilModel
+if TYPE_CHECKING:  # slow to import
+    from bmi_sediment.soil.config import SoilConfig
+    from bmi_sediment.soil.model import SoilModel
+
+Model: TypeAlias = Union[SedimentModel, "SoilModel"]
+progress_log = logging.getLogger("bmi_sediment.progress")  # stages at INFO, and how far they are at DEBUG
 MOST_COLUMNS = 2048  # in one solve; more would cost memory and gain no speed
-_PLACE = re.compile(r" (?:in|for|of) column \d+(?: \[[\d, ]+\])?")
+_COLUMN = r"column \d+(?: \[[\d, ]+\])?"
+_PLACE = re.compile(rf" (?:in|for|of) {_COLUMN}|^{_COLUMN}: |, and too much in [\d,]+ more")
 
 
 @dataclass(frozen=True)
@@ -35,14 +42,31 @@ class Members:
     def __len__(self) -> int:
         return len(self.values)
 
-    def take(self, rows: np.ndarray) -> "Members":
-        return replace(self, values=self.values[rows])
-
 
 @dataclass(frozen=True)
 class Outcome:
     values: np.ndarray  # [member, probe]; NaN for a member that failed
     failures: dict[int, str]  # the cause, by member
+    warnings: list[str]  # of any member, one of each kind; they include the config's own
+
+    def join(self, rows: np.ndarray, part: "Outcome") -> None:
+        """Take in the outcome of these members."""
+        self.values[rows] = part.values
+        self.failures.update({int(rows[member]): cause for member, cause in part.failures.items()})
+        self.warnings.extend(other_kinds(part.warnings, self.warnings))
+
+
+def other_kinds(warnings: Iterable[Warning | str], known: Iterable[Warning | str] = ()) -> list[str]:
+    """The first warning of each kind that is not yet known. It names no column, since those are members."""
+    found: dict[str, str] = {}
+    for each in warnings:
+        found.setdefault(kind_of_warning(_placeless(each)), _placeless(each))
+    kinds = {kind_of_warning(_placeless(each)) for each in known}
+    return [message for kind, message in found.items() if kind not in kinds]
+
+
+def _placeless(message: object) -> str:
+    return _PLACE.sub("", str(message))
 
 
 def run_ensemble(case: Case, members: Members, probes: pd.DataFrame) -> Outcome:
@@ -54,19 +78,6 @@ def run_ensemble(case: Case, members: Members, probes: pd.DataFrame) -> Outcome:
     return Run(case, members, probes).solve_all()
 
 
-def share_ensemble(case: Case, members: Members, probes: pd.DataFrame, cluster: Cluster) -> Outcome:
-    """`run_ensemble` in chunks of members, as many for each worker."""
-    workers, columns = cluster.workers, len(members) * probes["column"].nunique()
-    count = min(len(members), workers * math.ceil(columns / (workers * MOST_COLUMNS)))
-    chunks = np.array_split(np.arange(len(members)), max(count, 1))
-    tasks = (partial(run_ensemble, case, members.take(rows), probes) for rows in chunks)
-    whole = Outcome(np.empty((len(members), len(probes))), {})
-    for rows, part in zip(chunks, cluster.results(tasks), strict=True):
-        whole.values[rows] = part.values
-        whole.failures.update({int(rows[member]): cause for member, cause in part.failures.items()})
-    return whole
-
-
 def build_layered(case: Case) -> Model:
     """The model of a config, not yet started."""
     require_layers(case, "an analysis")
@@ -76,25 +87,44 @@ def build_layered(case: Case) -> Model:
 class Run:
     """The model's columns are the probed cells of the first member, then those of the second, and so on."""
 
+    most_columns = MOST_COLUMNS
+
     def __init__(self, case: Case, members: Members, probes: pd.DataFrame) -> None:
         self.case, self.members, self.probes = case, members, probes
         self.cells, self.slots = np.unique(probes["column"].to_numpy(int), return_inverse=True)
-        self.values = np.full((len(members), len(probes)), np.nan)
-        self.failures: dict[int, str] = {}
+
+    def of_members(self, rows: np.ndarray) -> Self:
+        return self.with_values(self.members.values[rows])
+
+    def with_values(self, values: np.ndarray) -> Self:
+        """The same run for other members."""
+        other = copy(self)
+        other.members = replace(self.members, values=values)
+        return other
+
+    @cached_property
+    def identity(self) -> str:
+        """All that a member's result rests on, apart from its own values."""
+        with collected_warnings(), closing(build_layered(self.case)) as model:
+            network = repr(model.network.spec)  # it may extend files that the config does not name
+        probes = self.probes[["variable", "unit", "column", "time", "depth"]].to_csv()
+        parts = (
+            Fingerprint(self.case.source).as_text(),
+            network,
+            probes,
+            self.members.keys,
+            self.members.units,
+        )
+        return hashlib.sha256(repr(parts).encode()).hexdigest()
 
     def solve_all(self) -> Outcome:
-        size, count = max(1, MOST_COLUMNS // self.cells.size), len(self.members)
-        with collected_warnings():  # the config has had its warnings, and members are far out on purpose
+        size, count = max(1, self.most_columns // self.cells.size), len(self.members)
+        self.values = np.full((count, len(self.probes)), np.nan)
+        self.failures: dict[int, str] = {}
+        with collected_warnings() as caught:
             for first in range(0, count, size):
                 self.solve(np.arange(first, min(first + size, count)))
-        return Outcome(self.values, dict(sorted(self.failures.items())))
-
-    def advance(self, model: Model, time: float, has_means: bool) -> Model:
-        """Go to the time (s) of the next probes. Returns the model to read."""
-        if has_means and time - model.step > model.time:
-            model.advance(time - model.step)  # so that a flux is the mean over one step
-        model.advance(time)
-        return model
+        return Outcome(self.values, dict(sorted(self.failures.items())), other_kinds(caught))
 
     def solve(self, rows: np.ndarray) -> None:
         # The columns of a model share their soil, so each soil needs a solve of its own.
@@ -131,7 +161,7 @@ class Run:
                 self.solve(rows)
 
     def _fail(self, rows: np.ndarray, cause: object) -> None:
-        self.failures.update(dict.fromkeys(rows.tolist(), _PLACE.sub("", str(cause))))
+        self.failures.update(dict.fromkeys(rows.tolist(), _placeless(cause)))
 
     def _by_member(self, flags: np.ndarray) -> np.ndarray:
         return np.asarray(flags.reshape(-1, self.cells.size).any(axis=1))
@@ -146,10 +176,10 @@ class Run:
                 soil[key] = f"{values[0]:.17g} {unit}"
         case = self.case.members(np.tile(cells, len(rows)), varied)
         if soil:
-            case = case.with_config(soil=cast(SoilConfig, case.config).soil_with(soil))
+            case = case.with_config(soil=cast("SoilConfig", case.config).soil_with(soil))
         model = build_layered(case)
         model.inputs.during(0.0, 0.0)  # checks their ranges
-        if isinstance(model, SoilModel):
+        if case.is_soil:
             model.start()
         return model
 
@@ -181,18 +211,25 @@ class Run:
         self._fail(rows[failed][1:], "a step does not converge")
         self._solve_each(*([rows[~failed]] if failed.any() else np.array_split(rows, 2)))
 
+    def _conversions(self, model: Model) -> dict[tuple[str, str], tuple[float | np.ndarray, float]]:
+        """The scale and offset to each unit that a variable is probed in."""
+        variables = {each.short: each for each in model.variables.values()}
+        return {
+            (name, unit): scale_and_offset(variables[name].unit, unit, variables[name].substance)
+            for name, unit in self.probes.groupby(["variable", "unit"]).indices
+        }
+
     def _read(self, model: Model, count: int) -> np.ndarray:
         variables = {each.short: each for each in model.variables.values()}
         values = np.empty((count, len(self.probes)))
         depths = self.probes["depth"].to_numpy(float)
         has_means = any(variables[name].is_mean for name in self.probes["variable"].unique())
-        conversions = {
-            (name, unit): scale_and_offset(variables[name].unit, unit, variables[name].substance)
-            for name, unit in self.probes.groupby(["variable", "unit"]).indices
-        }
+        conversions = self._conversions(model)
         groups = self.probes.groupby(["time", "variable", "unit"]).indices
         for (time, name, unit), probes in sorted(groups.items()):
-            model = self.advance(model, time, has_means)
+            if has_means and time - model.step > model.time:
+                model.advance(time - model.step)  # so that a flux is the mean over one step
+            model.advance(time)
             variable = variables[name]
             scale, offset = conversions[name, unit]
             shape = (len(model.layer_depths) if variable.by_layer else 1, count * self.cells.size)

@@ -14,7 +14,6 @@ from bmi_sediment.io.quantities.forms import FACTOR, series_factor
 from bmi_sediment.io.units import Substance, convert, quantity, split_quantity
 from bmi_sediment.io.yaml_files import unknown_name
 from bmi_sediment.network.parameters import in_own_unit, parameter_substance
-from bmi_sediment.soil.model import SoilModel
 from bmi_sediment.water.box import BoxedSediment
 
 # Names, or names with [low, high]; None leaves the bounds to the analysis.
@@ -82,7 +81,7 @@ def parameter_names(model: Model, with_followers: bool) -> list[str]:
     left_out = (
         set() if with_followers else model.network.parameter_laws.keys() - model.given_parameters.keys()
     )
-    if isinstance(model, SoilModel) and all(each.dispersivity is not None for each in model.config.soil):
+    if model.case.is_soil and all(each.dispersivity is not None for each in _soil_layers(model)):
         left_out.add("dispersivity")
     names = [name for name in model.network.spec.parameters if name not in left_out]
     if isinstance(model, BoxedSediment):
@@ -90,6 +89,10 @@ def parameter_names(model: Model, with_followers: bool) -> list[str]:
         own = model.box_network.spec.parameters
         names += [f"box.parameters.{name}" for name in own if with_followers or name not in followers]
     return names
+
+
+def _soil_layers(model: Model) -> list[Any]:
+    return getattr(model.config, "soil", [])
 
 
 def read_factors(model: Model, chosen: Chosen, positions: np.ndarray, spread: float) -> list[Factor]:
@@ -157,10 +160,9 @@ def look_up(model: Model, name: str) -> tuple[np.ndarray, str, tuple[float, floa
         # Rounded, because the way through base units leaves 30 as 29.999999999999996.
         values = np.array([float(f"{each:.14g}") for each in in_own_unit(network, name, parameters)])
         return values, spec.unit, (spec.min, math.inf if spec.max is None else spec.max), substance
-    layers = model.config.soil if isinstance(model, SoilModel) else []
     constants = {
         f"soil.{number}.{key}": (getattr(layer, key), *described)
-        for number, layer in enumerate(layers, start=1)
+        for number, layer in enumerate(_soil_layers(model), start=1)
         for key, described in _SOIL_CONSTANTS.items()
         if getattr(layer, key) is not None
     }

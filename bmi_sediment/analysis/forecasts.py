@@ -2,49 +2,28 @@
 
 import math
 import os
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Any
 
 import cftime
 import numpy as np
 import pandas as pd
-from pydantic import BeforeValidator, Field
 
-from bmi_sediment.analysis.ensemble import Members, Model, build_layered
-from bmi_sediment.analysis.members import read_members
-from bmi_sediment.analysis.observations import find_output, positions_of
-from bmi_sediment.analysis.scenarios import Scenario, ScenarioRun
-from bmi_sediment.analysis.study import read_settings, sibling, write_files
+from bmi_sediment.analysis.ensemble import Model, Outcome, build_layered, other_kinds, progress_log
+from bmi_sediment.analysis.forecast_plan import BASELINE, naming, read_plan
+from bmi_sediment.analysis.journal import open_journal
+from bmi_sediment.analysis.limits import check_forecast
+from bmi_sediment.analysis.sharing import solve_each
+from bmi_sediment.analysis.study import sibling, warnings_of_reading, write_files
 from bmi_sediment.bmi.reading import Config, read_case
 from bmi_sediment.errors import InputError, SolverError
-from bmi_sediment.io.dates import parse_dates, seconds_from_start
-from bmi_sediment.io.objects import without_objects
-from bmi_sediment.io.paths import config_path
 from bmi_sediment.io.quantities.fields import DAY
-from bmi_sediment.io.units import quantity
-from bmi_sediment.model.config import Count, Date, Section
-from bmi_sediment.model.output_names import usual_outputs
-from bmi_sediment.running.plan import whole_steps
+from bmi_sediment.running.cluster import open_cluster
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-BASELINE = "baseline"
-_MOST_TIMES = 2000  # by default
-_MOST_VALUES = 2e8  # members x times x variables, which are all held at once
-
-
-class _Settings(Section):
-    members: str | None = None
-    scenarios: dict[str, Annotated[Scenario, BeforeValidator(lambda value: value or {})]] = {}
-    start: Annotated[Date | float, Field(alias="from")] = 0
-    variables: list[str] | str = []
-    interval: Any = None
-    band: Annotated[float, Field(gt=0, lt=100)] = 90
-    column: Annotated[Count, Field(ge=0)] | None = None
 
 
 @dataclass(frozen=True)
@@ -83,121 +62,61 @@ def forecast(
     *,
     variables: str | list[str] | None = None,
     progress: Callable[[str], None] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    checkpoint: str | os.PathLike | None = None,
 ) -> Forecast:
     """Run each member through the config as it is, and through each scenario.
 
     `members` are those of a calibration, as its table or its file. Arguments replace the config's `forecast`
     keys. `progress` is given the name of each scenario as it begins.
+    `workers` and `scheduler` share the runs among processes, as in `run`.
+    `checkpoint` is a file that keeps each run's result, so that the same call goes on after a stop.
     """
-    model, notes = build_layered(read_case(config)), []
-    if model.case.has_water or model.case.restart_file:
-        raise InputError(
-            "a forecast starts each member from its own steady state, under bottom_water or a box; it "
-            "cannot use a water_column or a restart file"
-        )
-    given = None if scenarios is None else without_objects(scenarios)
-    settings = read_settings(_Settings, model, "forecast", scenarios=given, variables=variables)
-    if settings.scenarios.get(BASELINE, Scenario()) != Scenario():
-        raise InputError(f"forecast.scenarios: {BASELINE} is the config as it is; give yours another name")
-    if members is None and settings.members is not None:
-        members = config_path(settings.members, model.case.folder)
-    if members is None:
+    case = read_case(config)
+    check_forecast(case, members, scenarios)
+    model, notes = build_layered(case), []
+    plan = read_plan(model, members, scenarios, variables)
+    settings, ensemble, probes, start = plan.settings, plan.members, plan.probes, plan.start
+    if not ensemble.keys:
         notes.append("there are no members, so there is no band; `calibrate --members 100` draws some")
-    ensemble = Members((), (), np.empty((1, 0))) if members is None else read_members(members, model)
-    start = _start_time(model, settings.start)
-    probes = _probes(model, settings, start, len(ensemble))
-    runs = {}
-    for name, scenario in ({BASELINE: Scenario()} | settings.scenarios).items():
-        with _naming(name):
-            runs[name] = ScenarioRun(model.case, ensemble, probes, scenario, start)
-    values, sound = {}, len(ensemble)
-    for name, run in runs.items():
-        if progress:
-            progress(name)
-        with _naming(name):
-            outcome = run.solve_all()
-        values[name], sound = outcome.values, min(sound, len(ensemble) - len(outcome.failures))
-        if outcome.failures:
-            failed, cause = len(outcome.failures), next(iter(outcome.failures.values()))
-            message = f"{failed} of {len(ensemble)} members failed in {name}; the first because {cause}"
-            if failed == len(ensemble):
-                raise SolverError(message)
-            notes.append(message)
+    values, warnings, sound, known = {}, {}, len(ensemble), warnings_of_reading(case)
+    with open_cluster(workers, scheduler) as cluster, open_journal(checkpoint) as journal:
+        outcomes = solve_each(list(plan.runs.values()), cluster, journal)
+        for number, name in enumerate(plan.runs, 1):
+            progress_log.info(f"Running {name} ({number} of {len(plan.runs)})")
+            if progress:
+                progress(name)
+            with naming(name):
+                outcome = next(outcomes)
+            values[name], sound = outcome.values, min(sound, len(ensemble) - len(outcome.failures))
+            notes += _failure_notes(name, outcome)
+            warnings[name] = other_kinds(outcome.warnings, known)
+    for name, own in warnings.items():  # every scenario follows the baseline at first
+        notes += [f"in {name}, {each}" for each in own if name == BASELINE or each not in warnings[BASELINE]]
     # The outermost two of n members hold a further one with a probability of (n - 1) / (n + 1).
-    if members is not None and sound < (needed := math.ceil(200 / (100 - settings.band) - 1 - 1e-9)):
+    if ensemble.keys and sound < (needed := math.ceil(200 / (100 - settings.band) - 1 - 1e-9)):
         notes.append(f"a {settings.band:g}% band needs {needed} members; with {sound} it is too narrow")
+    is_row = probes["time"].notna().to_numpy()
+    rows = _dated(probes[is_row], model)
     table = pd.concat(
-        [_dated(probes, model).assign(**_spread(each, settings.band)) for each in values.values()],
+        [rows.assign(**_spread(each[:, is_row], settings.band)) for each in values.values()],
         keys=list(values),
         names=["scenario", None],
     )
     table = table.reset_index("scenario").reset_index(drop=True)
-    summary = _summary(probes, values, start, settings.band)
+    summary = _summary(probes, values, settings.band)
     return Forecast(table, summary, settings.band, sound, start / DAY, notes)
 
 
-@contextmanager
-def _naming(scenario: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        if scenario == BASELINE:
-            raise
-        raise InputError(f"forecast.scenarios.{scenario}: {error}") from None
-
-
-def _start_time(model: Model, given: object) -> float:
-    """In s, at the end of a step."""
-    if dates := parse_dates([str(given)], lambda _: "forecast.from"):
-        seconds = seconds_from_start(
-            dates, model.frame.start, model.frame.calendar, lambda _: "forecast.from"
-        )[0]
-    else:
-        seconds = quantity(given, "s", "forecast.from")
-    start = round(seconds / model.step) * model.step
-    if not 0 <= start < model.duration:
-        raise InputError(
-            f"forecast.from is at {seconds / DAY:g} d, but the run goes from 0 to "
-            f"{model.duration / DAY:g} d; time.duration must reach to the end of the forecast"
-        )
-    return start
-
-
-def _probes(model: Model, settings: _Settings, start: float, members: int) -> pd.DataFrame:
-    names = [settings.variables] if isinstance(settings.variables, str) else settings.variables
-    variables = {
-        each.short: each
-        for each in (find_output(model, name, in_box=True) for name in names or usual_outputs(model))
-    }
-    if not variables:
-        raise InputError("name the outputs to forecast, as an argument or under forecast.variables")
-    for name, variable in variables.items():
-        if variable.by_layer:
-            raise InputError(
-                f"forecast.variables: {name} is a profile; choose a flux, a rate or an inventory"
-            )
-    if settings.interval is None:
-        shortest = DAY if model.duration > 30 * DAY else model.step
-        steps = max(1, math.ceil(max(shortest, model.duration / _MOST_TIMES) / model.step - 1e-9))
-    else:
-        steps = whole_steps(settings.interval, "forecast.interval", model.step)
-    if model.duration / (steps * model.step) * len(variables) * members > _MOST_VALUES:
-        raise InputError(
-            "the forecast would not fit in memory; give a longer forecast.interval, or fewer variables"
-        )
-    counts = np.arange(steps, model.duration / model.step - 1e-9, steps)
-    times = np.union1d(counts * model.step, [start, model.duration])
-    if settings.column is None and model.columns.active.size > 1:
-        raise InputError("the config has several columns; choose one with forecast.column, counting from 0")
-    column = model.columns.active[0] if settings.column is None else settings.column
-    positions_of(model, np.array([column]))
-    parts = [
-        pd.DataFrame(
-            {"variable": name, "unit": variable.unit.replace("s-1", "d-1"), "time": times[times > 0]}
-        )
-        for name, variable in variables.items()
-    ]
-    return pd.concat(parts, ignore_index=True).assign(column=column, depth=np.nan)
+def _failure_notes(scenario: str, outcome: Outcome) -> list[str]:
+    if not outcome.failures:
+        return []
+    failed, count, cause = len(outcome.failures), len(outcome.values), outcome.failures[min(outcome.failures)]
+    message = f"{failed} of {count} members failed in {scenario}; the first because {cause}"
+    if failed == count:
+        raise SolverError(message)
+    return [message]
 
 
 def _dated(probes: pd.DataFrame, model: Model) -> pd.DataFrame:
@@ -221,14 +140,12 @@ def _spread(values: np.ndarray, band: float, prefix: str = "") -> dict[str, np.n
     }
 
 
-def _summary(probes: pd.DataFrame, values: dict[str, np.ndarray], start: float, band: float) -> pd.DataFrame:
+def _summary(probes: pd.DataFrame, values: dict[str, np.ndarray], band: float) -> pd.DataFrame:
     rows = []
-    for (variable, unit), own in probes[probes["time"] > start].groupby(["variable", "unit"], sort=False):
-        lengths = np.diff(own["time"], prepend=start)
-        means = {name: each[:, own.index] @ lengths / lengths.sum() for name, each in values.items()}
-        for name, mean in means.items():
-            change = _spread(mean - means[BASELINE], band, "change_")
-            rows.append(
-                {"scenario": name, "variable": variable, "unit": unit, **_spread(mean, band), **change}
-            )
+    for position in np.flatnonzero(probes["time"].isna()):
+        described = probes.iloc[position][["variable", "unit"]].to_dict()
+        for name, each in values.items():
+            mean = each[:, position]
+            change = _spread(mean - values[BASELINE][:, position], band, "change_")
+            rows.append({"scenario": name, **described, **_spread(mean, band), **change})
     return pd.DataFrame(rows)

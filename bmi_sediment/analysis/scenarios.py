@@ -2,20 +2,25 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from bmi_sediment.analysis.ensemble import Members, Model, Run, build_layered, is_soil_key
+from bmi_sediment.analysis.ensemble import Members, Model, Run, build_layered, is_soil_key, progress_log
 from bmi_sediment.analysis.factors import key_of, look_up
 from bmi_sediment.bmi.reading import case_of
-from bmi_sediment.errors import InputError, SolverError
+from bmi_sediment.errors import InputError, SolverError, collected_warnings, doubt
+from bmi_sediment.io.quantities.fields import DAY
 from bmi_sediment.io.quantities.forms import FACTOR
 from bmi_sediment.io.units import scale_and_offset, split_quantity
 from bmi_sediment.model.case import Case
+from bmi_sediment.model.clock import steps_between
 from bmi_sediment.model.config import Entries, Section
 from bmi_sediment.network.parameters import Varied
+from bmi_sediment.running.fingerprint import Fingerprint
+from bmi_sediment.sediment.currents import ACCRETION
 
 
 class Scenario(Section):
@@ -27,13 +32,19 @@ class Scenario(Section):
 
 
 class ScenarioRun(Run):
-    """Follows the config until `start` (s), and the scenario after it. Fluxes are means between probes."""
+    """Follows the config until `start` (s), and the scenario after it.
+
+    A probe of a flux gives its mean since the probe before. A probe with no time gives the mean of a flux or
+    a state over every step since the start.
+    """
+
+    most_columns = 256  # these runs are long, so a stop should lose few members
 
     def __init__(
         self, case: Case, members: Members, probes: pd.DataFrame, scenario: Scenario, start: float
     ) -> None:
         super().__init__(case, members, probes)
-        self._start_time = start
+        self._start_time, self._percent = start, 0
         self._replaced, self._scaled, self._added = (
             {key_of(name): spec for name, spec in part.items()}
             for part in (scenario.set, scenario.scale, scenario.add)
@@ -46,22 +57,65 @@ class ScenarioRun(Run):
             if case.has_box and key.startswith("box.load.") and not _is_given(case, key):
                 self._replaced.setdefault(key, 0)  # a box has only the loads that are named
         self._changed_case = case_of(case.source.with_keys(self._replaced))
-        model = self._changed(build_layered(case))  # any mistake shows before the first run
+        with collected_warnings():  # the members will give them
+            model = self._changed(build_layered(case))  # any mistake shows before the first run
         outputs = {model.variables[name].short for name in model.outputs}
         if lost := sorted(set(probes["variable"]) - outputs):
             raise InputError(f"it has no output {lost[0]}; leave that out of forecast.variables")
 
-    def advance(self, model: Model, time: float, has_means: bool) -> Model:
-        # The start is the time of a probe, so no mean spans it.
-        if model.time == self._start_time < time and (self._replaced or self._scaled or self._added):
-            try:
-                before, model = model, self._changed(model)
-            except InputError as error:  # the config's own values have passed, so some member is at fault
-                raise SolverError(str(error)) from None
-            model.resume(before.snapshot(), None)
-            model.time = before.time
-            before.close()
-        model.advance(time)
+    @cached_property
+    def identity(self) -> str:
+        changed = Fingerprint(self._changed_case.source).as_text()
+        changes = changed, self._start_time, list(self._replaced), self._scaled, self._added
+        return Run(self.case, self.members, self.probes).identity + repr(changes)
+
+    def _read(self, model: Model, count: int) -> np.ndarray:
+        conversions, start = self._conversions(model), self._start_time
+        by_short_name = {each.short: each for each in model.variables.values()}
+        variables = [by_short_name[name] for name, _ in conversions]
+        is_mean = np.array([[each.is_mean] for each in variables])
+
+        def read(model: Model) -> np.ndarray:
+            pairs = zip(variables, conversions.values(), strict=True)
+            return np.array(
+                [model.outputs[each.name]() * by + plus + np.zeros(count) for each, (by, plus) in pairs]
+            )
+
+        times, found = np.unique(self.probes["time"].dropna()), []
+        for time in times[times <= start]:  # the start is among them, so no mean spans it
+            model.advance(time)
+            found.append(read(model))
+            self._report(time, times[-1])
+        if self._replaced or self._scaled or self._added:
+            model = self._taken_over(model)
+        now, since_start = read(model), np.zeros((len(variables), count))
+        for time in times[times > start]:
+            began, since_probe = model.time, np.zeros_like(since_start)
+            for step_start, step_end in steps_between(began, time, model.step):
+                model.advance(step_end)
+                before, now = now, read(model)
+                since_probe += np.where(is_mean, now, (before + now) / 2) * (step_end - step_start)
+                self._report(step_end, times[-1])
+            since_start += since_probe
+            found.append(np.where(is_mean, since_probe / (time - began), now))
+        found.append(since_start / (times[-1] - start))
+        names = [name for name, _ in conversions]
+        # NaN is sorted last, where the means are.
+        rows = np.searchsorted(times, self.probes["time"]), self.probes["variable"].map(names.index)
+        return np.array(found)[rows].T
+
+    def _report(self, time: float, end: float) -> None:
+        if (percent := int(100 * time / end)) != self._percent:
+            self._percent = percent
+            progress_log.debug(f"day {time / DAY:,.0f} of {end / DAY:,.0f}")
+
+    def _taken_over(self, before: Model) -> Model:
+        try:
+            model = self._changed(before)
+        except InputError as error:  # the config's own values have passed, so some member is at fault
+            raise SolverError(str(error)) from None
+        model.take_over(before)
+        before.close()
         return model
 
     def _changed(self, before: Model) -> Model:
@@ -77,7 +131,9 @@ class ScenarioRun(Run):
             if of_members.picked is None
             else self._changed_case.members(of_members.picked, varied)
         )
-        case = replace(case, site=before.site)
+        # A box keeps what is suspended in it, also if the scenario stops the erosion.
+        erodes = getattr(before, "can_erode", False) or ACCRETION.key in self._added
+        case = replace(case, site=before.site, may_be_eroded=erodes)
         if case.is_soil:  # its members may have their own
             case = case.with_config(soil=of_members.config.soil)  # type: ignore[attr-defined]
         model = build_layered(case)
@@ -89,11 +145,22 @@ class ScenarioRun(Run):
                 if name.endswith(f".{FACTOR}") and name in varied:  # the model knows only the config's
                     values = varied[name].values
                 factor, addend = changes[name]
+                self._doubt_zeros(name, values)
                 values = np.broadcast_to(values, model.columns.active.size) * factor
                 varied[name] = Varied(values + _difference(addend, unit, name, substance), unit)
             model = build_layered(case.members(model.frame.active, varied))
         for key in changes.keys() & inputs.keys():
             variable, (factor, addend) = inputs[key], changes[key]
+            values = model.inputs.during(self._start_time, self._start_time)[
+                row := model.inputs.rows[variable.name]
+            ]
+            if model.inputs.is_absent(variable.name).any():
+                raise InputError(
+                    f"{key} is not in the config, so it cannot be scaled or added to; give it a value there, "
+                    "or use 'set'"
+                )
+            if row not in model.inputs.series and not model.inputs.follows(variable.name):
+                self._doubt_zeros(key, values)
             model.inputs.adjust(
                 variable.name, factor, _difference(addend, variable.unit, key, variable.substance)
             )
@@ -101,6 +168,10 @@ class ScenarioRun(Run):
         if case.is_soil:
             model.start()
         return model
+
+    def _doubt_zeros(self, name: str, values: np.ndarray) -> None:
+        if name in self._scaled and not np.any(values):
+            doubt(f"{name} is 0, so scaling it changes nothing; use 'set' or 'add'")
 
     def _change(self, name: str) -> tuple[float, Any]:
         if is_soil_key(name):

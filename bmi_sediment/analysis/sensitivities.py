@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 from pydantic import Field, StrictInt
 
-from bmi_sediment.analysis.ensemble import Model
+from bmi_sediment.analysis.ensemble import Model, progress_log
 from bmi_sediment.analysis.factors import Chosen, parameter_names, read_factors, require_bounds, values_at
+from bmi_sediment.analysis.journal import open_journal
 from bmi_sediment.analysis.observations import (
     Observations,
     Tables,
@@ -90,12 +91,14 @@ def sensitivity(
     progress: Progress | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
+    checkpoint: str | os.PathLike | None = None,
 ) -> Sensitivity:
     """Rank parameters by their effect on the RMS against observations, or on outputs.
 
     `method` is "tenfold", "morris" or "sobol". `parameters` are names, or a mapping from names to
     [low, high]; by default all that are not 0. Arguments replace the config's `sensitivity` keys.
     `workers` and `scheduler` share the runs among processes, as in `run`.
+    `checkpoint` is a file that keeps each run's result, so that the same call goes on after a stop.
     """
     model = open_base(config)
     given = {"parameters": parameters, "method": method, "outputs": outputs, "samples": samples, "seed": seed}
@@ -118,10 +121,13 @@ def sensitivity(
         notes.append(f"left out, since they are 0 or at a limit: {', '.join(each.name for each in fixed)}")
     if len(fixed) == len(factors):
         raise InputError("every chosen parameter is 0, so multiplying it changes nothing")
-    with open_cluster(workers, scheduler) as cluster:
-        study = Study(model.case, [each for each in factors if each not in fixed], probes, progress, cluster)
+    factors = [each for each in factors if each not in fixed]
+    with open_cluster(workers, scheduler) as cluster, open_journal(checkpoint) as journal:
+        study = Study(model.case, factors, probes, progress, cluster, journal)
+        progress_log.info(f"Varying {len(factors)} parameters")
         table = _tenfold(study, data, notes) if is_tenfold else _sampled(study, data, settings, model, notes)
-    return Sensitivity(settings.method, table, notes + study.failure_notes(), study.failures, study.runs)
+    notes += study.failure_notes() + study.warning_notes()
+    return Sensitivity(settings.method, table, notes, study.failures, study.runs)
 
 
 def _output_probes(model: Model, settings: _Settings) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """What calibration and sensitivity share: the base model, ensembles that log their failures, and files."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
@@ -8,10 +9,13 @@ import numpy as np
 import pandas as pd
 from pydantic import Field, StrictInt
 
-from bmi_sediment.analysis.ensemble import Model, build_layered, run_ensemble, share_ensemble
+from bmi_sediment.analysis.ensemble import Model, Run, build_layered, other_kinds, progress_log
 from bmi_sediment.analysis.factors import Factor, members_of
+from bmi_sediment.analysis.journal import Journal
+from bmi_sediment.analysis.limits import check_span
+from bmi_sediment.analysis.sharing import solve_each
 from bmi_sediment.bmi.reading import Config, read_case
-from bmi_sediment.errors import InputError
+from bmi_sediment.errors import InputError, collected_warnings
 from bmi_sediment.io.atomic import whole_file
 from bmi_sediment.io.paths import require_writable
 from bmi_sediment.io.yaml_files import validated
@@ -22,6 +26,7 @@ from bmi_sediment.running.cluster import Cluster
 
 Progress = Callable[[int], None]  # told the number of runs so far
 Kind = TypeVar("Kind", bound=Section)
+_FORMULA = re.compile(r"\s*[-=+@](?![\d.]*$)")  # how a cell that a spreadsheet would work out begins
 
 
 def open_base(config: Config) -> Model:
@@ -62,9 +67,13 @@ class Study:
         probes: pd.DataFrame,
         progress: Progress | None = None,
         cluster: Cluster | None = None,
+        journal: Journal | None = None,
     ) -> None:
+        check_span(probes["time"].max(), case.step)
         self.case, self.factors, self.probes, self._progress = case, factors, probes, progress
-        self.runs, self._cluster = 0, cluster
+        self.runs, self._cluster, self._journal = 0, cluster, journal
+        self._run = Run(case, members_of(factors, np.empty((0, len(factors)))), probes)
+        self._warnings: list[str] = []
         self._failures: list[list[Any]] = []
 
     def run(self, values: np.ndarray) -> np.ndarray:
@@ -77,13 +86,15 @@ class Study:
             for row in np.flatnonzero((column < low) | (column > high)).tolist():
                 causes[row] = f"{each.name} is {column[row]:g}, outside its limits of {low:g} to {high:g}"
         rows = np.setdiff1d(np.arange(len(values)), list(causes))
-        ensemble = self.case, members_of(self.factors, values[rows]), self.probes
-        outcome = share_ensemble(*ensemble, self._cluster) if self._cluster else run_ensemble(*ensemble)
+        self._run = self._run.with_values(values[rows])  # a copy keeps the identity that it has worked out
+        (outcome,) = solve_each([self._run], self._cluster, self._journal)
+        self._warnings += other_kinds(outcome.warnings, self._warnings)
         results[rows] = outcome.values
         causes |= {rows[member]: cause for member, cause in outcome.failures.items()}
         used = np.where(np.isnan(values), [each.base for each in self.factors], values)
         self._failures += [[self.runs + row, causes[row], *used[row]] for row in sorted(causes)]
         self.runs += len(values)
+        progress_log.debug(f"{self.runs:,} runs done")
         if self._progress:
             self._progress(self.runs)
         return results
@@ -92,10 +103,22 @@ class Study:
     def failures(self) -> pd.DataFrame:
         return pd.DataFrame(self._failures, columns=["run", "cause", *(each.name for each in self.factors)])
 
+    def warning_notes(self) -> list[str]:
+        return [
+            f"in some runs, {each}" for each in other_kinds(self._warnings, warnings_of_reading(self.case))
+        ]
+
     def failure_notes(self) -> list[str]:
         if not self._failures:
             return []
         return [f"{len(self._failures)} of {self.runs} runs failed; the first because {self._failures[0][1]}"]
+
+
+def warnings_of_reading(case: Case) -> list[Warning]:
+    """Every member repeats them, and the user has seen them."""
+    with collected_warnings() as caught:
+        build_layered(case).close()
+    return caught
 
 
 def sibling(path: Path, ending: str) -> Path:
@@ -113,7 +136,7 @@ def write_files(contents: Mapping[Path, str | pd.DataFrame | Any], overwrite: bo
             if content.empty:
                 path.unlink(missing_ok=True)
                 continue
-            content = content.to_csv(index=False, float_format="%.8g")
+            content = _without_formulas(content).to_csv(index=False, float_format="%.8g")
         if isinstance(content, str):
             with whole_file(path) as file:
                 file.write(content.encode())
@@ -121,3 +144,13 @@ def write_files(contents: Mapping[Path, str | pd.DataFrame | Any], overwrite: bo
             save(content, path)
         written.append(path)
     return written
+
+
+def _without_formulas(table: pd.DataFrame) -> pd.DataFrame:
+    """An apostrophe in front keeps a name such as =1+1 as text."""
+
+    def as_text(cell: object) -> object:
+        return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
+
+    texts = [name for name, kind in table.dtypes.items() if kind.kind == "O"]
+    return table.assign(**{name: table[name].map(as_text) for name in texts})

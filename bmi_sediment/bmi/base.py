@@ -170,7 +170,7 @@ class ModelBmi(Bmi):
     def _name_to_read(self, name: str) -> str:
         """The BMI name of a variable that is then up to date with what a host has written."""
         variable = self._variable(name)
-        self._take_writes(may_wait=variable.name in self._exposed and not variable.by_layer)
+        self._take_writes(may_wait=variable.name in self._exposed and variable.name not in self.model.outputs)
         return variable.name
 
     def _values(self, name: str) -> np.ndarray:
@@ -213,7 +213,7 @@ class ModelBmi(Bmi):
     def _set(self, variable: Variable, values: np.ndarray, cells: np.ndarray | None = None) -> None:
         if self._exposure and variable.name in self._exposed:
             self._exposure.set(variable.name, values, cells)
-            if variable.by_layer:
+            if self._exposure.is_state(variable.name):
                 self._take_writes()
         else:
             self.model.inputs.set(variable.name, values, cells)

@@ -1,4 +1,4 @@
-"""Parameters and the layers' state as inputs, for frameworks that calibrate or assimilate."""
+"""Parameters and the state as inputs, for frameworks that calibrate or assimilate."""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -35,7 +35,8 @@ class Exposure:
     """
 
     def __init__(self, model: ReactiveModel) -> None:
-        self._model, specs = model, model.network.spec.parameters
+        self._model, specs = model, {name: each.spec for name, each in model.settable_parameters().items()}
+        self._specs, self._stores = specs, model.settable_state()
         by_short_name = {each.short: each for each in model.variables.values()}
         parameters = [
             Variable(f"parameter_{name}", name, udunits(specs[name].unit), specs[name].meaning or name)
@@ -45,6 +46,10 @@ class Exposure:
         self.variables = {each.name: each for each in exposed}
         self._slates: dict[str, _Slate] = {}
         self._start: dict[str, np.ndarray] = {}  # the state set before the first step, and NaN elsewhere
+
+    def is_state(self, name: str) -> bool:
+        """Otherwise it is a parameter. The state has the names of its outputs."""
+        return name in self._model.outputs
 
     def get(self, name: str) -> np.ndarray:
         return (self._slates[name].values if name in self._slates else self._read(name)).reshape(-1)
@@ -95,10 +100,11 @@ class Exposure:
 
     def _read(self, name: str) -> np.ndarray:
         model, variable = self._model, self.variables[name]
-        if variable.by_layer:
+        if self.is_state(name):
             values = model.outputs[name]()
         else:
-            values = in_own_unit(model.network, variable.short, model.parameters)
+            parameter = model.settable_parameters()[variable.short]
+            values = in_own_unit(parameter.network, parameter.name, parameter.values)
             if (values == values[0]).all():
                 values = np.array([float(f"{values[0]:.{_DIGITS}g}")])
             values = _overlaid(values, model.set_parameters.get(variable.short, np.nan))
@@ -121,24 +127,23 @@ class Exposure:
         for name, places in written.items():
             variable, values = self.variables[name], self._slates[name].values
             self._check(name, values)
-            held = state if variable.by_layer else parameters
+            held = state if self.is_state(name) else parameters
             earlier = held.get(variable.short, np.nan)
             held[variable.short] = np.where(places, values[..., model.columns.active], earlier)
         # Some frameworks set every input before every step.
         if not all(_is_same(each, model.set_parameters.get(name)) for name, each in parameters.items()):
             model.change_parameters(parameters, start_again=is_at_start)
-        layers = model.batch.state.layers
         for species, values in state.items():
-            layers.set(_overlaid(layers.get(species), values), species)
+            self._stores[species].set(_overlaid(self._stores[species].get(), values))
         self._start = state if is_at_start else {}
 
     def _check(self, name: str, whole: np.ndarray) -> None:
         model, variable = self._model, self.variables[name]
         values, shown = (each[..., model.columns.active] for each in (whole, self._slates[name].shown))
-        if variable.by_layer:
+        if self.is_state(name):
             is_faulty, allowed = ~((values >= 0) & (values <= LARGEST)), f"0 to {LARGEST:g} {variable.unit}"
         else:
-            check_range(variable.short, model.network.spec.parameters[variable.short], values, model.frame)
+            check_range(variable.short, self._specs[variable.short], values, model.frame)
             is_faulty, allowed = abs(values) >= _FILL, f"a number below {_FILL:g}"
         # A host may hand back what the model holds, such as the negative alkalinity of acid pore water.
         if (is_faulty := is_faulty & (values != shown)).any():

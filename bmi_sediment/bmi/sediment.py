@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from bmi_sediment.bmi.base import ModelBmi
@@ -22,4 +23,5 @@ class SedimentBmi(ModelBmi):
     def _build(self, case: Case) -> Model:
         from bmi_sediment.bmi.components import build_model
 
-        return build_model(case)
+        # A host may set a negative accretion at any time, whatever the config says.
+        return build_model(replace(case, may_be_eroded=case.has_box))

@@ -1,7 +1,5 @@
 """`calibrate`, `sensitivity` and `forecast`."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -15,13 +13,12 @@ from bmi_sediment.cli.app import (
     Workers,
     app,
     console,
-    messages,
     new_table,
     show_warning,
     shown,
 )
+from bmi_sediment.cli.long_work import LongWork
 from bmi_sediment.errors import InputError
-from bmi_sediment.io.paths import require_writable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -37,6 +34,9 @@ Parameters = Annotated[
     ),
 ]
 Seed = Annotated[int | None, typer.Option(help="For the random numbers. By default 0.")]
+Resume = Annotated[
+    bool, typer.Option("--resume", help="Go on after a stop, and replace what that run wrote.")
+]
 _MOST_ROWS = 12  # printed for each output
 
 
@@ -57,30 +57,34 @@ def calibrate(
     out: Annotated[
         Path | None, typer.Option(help="The new config. By default CONFIG-calibrated.yaml.")
     ] = None,
+    resume: Resume = False,
     overwrite: Overwrite = False,
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> None:
     """Fit parameters to measurements, and write a config with their values."""
+    from bmi_sediment.analysis.limits import check_calibration
+    from bmi_sediment.bmi.reading import read_case
+
+    check_calibration(case := read_case(config), members)  # before the slow imports
     from bmi_sediment.analysis import calibration
 
     out = out or config.with_name(f"{config.stem}-calibrated.yaml")
-    _make_room(calibration.calibration_files(out), observations, overwrite)
-    with _counter() as progress:
+    work = LongWork(calibration.calibration_files(out), observations or [], "observations", overwrite, resume)
+    with work.watched():
         result = calibration.calibrate(
-            config,
+            case,
             observations or None,
             _chosen(parameter),
             starts=starts,
             members=members,
             seed=seed,
-            progress=progress,
             workers=workers,
             scheduler=scheduler,
+            checkpoint=work.checkpoint,
         )
-    written = result.save(
-        out, overwrite=overwrite
-    )  # first, since printing into a closed pipe ends the command
+        # First, since printing into a closed pipe ends the command.
+        written = result.save(out, overwrite=work.overwrite)
     _print_table(
         result.parameters.reset_index()[["parameter", "initial", "value", "low_95", "high_95", "unit"]]
     )
@@ -104,6 +108,7 @@ def sensitivity(
     samples: Annotated[int | None, typer.Option(help="By default 20 for morris and 256 for sobol.")] = None,
     seed: Seed = None,
     out: Annotated[Path | None, typer.Option(help="The table. By default CONFIG-sensitivity.csv.")] = None,
+    resume: Resume = False,
     overwrite: Overwrite = False,
     workers: Workers = None,
     scheduler: Scheduler = None,
@@ -112,8 +117,10 @@ def sensitivity(
     from bmi_sediment.analysis import sensitivities
 
     out = out or config.with_name(f"{config.stem}-sensitivity.csv")
-    _make_room(sensitivities.sensitivity_files(out), observations, overwrite)
-    with _counter() as progress:
+    work = LongWork(
+        sensitivities.sensitivity_files(out), observations or [], "observations", overwrite, resume
+    )
+    with work.watched():
         result = sensitivities.sensitivity(
             config,
             observations or None,
@@ -122,11 +129,11 @@ def sensitivity(
             outputs=variable or None,
             samples=samples,
             seed=seed,
-            progress=progress,
             workers=workers,
             scheduler=scheduler,
+            checkpoint=work.checkpoint,
         )
-    written = result.save(out, overwrite=overwrite)
+        written = result.save(out, overwrite=work.overwrite)
     table = result.table
     if result.method == "tenfold":
         unit = "" if table["rms_unit"][0] == "1" else f" {table['rms_unit'][0]}"
@@ -151,23 +158,30 @@ def forecast(
         list[str] | None, typer.Option(help="An output, such as phosphate_flux. Repeat it for more.")
     ] = None,
     out: Annotated[Path | None, typer.Option(help="The table. By default CONFIG-forecast.csv.")] = None,
+    resume: Resume = False,
     overwrite: Overwrite = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Run an ensemble through the config's scenarios, and write medians and bands."""
+    from bmi_sediment.analysis.limits import check_forecast
+    from bmi_sediment.bmi.reading import read_case
+
+    check_forecast(case := read_case(config), members)  # before the slow imports
     from bmi_sediment.analysis import forecasts
 
     out = out or config.with_name(f"{config.stem}-forecast.csv")
-    if members and members.resolve() in {each.resolve() for each in forecasts.forecast_files(out)}:
-        raise InputError(f"{shown(members)} holds the members; choose another name with --out")
-    require_writable(forecasts.forecast_files(out), overwrite)
-    with messages.status("Starting") as status:
+    work = LongWork(forecasts.forecast_files(out), [members] if members else [], "members", overwrite, resume)
+    with work.watched():
         result = forecasts.forecast(
-            config,
+            case,
             members,
             variables=variable or None,
-            progress=lambda name: status.update(Text(f"Running {name}")),
+            workers=workers,
+            scheduler=scheduler,
+            checkpoint=work.checkpoint,
         )
-    written = result.save(out, overwrite=overwrite)
+        written = result.save(out, overwrite=work.overwrite)
     summary = result.summary
     spread = f": the median of {result.members} members, and the range that holds {result.band:g}% of them"
     if result.members == 1:
@@ -188,19 +202,6 @@ def _chosen(options: list[str] | None) -> dict[str, Any] | None:
             raise InputError(f"write --parameter as NAME or NAME=LOW:HIGH, not '{option}'")
         chosen[name.strip()] = bounds.split(":") if has_bounds else None
     return chosen or None
-
-
-def _make_room(paths: list[Path], observations: list[Path] | None, overwrite: bool) -> None:
-    """Before the work, so that none is lost."""
-    for path in {each.resolve() for each in paths} & {each.resolve() for each in observations or ()}:
-        raise InputError(f"{shown(path)} holds the observations; choose another name with --out")
-    require_writable(paths, overwrite)
-
-
-@contextmanager
-def _counter() -> Iterator[Callable[[int], None]]:
-    with messages.status("Starting (a network's first run compiles it)") as status:
-        yield lambda runs: status.update(f"{runs:,} runs done")
 
 
 def _print_table(rows: "pd.DataFrame") -> None:

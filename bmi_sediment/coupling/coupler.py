@@ -9,11 +9,13 @@ from bmipy import Bmi
 from bmi_sediment.bmi.reading import Config, read_case
 from bmi_sediment.bmi.sediment import SedimentBmi
 from bmi_sediment.coupling.budgets import SystemBudget, system_budgets
+from bmi_sediment.coupling.ledger import erosion_fluxes, upward_fluxes
 from bmi_sediment.coupling.water_bmi import WaterColumnBmi
-from bmi_sediment.errors import InputError, Mistakes
+from bmi_sediment.errors import InputError, Mistakes, warn
 from bmi_sediment.model.clock import steps_between
 
-_FROM_THE_BED = ("__upward_mole_flux", "__removal_mole_flux", "__erosion_mole_flux")
+_ACCRETION, _ERODED = "sea_bottom_surface__accretion_speed", "__erosion_mole_flux"
+_FROM_THE_BED = ("__upward_mole_flux", "__removal_mole_flux", _ERODED)
 
 
 class _Links:
@@ -69,6 +71,9 @@ class Coupler:
         taken = {name: given for name, given in removals.items() if name in water.get_input_var_names()}
         self._down = _Links(water, sediment, down)
         self._up = (_Links(sediment, water, up), _Links(water, water, taken))
+        self._accretion = None  # watched if the water has no place for eroded solids
+        if _ACCRETION in sediment.get_input_var_names() and not any(name.endswith(_ERODED) for name in up):
+            self._accretion = sediment.get_value_ptr(_ACCRETION)
         # A restart file may hold fluxes of another sediment, which this one would never set.
         for name in water.get_input_var_names():
             if name.endswith(_FROM_THE_BED) and name not in up | taken:
@@ -81,6 +86,12 @@ class Coupler:
     def update_until(self, time: float) -> None:
         """Exchange at every step up to a time (s). Each component's mean fluxes are then the last step's."""
         self._check_clocks()
+        if self._accretion is not None and self._accretion.min() < 0:
+            self._accretion = None
+            warn(
+                "the bed erodes, but the water takes none of its solids, so they leave the system; the "
+                "built-in water column takes them if the config has 'deposition: {accretion: 0}'"
+            )
         for _, now in steps_between(self.water.get_current_time(), time, self.water.get_time_step()):
             self._down.copy()
             self.sediment.update_until(now)
@@ -113,4 +124,18 @@ def open_coupled(source: Config = None) -> Coupler:
         with mistakes.noted():
             water.initialize(case)
         sediment.initialize(case)
+    if case.water.fabm is not None:
+        _refuse_dropped_entries(water.model, sediment.model)
     return Coupler(water, sediment, system_budgets(water, sediment))
+
+
+def _refuse_dropped_entries(water: Any, bed: Any) -> None:
+    """The two are linked by name, so an entry of the mapping that the bed lacks would do nothing."""
+    keys = [each.key.split(".") for each in bed.inputs.declared]
+    seen, rains = (
+        [name for section, name in keys if section == own] for own in ("bottom_water", "deposition")
+    )
+    watched = [name for name in water.pelagic.mapping.inputs if name in seen]
+    water.pelagic.mapping.for_sediment(
+        dict.fromkeys([*upward_fluxes(bed), *watched]), rains, erosion_fluxes(bed)
+    )

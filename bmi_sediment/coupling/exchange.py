@@ -125,7 +125,7 @@ class BedExchange:
         risen = self._risen
         if accretion is not None:
             risen = risen + self._rise(accretion, shape, wet) * seconds
-        if stress is not None:  # adding 0 turns negative zero, which means "not given", into still water
+        if stress is not None:  # adding 0 turns a negative zero, which is ABSENT, into still water
             stress = cells.read("stress", stress, shape, wet, STRESS) + 0.0
 
         if is_due:

@@ -182,9 +182,14 @@ class WaterColumn(Model):
     def _show(self, water: Water, weather: np.ndarray) -> None:
         """Make this the state, and work out what the bed sees of it."""
         self._water, self._weather = water, weather
-        stress = bed_stress(float(weather[4]), self._current, self.layer_faces[-1], self._fetch)
-        physical = [self._temperature(weather)[-1], weather[2], self._thickness, stress]
+        _, _, salinity, _, _ = weather
+        physical = [self._temperature(weather)[-1], salinity, self._thickness, self.stress_under(weather)]
         self._at_bed = np.concatenate([physical, self._bed.offer(water)])
+
+    def stress_under(self, weather: np.ndarray) -> float:
+        """On the bed, in Pa."""
+        _, _, _, _, wind_speed = weather[: len(WEATHER)].tolist()
+        return bed_stress(wind_speed, self._current, self.layer_faces[-1], self._fetch)
 
     def _declare_outputs(self, has_loads: bool) -> None:
         physical = [replace(each.variable, is_mean=False) for each in (*PHYSICAL_INPUTS, STRESS)]

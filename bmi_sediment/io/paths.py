@@ -2,6 +2,7 @@
 
 import glob
 import os
+import tempfile
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -88,8 +89,14 @@ def refuse_existing(paths: Iterable[Path], overwrite: bool) -> None:
 
 
 def require_writable(paths: Iterable[Path], overwrite: bool) -> None:
-    """Each needs its folder, and a name that is free."""
+    """Each needs a folder that takes new files, and a name that is free."""
     for path in paths:
         if not path.parent.is_dir():
             raise InputError(f"cannot write {path}: there is no folder {path.parent}")
+        try:
+            tempfile.NamedTemporaryFile(dir=path.parent, prefix=f".{path.name}.").close()
+        except OSError as error:
+            raise InputError(f"cannot write {path}: {error.strerror}") from None
+        if path.is_dir():
+            raise InputError(f"cannot write {path}: it is a folder")
         refuse_existing([path], overwrite)

@@ -101,11 +101,11 @@ class Model(ABC):
     def load(self, path: Path) -> None:
         restart = self.read(path)
         arrays = restart.shaped_like(self.snapshot(), self.identity()["inputs"])
-        self._take_parameters(restart)
+        self.take_parameters(restart)
         self.resume(arrays, None if self.config.time.from_zero else restart.time)
 
-    def _take_parameters(self, restart: Restart) -> None:  # noqa: B027
-        """Those that a host had set, in a model that lets it."""
+    def take_parameters(self, restart: Restart) -> None:  # noqa: B027
+        """Those that travel with the state, such as the ones that a host had set."""
 
     def read(self, path: Path) -> Restart:
         """A restart file, which must be from a model like this one."""

@@ -30,6 +30,7 @@ class Case:
     picked: np.ndarray | None = None  # cells of the grid, in any order, that are computed as a plain row
     varied: Mapping[str, Varied] = field(default_factory=dict)  # by key, such as parameters.irrigation
     site: Mapping[str, np.ndarray] | None = None  # of a bed that goes on, in place of the inputs' means
+    may_be_eroded: bool = False  # by a host or a scenario, though the config does not show it
 
     @property
     def folder(self) -> Path:
@@ -126,6 +127,8 @@ class Case:
         """Going on from restart files, with their clock."""
         time = self.config.time.model_copy(update={"from_zero": False})
         case = self.with_config(initial=str(restart), time=time)
+        if self.has_box:  # its first water is in the past
+            case = case.with_config(box=(self.config.box or {}) | {"initial": {}})
         if water_restart is None:
             return case
         return case.with_config(

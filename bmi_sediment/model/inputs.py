@@ -11,7 +11,7 @@ from bmi_sediment.io.quantities import resolve
 from bmi_sediment.io.quantities.fields import Adjusted, Field
 from bmi_sediment.io.yaml_files import unknown_name
 from bmi_sediment.model.columns import Columns
-from bmi_sediment.model.variables import Input
+from bmi_sediment.model.variables import ABSENT, Input
 
 _FILLS = (-999.0, -9999.0, -32767.0, -32768.0, -99999.0)
 
@@ -61,6 +61,15 @@ class Inputs:
     def dry(self, values: np.ndarray) -> np.ndarray:
         """Which columns have no water above them, given a row of values for each input."""
         return np.zeros(values.shape[1], bool) if self._gate is None else values[self._gate] <= 0
+
+    def is_absent(self, name: str) -> np.ndarray:
+        """In which of the active columns an input is not given at all."""
+        values = self._active()[self.rows[name]]
+        return (values == 0) & np.signbit(values) & self.declared[self.rows[name]].may_be_absent
+
+    def follows(self, name: str) -> bool:
+        """Whether an input's default is worked out from another input."""
+        return self.rows[name] in self._followers
 
     def get(self, name: str) -> np.ndarray:
         """An input's values in all cells, land included. A host may keep this array and write to it."""
@@ -158,11 +167,15 @@ class Inputs:
             warn_outside=None if row in self._doubted else each.plausible,
             dry_where_missing=can_dry,
         )
-        self._columns.spread(
-            np.nan_to_num(field.at(0.0)) if each.marks_dry else field.at(0.0), self.whole[row]
-        )
+        self._columns.spread(self._filled(row, field.at(0.0)), self.whole[row])
         if not field.constant:
             self.series[row] = field
+
+    def _filled(self, row: int, values: np.ndarray) -> np.ndarray:
+        """With what a file's fill values stand for."""
+        if self.declared[row].may_be_absent:
+            return np.where(np.isnan(values), ABSENT, values)
+        return np.nan_to_num(values) if row == self._gate else values
 
     def _active(self) -> np.ndarray:
         return self.whole.take(self._columns.active, axis=1) if self._columns.has_land else self.whole
@@ -179,10 +192,7 @@ class Inputs:
             self.shown = times
             for row, field in self.series.items():
                 if free[row].any():
-                    mean = field.mean(*times)
-                    np.copyto(
-                        values[row], np.nan_to_num(mean) if row == self._gate else mean, where=free[row]
-                    )
+                    np.copyto(values[row], self._filled(row, field.mean(*times)), where=free[row])
         leading = values[self._leaders].tobytes()
         if leading != self._followed:
             for row, (leader, ratio, base) in self._followers.items():

@@ -6,14 +6,14 @@ from contextlib import closing
 from dataclasses import replace
 from functools import cached_property
 from types import MappingProxyType
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
-from bmi_sediment.errors import InputError, Mistakes, collected_warnings
+from bmi_sediment.errors import InputError, Mistakes, collected_warnings, doubt
 from bmi_sediment.io.netcdf.restart import Restart
 from bmi_sediment.model.base import Model
-from bmi_sediment.model.exposed import read_exposed
+from bmi_sediment.model.exposed import Exposed, Settable, Store, read_exposed
 from bmi_sediment.model.reader import StateReader
 from bmi_sediment.network.network import Network
 from bmi_sediment.network.parameters import Varied, named_set, parameter_values
@@ -22,6 +22,7 @@ from bmi_sediment.solver.expression import Expr, total
 from bmi_sediment.solver.problem import Problem, concentration
 
 SET_PARAMETER = "set_parameter_"  # starts the names of a restart file's arrays that only some files have
+_ROUNDING = 1e-9  # relative
 
 
 class ReactiveModel(Model):
@@ -42,35 +43,72 @@ class ReactiveModel(Model):
         self.parameters = parameter_values(
             self.network, self.given_parameters, self.frame, mistakes, varied, self.site
         )
-        self.exposed = read_exposed(self.case, self.network, mistakes)
+        self.exposed = read_exposed(self.case, self.network, self._names_in_box(), mistakes)
         self.set_parameters: dict[str, np.ndarray] = {}  # by a host, in their own units; NaN where it has not
+
+    def _names_in_box(self) -> Exposed:
+        return Exposed()
 
     def change_parameters(self, values: Mapping[str, np.ndarray], start_again: bool = False) -> None:
         """Put these `set_parameters` in place of the config's. After an error the model is as it was.
 
         All that follows from them is taken from a new model, so it is what a config with them would give.
         """
-        specs = self.network.spec.parameters
-        varied = {f"parameters.{name}": Varied(each, specs[name].unit) for name, each in values.items()}
+        settable = self.settable_parameters()
+        varied = {settable[name].key: Varied(each, settable[name].spec.unit) for name, each in values.items()}
         with collected_warnings():  # the config's files have had theirs
             other = type(self)(replace(self.case, varied={**self.case.varied, **varied}, site=self.site))
         with closing(other):
             if start_again:
                 other.start()
-        self.parameters, self.set_parameters = other.parameters, dict(values)
+        self.set_parameters = dict(values)
         self.inputs.take_defaults(other.inputs)
-        self._use_parameters()
+        self._use_parameters(other)
         if start_again:
             self._restore(other._stored())
 
-    def _use_parameters(self) -> None:
-        self._fill_constants(self.batch)
+    def settable_parameters(self) -> dict[str, Settable]:
+        """By their names in `set_parameters`."""
+        return {name: Settable("parameters", name, self.network, self.parameters) for name in self.parameters}
+
+    def settable_state(self) -> dict[str, Store]:
+        """By their short names."""
+
+        def store(name: str) -> Store:
+            return Store(
+                lambda: self.batch.state.layers.get(name), lambda to: self.batch.state.layers.set(to, name)
+            )
+
+        return {name: store(name) for name, species in self.network.species.items() if species.stays}
+
+    def take_over(self, before: "ReactiveModel") -> None:
+        """Go on from a model with other parameters, with the same amount of each species in each layer."""
+        arrays, changes = before.snapshot(), {}
+        self._restore(arrays)
+        for old, new in zip(before.problem.unknowns, self.problem.unknowns, strict=True):
+            # The room changes with a porosity or a retardation.
+            ratio = before.layers_of(old.volume)() / self.layers_of(new.volume)()
+            arrays[f"concentration_{new.name}"] = arrays[f"concentration_{new.name}"] * ratio
+            changes[new.name] = ratio.flat[abs(ratio - 1).argmax()] - 1
+        self.resume(arrays, None)
+        self.time = before.time
+        if abs(largest := changes[name := max(changes, key=lambda name: abs(changes[name]))]) > _ROUNDING:
+            doubt(
+                "the layers have another porosity or retardation. They keep their amounts, so concentrations "
+                f"change at once, most of all that of {name}, by {100 * largest:+.3g}%"
+            )
+
+    def _use_parameters(self, other: Self) -> None:
+        """Those of another model of the same case."""
+        self.parameters = other.parameters
+        if "batch" in vars(self):
+            self._fill_constants(self.batch)
         vars(self).pop("_read", None)  # its equilibria are of the old ones
 
     def snapshot(self) -> dict[str, np.ndarray]:
         return super().snapshot() | {SET_PARAMETER + name: each for name, each in self.set_parameters.items()}
 
-    def _take_parameters(self, restart: Restart) -> None:
+    def take_parameters(self, restart: Restart) -> None:
         """Parameters that a host had set stay as set, like its inputs, whether or not they are exposed."""
         values = {
             name.removeprefix(SET_PARAMETER): each
@@ -78,7 +116,7 @@ class ReactiveModel(Model):
             if name.startswith(SET_PARAMETER) and not self.config.time.from_zero
         }
         for name, each in values.items():
-            if name not in self.parameters or each.shape != self.columns.active.shape:
+            if name not in self.settable_parameters() or each.shape != self.columns.active.shape:
                 raise InputError(
                     f"{restart.path} has values for the parameter {name} that do not fit this model"
                 )

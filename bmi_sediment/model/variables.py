@@ -9,6 +9,8 @@ from bmi_sediment.io.units import Substance
 from bmi_sediment.solver.expression import Expr
 
 FLUX = "mmol m-2 s-1"
+# An input that is not given at all. Hosts see 0, with a sign that no given 0 has. Files have a fill value.
+ABSENT = -0.0
 LARGEST = 1e12  # beyond it a value is taken for a fill value
 
 
@@ -38,6 +40,7 @@ class Input:
     plausible: tuple[float, float] | None = None  # outside is a warning
     excused_by: str | None = None  # once the input with this key is given, there is no such warning
     marks_dry: bool = False  # at 0 or below, the column is dry and its other inputs are not looked at
+    may_be_absent: bool = False
 
 
 @dataclass(frozen=True)

@@ -3,11 +3,10 @@
 The progress file is replaced last and in one move, so the folder always holds a whole checkpoint.
 """
 
-import hashlib
 import json
 import sys
 import zipfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -18,14 +17,11 @@ import numpy as np
 from bmi_sediment.errors import InputError, warn
 from bmi_sediment.io.atomic import explain_failure, whole_file
 from bmi_sediment.io.netcdf.output import OutputFile
-from bmi_sediment.io.paths import config_path, matching_files
 from bmi_sediment.model.source import Source
+from bmi_sediment.running.fingerprint import Fingerprint
 from bmi_sediment.running.plan import Plan
 from bmi_sediment.running.recorder import Recording
 from bmi_sediment.version import __version__
-
-_HASHED_BYTES = 2**26  # of each input file; hashing all of a host's output would take longer than the run
-_FREE_KEYS = ("output.checkpoint", "output.file", "calibration", "sensitivity")  # they change no result
 
 
 @dataclass(frozen=True)
@@ -42,10 +38,8 @@ class Checkpoint:
     def __init__(self, output: Path, source: Source) -> None:
         self.folder = output.with_suffix(".checkpoint")
         self._progress = self.folder / "progress.npz"
-        settings = source.settings()
-        self._settings = {key: value for key, value in settings.items() if not key.startswith(_FREE_KEYS)}
-        self.inputs = _input_files(self._settings, source.folder)
-        self._contents = {name: _fingerprint(path) for name, path in self.inputs.items()}
+        self._fingerprint = Fingerprint(source)
+        self.inputs = self._fingerprint.files
 
     def exists(self) -> bool:
         return self._progress.exists()
@@ -81,8 +75,8 @@ class Checkpoint:
             return
         notes = {
             "version": __version__,
-            "settings": self._settings,
-            "contents": self._contents,
+            "settings": self._fingerprint.settings,
+            "contents": self._fingerprint.contents,
             "plan": asdict(plan),
             "restarts": restarts,
             "count": output.count,
@@ -105,7 +99,7 @@ class Checkpoint:
             notes = json.loads(arrays.pop("notes").tobytes())
         except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
             raise InputError(f"cannot resume: {self._progress} is damaged") from None
-        if changes := self._changes(notes["settings"], notes["contents"]):
+        if changes := self._fingerprint.changes(notes["settings"], notes["contents"]):
             listed = "\n  ".join(changes[:10])
             raise InputError(
                 f"cannot resume, because the config has changed since the run began:\n  {listed}"
@@ -114,39 +108,3 @@ class Checkpoint:
         return Progress(
             Plan(**notes["plan"]), restarts, notes["count"], notes["size"], notes["signature"], arrays
         )
-
-    def _changes(self, settings: Mapping[str, Any], contents: Mapping[str, str]) -> list[str]:
-        changes = []
-        for key in {**settings, **self._settings}:
-            was, now = (
-                json.dumps(each[key]) if key in each else "not given" for each in (settings, self._settings)
-            )
-            if was != now and key.endswith(".data") and key in settings and key in self._settings:
-                changes.append(f"{key.removesuffix('.data')} has other data")
-            elif was != now:
-                changes.append(f"{key} was {was:.60} and is now {now:.60}")
-        return changes or [
-            f"the file {name} has other contents"
-            for name, was in contents.items()
-            if self._contents.get(name) != was
-        ]
-
-
-def _input_files(settings: Mapping[str, Any], folder: Path) -> dict[str, Path]:
-    """The files that a config names, apart from its initial state, which a resumed run does not read."""
-    paths = {
-        value: config_path(value, folder)
-        for key, value in settings.items()
-        if isinstance(value, str) and key.split(".")[-1] != "initial" and len(value) < 250
-    }
-    for key, value in settings.items():
-        if key.endswith(".file"):  # it may be a pattern or a list
-            for name in value if isinstance(value, list) else [value]:
-                found = [path for path in matching_files(name, folder) if path != paths.get(str(name))]
-                paths |= {f"{path.parent.name}/{path.name} ({name})": path for path in found}
-    return {name: path for name, path in paths.items() if path.is_file()}
-
-
-def _fingerprint(path: Path) -> str:
-    with open(path, "rb") as file:
-        return f"{path.stat().st_size} {hashlib.sha256(file.read(_HASHED_BYTES)).hexdigest()}"

@@ -3,7 +3,6 @@
 import gc
 import logging
 import os
-import re
 import signal
 import threading
 from collections import deque
@@ -13,13 +12,12 @@ from contextlib import ExitStack, contextmanager
 from functools import partial
 from typing import Any, TypeVar
 
-from bmi_sediment.errors import InputError, SolverError, collected_warnings, warn
+from bmi_sediment.errors import InputError, SolverError, collected_warnings, kind_of_warning, warn
 from bmi_sediment.version import __version__
 
 Result = TypeVar("Result")
 _LOOPBACK = "127.0.0.1"
 _TASKS_PER_WORKER = 2  # sent ahead; more would only hold memory
-_NUMBERS = re.compile(r"[-+]?\d[\d.e+-]*")
 _SETTINGS: dict[str, Any] = {
     "distributed.scheduler.http.routes": [],
     "distributed.worker.http.routes": [],
@@ -63,7 +61,7 @@ class Cluster:
         except CancelledError:
             raise OSError("the connection to the Dask scheduler was lost") from None
         for message, category in caught:
-            if (kind := _NUMBERS.sub("", message)) not in self._warned:  # every task finds it anew
+            if (kind := kind_of_warning(message)) not in self._warned:  # every task finds it anew
                 self._warned.add(kind)
                 warn(message, category)
         if isinstance(result, Exception):

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from bmi_sediment.io.netcdf.library import ABSENCE_NOTE
 from bmi_sediment.io.netcdf.output import Layout, Stored
 from bmi_sediment.io.units import udunits
 from bmi_sediment.model.reactive import ReactiveModel
@@ -15,8 +16,8 @@ from bmi_sediment.running.simulation import Probe, Simulation
 def file_layout(simulation: Simulation, names: Sequence[str]) -> Layout:
     model, columns = simulation.model, simulation.model.columns
     variables = [_stored(name, simulation.probes[name]) for name in names]
-    verticals: dict[str, tuple[np.ndarray, str]] = {
-        f"{part}depth": (each.layer_faces, "the water's surface" if part else "the top of the column")
+    verticals = {
+        f"{part}depth": (each.layer_faces, _depth_names(is_water=bool(part), is_soil=model.case.is_soil))
         for part, each in simulation.parts.items()
         if any(variable.vertical == f"{part}depth" for variable in variables)
     }
@@ -33,6 +34,12 @@ def file_layout(simulation: Simulation, names: Sequence[str]) -> Layout:
         {"title": Path(model.case.origin).stem, "config": model.case.source.as_yaml(compact=True)},
         _parameters_of_laws(model) if isinstance(model, ReactiveModel) else (),
     )
+
+
+def _depth_names(is_water: bool, is_soil: bool) -> dict[str, str]:
+    surface = "the water's surface" if is_water else "the top of the column"
+    standard_name = "depth" if is_water or is_soil else "depth_below_sea_floor"
+    return {"standard_name": standard_name, "long_name": f"depth below {surface}"}
 
 
 def _parameters_of_laws(model: ReactiveModel) -> list[tuple[Stored, np.ndarray]]:
@@ -61,6 +68,8 @@ def _stored(name: str, probe: Probe) -> Stored:
     }
     if variable.standard_name:
         attributes["standard_name"] = variable.standard_name
+    if probe.may_be_absent:
+        attributes["comment"] = ABSENCE_NOTE
     if variable.unit in ("degC", "K"):
         attributes["units_metadata"] = "temperature: on_scale"
     return Stored(name, attributes, f"{probe.part}depth" if variable.by_layer else None)

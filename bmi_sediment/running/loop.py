@@ -15,14 +15,12 @@ from bmi_sediment.io.netcdf.library import NETCDF
 from bmi_sediment.io.netcdf.output import OutputFile
 from bmi_sediment.io.paths import config_path
 from bmi_sediment.model.case import Case
-from bmi_sediment.model.reactive import SET_PARAMETER
 from bmi_sediment.running.checkpoints import Checkpoint
 from bmi_sediment.running.cluster import open_cluster
 from bmi_sediment.running.layout import file_layout
 from bmi_sediment.running.plan import Plan, make_plan, output_path, whole_steps
 from bmi_sediment.running.recorder import Balance, Recorder, Recording
 from bmi_sediment.running.simulation import MAIN, WATER, open_simulation
-from bmi_sediment.running.slices import State
 from bmi_sediment.running.split import SplitRecorder, SplitSimulation
 
 if TYPE_CHECKING:
@@ -97,8 +95,6 @@ def run_case(
         cluster = held.enter_context(open_cluster(workers, scheduler))
         simulation = SplitSimulation(case, cluster) if cluster else open_simulation(case)
         held.callback(simulation.close)
-        if isinstance(simulation, SplitSimulation):
-            _require_no_set_parameters(simulation.state)
         plan = progress.plan if progress else make_plan(config, simulation)
         every = None
         if config.checkpoint is not None:
@@ -141,14 +137,6 @@ def _protect(path: Path, checkpoint: Checkpoint, case: Case, resume: bool, overw
         raise InputError(
             f"{path if path.exists() else checkpoint.folder} already exists; add --resume to go on with that "
             "run, --overwrite to replace it, or --out to write elsewhere"
-        )
-
-
-def _require_no_set_parameters(state: State) -> None:
-    if names := [name for name in state.model or () if name.startswith(SET_PARAMETER)]:
-        raise InputError(
-            f"initial: a host has set {names[0].removeprefix(SET_PARAMETER)} in {state.file}, and workers "
-            "take parameters only from the config; run without workers"
         )
 
 

@@ -32,13 +32,22 @@ class Probe:
     def layers(self) -> int:
         return len(self.model.layer_faces) - 1 if self.variable.by_layer else 1
 
+    @property
+    def may_be_absent(self) -> bool:
+        return any(
+            each.may_be_absent and each.variable is self.variable for each in self.model.inputs.declared
+        )
+
     def reader(self) -> Callable[[], np.ndarray]:
-        """Gives the values of the active columns. An input's are those that the last step used."""
+        """Gives the values of the active columns. An input's are those that the last step used, or NaN."""
         model, name = self.model, self.variable.name
         if name in model.outputs:
             return model.outputs[name]
         row = model.inputs.whole[model.inputs.rows[name]]
-        return partial(row.take, model.columns.active) if model.columns.has_land else lambda: row
+        read = partial(row.take, model.columns.active) if model.columns.has_land else lambda: row
+        return (
+            (lambda: np.where(model.inputs.is_absent(name), np.nan, read())) if self.may_be_absent else read
+        )
 
 
 @dataclass(frozen=True)
@@ -92,6 +101,17 @@ class Simulation:
     def close(self) -> None:
         for model in self.parts.values():
             model.close()
+
+
+def declared_simulation(case: Case) -> Simulation:
+    """Its parts have read their inputs and know their variables. They are neither started nor linked."""
+    if not case.has_water:
+        return Simulation({MAIN: build_model(case)})
+    from bmi_sediment.coupling.water import WaterColumn
+
+    if case.is_soil:
+        raise InputError(f"{case.origin}: a water column needs a sediment beneath it, not a soil")
+    return Simulation({MAIN: build_model(case), WATER: WaterColumn(case)})
 
 
 def open_simulation(case: Case) -> Simulation:

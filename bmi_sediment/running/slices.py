@@ -27,6 +27,7 @@ class State:
     model: Arrays | None = None  # None: as the config starts it
     recorder: Arrays | None = None  # None: the run begins
     file: Path | None = None  # the restart file that the model's arrays come straight from
+    inputs: tuple[str, ...] = ()  # the keys of the rows of that file's inputs
 
 
 @dataclass(frozen=True)
@@ -52,9 +53,11 @@ def _advanced(simulation: Simulation, plan: Plan, state: State, steps: int) -> S
     else:
         # Copies, because a task that is repeated must find its arguments as they were.
         arrays = {name: array.copy() for name, array in turned(state.model).items()}
+        inputs = model.identity()["inputs"]
+        restart = Restart(state.file or Path(), state.time, arrays, list(state.inputs) or inputs)
         if state.file:  # only a model that computes knows what the arrays must look like
-            inputs = model.identity()["inputs"]
-            arrays = Restart(state.file, state.time, arrays, inputs).shaped_like(model.snapshot(), inputs)
+            arrays = restart.shaped_like(model.snapshot(), inputs)
+        model.take_parameters(restart)
         from_zero = state.recorder is None and model.config.time.from_zero
         model.resume(arrays, None if from_zero else state.time)
     recorder, records = Recorder(simulation, plan.names, plan.interval, plan.steps), []

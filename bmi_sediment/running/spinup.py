@@ -1,25 +1,33 @@
 """Bring the sediment to the cycle that its forcing repeats, and save it as a restart file."""
 
+import math
 import os
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
 from bmi_sediment.bmi.reading import Config, read_case
-from bmi_sediment.errors import InputError, SolverError
+from bmi_sediment.errors import InputError, SolverError, collected_warnings
 from bmi_sediment.io.paths import require_writable
 from bmi_sediment.io.quantities.fields import DAY
-from bmi_sediment.io.units import quantity
+from bmi_sediment.io.units import convert, quantity
 from bmi_sediment.model.clock import SHORTEST_STEP
-from bmi_sediment.running.simulation import MAIN, WATER, Simulation, open_simulation
+from bmi_sediment.running.simulation import MAIN, WATER, Simulation, declared_simulation, open_simulation
+from bmi_sediment.sediment.bed import geometry
+from bmi_sediment.sediment.currents import ACCRETION, STRESS, net_rise
 from bmi_sediment.sediment.model import SedimentModel
 from bmi_sediment.solver.periodic import Accelerator
 
+if TYPE_CHECKING:
+    from bmi_sediment.coupling.water import WaterColumn
+
 SAMPLES = 12  # per cycle
 COARSE_STEPS = 365  # per cycle, until the cycle nearly repeats
+_MOST_GLANCES = 2003  # at the forcing of a cycle; a prime, so that no tide is in step
 
 
 @dataclass(frozen=True)
@@ -50,6 +58,8 @@ def spin_up(
     parts = (MAIN, WATER) if case.has_water else (MAIN,)
     files = [out.with_name(part + out.name) for part in parts]
     require_writable(files, overwrite)
+    with collected_warnings(), closing(declared_simulation(case)) as declared:  # the real one will warn
+        _refuse_net_erosion(declared, seconds)
     with closing(open_simulation(case)) as simulation:
         cycles, distances = _repeat(simulation, seconds, tolerance, max_cycles, progress)
         for path, part in zip(files, parts, strict=True):
@@ -61,6 +71,28 @@ def spin_up(
             f"repeating. The state so far is in {out}; give it as 'initial' to go on"
         )
     return SpinUp(files, cycles, float(distances.max()))
+
+
+def _refuse_net_erosion(simulation: Simulation, seconds: float) -> None:
+    """Such a bed is older at each cycle, and nothing says what lies beneath it."""
+    model, water = simulation.model, cast("WaterColumn | None", simulation.parts.get(WATER))
+    if not (isinstance(model, SedimentModel) and model.can_erode):
+        return
+    constants = model.parameters | geometry(model.layer_faces, model.parameters)
+    count, rise = min(math.ceil(seconds / model.step), _MOST_GLANCES), np.zeros(model.columns.active.size)
+    length = min(model.step, seconds / count)
+    for start in np.arange(count) * seconds / count:
+        inputs = model.inputs.during(start, start + length)
+        stress, accretion = (inputs[model.inputs.rows[each.variable.name]] for each in (STRESS, ACCRETION))
+        if water is not None:
+            stress = np.array([water.stress_under(water.inputs.during(start, start + length)[:, 0])])
+        rise += np.where(model.inputs.dry(inputs), 0.0, net_rise(constants, stress, accretion)) / count
+    if rise.min() < 0:
+        place, loss = model.frame.column_name(int(rise.argmin())), convert(-rise.min(), "m s-1", "cm/yr")
+        raise InputError(
+            f"{place} has a net erosion of {loss:.3g} cm/yr, after burial_velocity and deposition.accretion, "
+            "so no cycle repeats. Spin up without the erosion, or give the accretion that makes up for it"
+        )
 
 
 def _repeat(

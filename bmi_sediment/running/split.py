@@ -44,8 +44,11 @@ class SplitSimulation(Simulation):
         self.cluster, self.state = cluster, State()
         if case.restart_file:
             restart = self.model.read(case.restart_file)
+            self.model.take_parameters(restart)  # the output lists some
             self.model.time = 0.0 if case.config.time.from_zero else restart.time
-            self.state = State(self.model.time, turned(restart.arrays), file=restart.path)
+            self.state = State(
+                self.model.time, turned(restart.arrays), None, restart.path, tuple(restart.inputs)
+            )
 
     def save(self, part: str, path: Path) -> None:
         assert part == MAIN and self.state.model is not None

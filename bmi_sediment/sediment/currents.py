@@ -1,16 +1,15 @@
 """What the water's motion does to the bed: it thins the boundary layer, and lifts or lays down grains."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from bmi_sediment.model.variables import Input, Variable
+from bmi_sediment.model.variables import ABSENT, Input, Variable
 from bmi_sediment.network.network import Network
-from bmi_sediment.solver.expression import ZERO, Expr, apply, maximum, where
+from bmi_sediment.solver.expression import ZERO, Expr, apply, evaluate, maximum, where
 from bmi_sediment.solver.problem import TRANSIENT, forcing, parameter, profile
 
-# Still water has a stress of 0, so "not given" is negative zero: hosts and files see 0, and the sign tells.
-_NOT_GIVEN = np.array([-0.0])
 _LONGEST_SHIFT = 5e-4  # m of bed in one sub-step; an implicit step smears a front by as much as it moves it
 
 STRESS = Input(
@@ -22,7 +21,8 @@ STRESS = Input(
         is_mean=True,
     ),
     "bottom_water.shear_stress",
-    computed=_NOT_GIVEN,
+    computed=np.array([ABSENT]),  # which is not still water
+    may_be_absent=True,
     valid=(0, 1e4),
     plausible=(0, 100),
 )
@@ -73,6 +73,13 @@ def _speeds() -> tuple[Expr, Expr]:
     return maximum(0, accretion), TRANSIENT * (scour + maximum(0, -accretion))
 
 
+def net_rise(values: Mapping[str, np.ndarray], stress: np.ndarray, accretion: np.ndarray) -> np.ndarray:
+    """Of the bed's surface, in m s-1. `values` are the parameters and the constants of the bed's geometry."""
+    known = {**values, STRESS.key: stress, ACCRETION.key: accretion}
+    rise, fall = evaluate(_speeds(), lambda kind, name: 1.0 if kind == "transient" else known[name])
+    return values["burial_velocity"] + rise - fall
+
+
 def longest_step(network: Network) -> Expr | None:
     """In s."""
     return _LONGEST_SHIFT / sum(_speeds(), ZERO) if network.spec.feels_currents else None
@@ -97,8 +104,12 @@ def surface_conductance(network: Network, diffusivity: Expr) -> Expr:
     schmidt = _viscosity(forcing("bottom_water.temperature"), salinity) / diffusivity
     transfer = 0.0889 * friction_velocity * schmidt**-0.704  # Shaw and Hanratty (1977)
     boundary_layer = 1 / maximum(transfer / diffusivity, 1 / parameter("still_boundary_layer"))
-    is_given = 1 / stress  # positive, unless the stress is negative zero
-    return where(is_given, diffusivity / (boundary_layer + parameter(".top_path")), fixed)
+    return where(_is_given(stress), diffusivity / (boundary_layer + parameter(".top_path")), fixed)
+
+
+def _is_given(value: Expr) -> Expr:
+    """Positive unless the value is ABSENT: 1 / 0 is infinite, with the sign of the zero."""
+    return 1 / value
 
 
 def _viscosity(temperature: Expr, salinity: Expr) -> Expr:

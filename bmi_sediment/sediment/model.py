@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from bmi_sediment.errors import InputError, Mistakes, SolverError
+from bmi_sediment.io.netcdf.restart import Restart
 from bmi_sediment.io.units import quantity
 from bmi_sediment.model.case import Case
 from bmi_sediment.model.config import SedimentConfig
@@ -13,6 +14,7 @@ from bmi_sediment.model.reactive import ReactiveModel
 from bmi_sediment.network.parameters import follows
 from bmi_sediment.sediment import bed, site
 from bmi_sediment.sediment.cautions import Cautions
+from bmi_sediment.sediment.currents import ACCRETION
 from bmi_sediment.sediment.equations import FAUNA, NETWORKS, build_problem, sustained_fauna
 from bmi_sediment.sediment.initial import GivenStart
 from bmi_sediment.sediment.inputs import declared_inputs
@@ -60,11 +62,13 @@ class SedimentModel(ReactiveModel):
 
     @property
     def can_erode(self) -> bool:
-        """As far as its config shows. A host may still set a negative accretion."""
+        """As far as its case shows. A host may still set a negative accretion."""
         return self.network.spec.feels_currents and (
             bool(self.parameters["erodibility"].any())
             or "erodibility" in self.exposed.parameters
             or "accretion" in self.config.deposition
+            or ACCRETION.key in self.case.varied
+            or self.case.may_be_eroded
         )
 
     def _fill_constants(self, batch: Batch) -> None:
@@ -202,13 +206,13 @@ class SedimentModel(ReactiveModel):
             **site.as_arrays(self.site, batch.column_count),
         }
 
-    def resume(self, arrays: Mapping[str, np.ndarray], time: float | None) -> None:
+    def take_parameters(self, restart: Restart) -> None:
         """The bed stays the one that was stored, under whatever rain and water follow."""
-        stored = site.from_arrays(arrays)
-        if not site.are_same(stored, self.site):
+        stored = site.from_arrays(restart.arrays)
+        if stored.keys() == self.site.keys() and not site.are_same(stored, self.site):
             self.site = stored
             self.change_parameters(self.set_parameters)
-        super().resume(arrays, time)
+        super().take_parameters(restart)
 
     def _restore(self, arrays: Mapping[str, np.ndarray]) -> None:
         super()._restore(arrays)

@@ -5,7 +5,7 @@ from contextlib import suppress
 from ctypes import c_void_p, cast
 from functools import cached_property
 from itertools import pairwise
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -72,10 +72,12 @@ class SoilModel(ReactiveModel):
         self._warn_if_coarse(by_cell)
         self._constants = self.parameters | equations.geometry(self.column, by_cell)
 
-    def _use_parameters(self) -> None:
+    def _use_parameters(self, other: Self) -> None:
+        self.parameters = other.parameters
         self._derive_constants()
-        super()._use_parameters()
-        self._show_water()
+        super()._use_parameters(other)
+        if "batch" in vars(self):
+            self._show_water()
 
     def _read_boundaries(self) -> None:
         config = self.config

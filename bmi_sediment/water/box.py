@@ -3,18 +3,20 @@
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
-from bmi_sediment.errors import InputError, Mistakes, SolverError
+from bmi_sediment.errors import InputError, Mistakes, SolverError, warn
 from bmi_sediment.io.netcdf.restart import Restart
 from bmi_sediment.io.quantities import resolve
 from bmi_sediment.model.case import Case
+from bmi_sediment.model.exposed import BOX_PARAMETER, BOX_STATE, Exposed, Settable, Store
 from bmi_sediment.model.variables import Input
 from bmi_sediment.network.chemistry import ALKALINITY
 from bmi_sediment.network.network import CONCENTRATION
 from bmi_sediment.network.parameters import parameter_values
+from bmi_sediment.sediment.currents import ACCRETION
 from bmi_sediment.sediment.model import SedimentModel
 from bmi_sediment.water import box_inputs as keys
 from bmi_sediment.water.box_outputs import ESCAPE, FROM_ABOVE, HOLDING, KINDS, SETTLING, declare_box_outputs
@@ -24,6 +26,9 @@ from bmi_sediment.water.reactor import Reactor
 from bmi_sediment.water.settling import settling_flux
 
 _DAMPING_DIFFERENCE = 0.1  # degC; water above that is warmer by much more than this shuts the overturn off
+_TO_CARRY_SOLIDS = (
+    "for the box to carry them, give parameters.erodibility above 0, or 'deposition: {accretion: 0}'"
+)
 
 
 class BoxedSediment(SedimentModel):
@@ -48,8 +53,6 @@ class BoxedSediment(SedimentModel):
             name for name in self.network.spec.deposition if f"{name}_sinking" in self.box_parameters
         ]
         self.rows = BoxRows(self, list(self.box_species), self.particles)
-        speeds = [np.broadcast_to(self.box_parameters[f"{name}_sinking"], columns) for name in self.particles]
-        self._sinking = np.reshape(speeds, (-1, columns))
         self._shown = np.array([[shown_per_mole(each)] for each in self.box_species.values()])
         self._lowest = np.array([[-np.inf if name == ALKALINITY else 0.0] for name in self.box_species])
         self._discard_draft()
@@ -68,6 +71,42 @@ class BoxedSediment(SedimentModel):
             keys.check_fit(self.case, self.network, self.box_network, self.box_species, mistakes)
             inputs = keys.box_inputs(declared, self.box_species, config, mistakes)
             super().declare_inputs(inputs, keys.well_placed(self.case, inputs, self.box_species))
+
+    def _names_in_box(self) -> Exposed:
+        network = plankton_network(self.network.spec.feels_currents)
+        species = {name: each for name, each in network.species.items() if each.stays} | self.network.solutes
+        return Exposed(parameters=list(network.spec.parameters), state=list(species))
+
+    def settable_parameters(self) -> dict[str, Settable]:
+        return super().settable_parameters() | {
+            BOX_PARAMETER + name: Settable("box.parameters", name, self.box_network, self.box_parameters)
+            for name in self.box_parameters
+        }
+
+    def settable_state(self) -> dict[str, Store]:
+        def store(row: int) -> Store:
+            def put(values: np.ndarray) -> None:
+                self.water[row] = values / self._shown[row]
+
+            return Store(lambda: self.water[row] * self._shown[row], put)
+
+        return super().settable_state() | {
+            BOX_STATE + name: store(row) for row, name in enumerate(self.box_species)
+        }
+
+    def _use_parameters(self, other: Self) -> None:
+        super()._use_parameters(other)
+        self.box_parameters = other.box_parameters
+        for derived in ("_reactor", "_sinking"):
+            vars(self).pop(derived, None)
+
+    @cached_property
+    def _sinking(self) -> np.ndarray:
+        """Of each of the `particles`, in m s-1."""
+        speeds = [
+            self.box_parameters[f"{name}_sinking"] + np.zeros(self.height.size) for name in self.particles
+        ]
+        return np.reshape(speeds, (-1, self.height.size))
 
     @cached_property
     def _reactor(self) -> Reactor:
@@ -192,7 +231,16 @@ class BoxedSediment(SedimentModel):
         self._fill_box(self.inputs.during(0.0, 0.0))
         for name in restart.arrays.keys() - self._stored().keys():
             if name.startswith("box_") and restart.arrays[name].any():
-                raise InputError(f"{path} holds eroded solids; give parameters.erodibility above 0")
+                raise InputError(f"{path} holds eroded solids; {_TO_CARRY_SOLIDS}")
+        if unused := [name for name in self.case.box.initial if f"box_{name}" in restart.arrays]:
+            warn(
+                f"box.initial.{unused[0]} is not used, because the restart file {path} has the box's water. "
+                f"Remove box.initial; a host can set the water after 'expose: {{state: [box.{unused[0]}]}}'"
+            )
+        if not self.can_erode and ACCRETION.key in restart.inputs and not self.config.time.from_zero:
+            row = restart.inputs.index(ACCRETION.key)
+            if (restart.arrays["inputs"][row] * restart.arrays["inputs_held"][row] < 0).any():
+                raise InputError(f"in {path} a host erodes solids from the bed; {_TO_CARRY_SOLIDS}")
         for name, array in self._of_box().items():
             restart.arrays.setdefault(name, array)
         return restart

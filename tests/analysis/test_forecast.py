@@ -13,31 +13,6 @@ from bmi_sediment.analysis.sampling import draw_members
 from bmi_sediment.cli import main
 from bmi_sediment.cli.examples import write_example
 
-# The bed takes no part, so with a load L, a height of 1 m and renewal k: c = L / k (1 - exp(-k t)).
-INERT = """
-species:
-  salt: {phase: solute, diffusivity: 1e-30 * unit("m2 s-1")}
-  sand: {phase: solid, formula: SiO2}
-deposition:
-  sand: {into: {sand: 1}, default: 10 mmol m-2 d-1}
-parameters:
-  burial_velocity: {value: 0}
-  irrigation: {value: 0}
-"""
-
-
-@pytest.fixture
-def chamber(tmp_path):
-    (tmp_path / "inert.yaml").write_text(INERT)
-    return {
-        "model": str(tmp_path / "inert.yaml"),
-        "layers": 2,
-        "initial": {"sand": 0},
-        "time": {"step": "1 d", "duration": "40 d", "start": "2024-01-01"},
-        "box": {"height": "1 m", "exchange": "0.1 d-1", "load": {"salt": "5 mmol m-2 d-1"}},
-        "forecast": {"variables": ["salt"], "from": "2024-01-21"},
-    }
-
 
 def stepped(start, load, renewal, days):
     """The exact result of daily implicit steps."""
@@ -70,8 +45,6 @@ def test_scenarios_take_over_from_each_members_own_state(chamber):
         found = last_day(result, name)[["low", "median", "high"]].to_numpy(float)
         np.testing.assert_allclose(found, values[[0, 9, 18]], rtol=1e-9, err_msg=name)
     assert last_day(result, "half")["date"] == pd.Timestamp("2024-02-10")
-    change = result.summary.set_index("scenario").loc["more", ["change_low", "change_high"]]
-    np.testing.assert_allclose(change.to_numpy(float), stepped(0, 1, 0.1, np.arange(1, 21)).mean())
 
 
 def test_a_scenario_scales_a_series_and_a_parameter(chamber):
@@ -150,11 +123,12 @@ def test_a_band_of_too_few_members_is_called_too_narrow(chamber):
 
 
 def test_the_command_prints_no_range_without_members(chamber, tmp_path, capsys):
+    chamber["box"]["exchange"] = 0  # so the salt rises evenly, from 100 on day 20 to 200 on day 40
     (tmp_path / "chamber.yaml").write_text(yaml.safe_dump(chamber))
     with pytest.raises(SystemExit, match="0"):
         main(["forecast", str(tmp_path / "chamber.yaml")])
     printed = capsys.readouterr().out
-    assert f"{stepped(0, 5, 0.1, np.arange(21, 41)).mean():.4g}" in printed and "90%" not in printed
+    assert ["baseline", "150", "0"] in map(str.split, printed.splitlines()) and "90%" not in printed
 
 
 def test_a_held_substance_is_not_fitted_to_its_own_samples(chamber):

@@ -1,6 +1,7 @@
 """Parameters and state that a config exposes act as the same values in a config or a restart file do."""
 
 import warnings
+from pathlib import Path
 
 import netCDF4
 import numpy as np
@@ -237,13 +238,13 @@ def test_only_the_state_is_taken_from_zero():
     assert get(fresh, "irrigation").tolist() == usual
 
 
-def test_a_run_goes_on_under_set_parameters_and_workers_say_that_they_cannot():
+def test_a_run_goes_on_under_set_parameters_also_on_workers():
     bmi, config = exposing(BED, ["irrigation"]), BED | {"initial": "state.nc", "time": {"duration": "2 h"}}
     put(bmi, "irrigation", 1.0)
     bmi.save_state("state.nc")
+    config["output"] = {"checkpoint": "1 h"}  # so that the workers take a second span
     assert run(config, "out.nc").to_xarray()["parameter_irrigation"][WATER].values == pytest.approx([1, 1])
-    with pytest.raises(InputError, match="a host has set irrigation"):
-        run(config, "shared.nc", workers=1)
+    assert run(config, "shared.nc", workers=1).file.read_bytes() == Path("out.nc").read_bytes()
 
 
 def test_beneath_a_water_column():

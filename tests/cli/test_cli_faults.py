@@ -36,7 +36,11 @@ def write_case(name="grid", **more):
 def start(*options, past_bytes):
     """A process that has written more than this much output."""
     process = subprocess.Popen(
-        [*COMMAND, *options], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
+        [*COMMAND, *options],
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background job ignores it
     )
     while not (Path("case.nc").exists() and Path("case.nc").stat().st_size > past_bytes):
         assert process.poll() is None, process.stderr.read()

@@ -53,8 +53,15 @@ def test_output_passes_the_cf_checker_opens_in_xarray_and_draws(config, command)
     passed, crashed = ComplianceChecker.run_checker(
         "out.nc", ["cf:1.11"], 0, "strict", output_filename="report"
     )
-    assert passed and not crashed, Path("report").read_text()
+    # The checker wants any dimension called depth to be one below the sea's surface. CF has no such rule.
+    by_name = (
+        "* Coordinate variable 'depth' should have standard_name='depth', found: 'depth_below_sea_floor'"
+    )
+    faults = {line for line in Path("report").read_text().splitlines() if line.startswith("* ")}
+    is_soil = config.get("model") == "soil"
+    assert not crashed and faults == (set() if is_soil else {by_name}) and passed == is_soil
     with xr.open_dataset("out.nc") as output:
+        assert output.depth.standard_name == ("depth" if is_soil else "depth_below_sea_floor")
         assert list(output.time.dt.hour) == [0, 1, 2, 3]
     assert "warning" not in command("plot out.nc")
 

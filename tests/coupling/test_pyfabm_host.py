@@ -177,3 +177,10 @@ def test_without_pyfabm_the_error_says_where_it_comes_from(monkeypatch):
     monkeypatch.setitem(sys.modules, "pyfabm", None)
     with pytest.raises(InputError, match="conda-forge"):
         open_coupled(config("ergom"))
+
+
+def test_a_mapping_entry_that_the_bed_lacks_is_refused(pyfabm, tmp_path):
+    text = (REPOSITORY / "fabm_yaml/ergom.mapping.yaml").read_text()
+    (tmp_path / "own.yaml").write_text(text.replace("released_as:", "released_as:\n  arsenate: {}"))
+    with pytest.raises(InputError, match=r"released_as\.arsenate would be dropped"):
+        open_coupled(config("ergom", mapping=str(tmp_path / "own.yaml")))

@@ -13,8 +13,8 @@ import yaml
 from distributed import Client, LocalCluster
 
 import bmi_sediment
-from bmi_sediment.analysis import study
-from bmi_sediment.analysis.ensemble import Members, run_ensemble, share_ensemble
+from bmi_sediment.analysis.ensemble import Members, Run, run_ensemble
+from bmi_sediment.analysis.sharing import solve_each
 from bmi_sediment.bmi.reading import read_case
 from bmi_sediment.cli import main
 from bmi_sediment.errors import ImplausibleValueWarning, InputError
@@ -218,7 +218,7 @@ def test_members_and_their_failures_keep_their_places(address):
         [{"variable": "nitrate", "unit": "uM", "column": 0, "time": 7200.0, "depth": 0.002}]
     )
     with open_cluster(None, address) as cluster:
-        shared = share_ensemble(read_case({}), members, probes, cluster)
+        (shared,) = solve_each([Run(read_case({}), members, probes)], cluster, None)
     serial = run_ensemble(read_case({}), members, probes)
     assert np.unique(serial.values[:4]).size == 4
     assert shared.values.tobytes() == serial.values.tobytes()
@@ -228,7 +228,7 @@ def test_members_and_their_failures_keep_their_places(address):
 def test_sensitivity_on_workers_is_that_of_a_serial_run(address, monkeypatch):
     chosen = {"parameters": ["irrigation", "burial_velocity"], "outputs": "oxygen_flux"}
     serial = bmi_sediment.sensitivity({}, **chosen)
-    monkeypatch.delattr(study, "run_ensemble")  # no member may run here
+    monkeypatch.delattr(Run, "solve")  # no member may run here
     shared = bmi_sediment.sensitivity({}, **chosen, scheduler=address)
     pd.testing.assert_frame_equal(shared.table, serial.table, check_exact=True)
 
@@ -237,7 +237,7 @@ def test_calibration_on_workers_is_that_of_a_serial_run(address, monkeypatch):
     measured = pd.DataFrame({"variable": ["oxygen_flux"], "value": [-15.0], "unit": ["mmol/m2/d"]})
     problem = {"model": "omexdia"}, measured, {"deposition.organic_carbon": ["10 mmol/m2/d", "30 mmol/m2/d"]}
     serial = bmi_sediment.calibrate(*problem, starts=1)
-    monkeypatch.delattr(study, "run_ensemble")
+    monkeypatch.delattr(Run, "solve")
     shared = bmi_sediment.calibrate(*problem, starts=1, scheduler=address)
     pd.testing.assert_frame_equal(shared.parameters, serial.parameters, check_exact=True)
     assert shared.runs == serial.runs

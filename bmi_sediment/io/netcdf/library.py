@@ -11,6 +11,7 @@ from bmi_sediment.io.netcdf.classic import is_cut_short
 from bmi_sediment.io.paths import Embedded, File
 from bmi_sediment.io.yaml_files import unknown_name
 
+ABSENCE_NOTE = "a fill value means that it was not given"
 _READ_AHEAD = 8192  # bytes; the library reads a header in blocks, and fails at the end of a file in memory
 # The library crashes when two threads are in it at once, even on different files.
 NETCDF = threading.RLock()

@@ -41,7 +41,7 @@ class Stored:
 @dataclass(frozen=True)
 class Layout:
     variables: Sequence[Stored]
-    verticals: Mapping[str, tuple[np.ndarray, str]]  # depths of the faces (m), and what they lie below
+    verticals: Mapping[str, tuple[np.ndarray, dict[str, str]]]  # depths of the faces (m), and attributes
     shape: tuple[int, ...]
     active: np.ndarray  # flat indices of the cells that are not land
     x: np.ndarray | None
@@ -141,12 +141,10 @@ def _header(layout: Layout) -> bytes:
     _define(file, "time", ("time",), _time_attributes(layout))
     _define(file, "time_bounds", ("time", "bounds"), {})
     fixed: dict[str, np.ndarray] = {}  # written last, because each definition moves the data
-    for name, (faces, surface) in layout.verticals.items():
+    for name, (faces, names) in layout.verticals.items():
         file.createDimension(name, len(faces) - 1)
-        attributes = {"standard_name": "depth", "long_name": f"depth below {surface}", "units": "m"}
-        _define(
-            file, name, (name,), attributes | {"positive": "down", "axis": "Z", "bounds": f"{name}_bounds"}
-        )
+        attributes = {"units": "m", "positive": "down", "axis": "Z", "bounds": f"{name}_bounds"}
+        _define(file, name, (name,), names | attributes)
         _define(file, f"{name}_bounds", (name, "bounds"), {})
         fixed |= {name: (faces[1:] + faces[:-1]) / 2, f"{name}_bounds": np.c_[faces[:-1], faces[1:]]}
     horizontal, located = _define_horizontal(file, layout, fixed)

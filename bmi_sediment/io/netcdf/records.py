@@ -34,9 +34,10 @@ class Request:
 
 
 class Labels(NamedTuple):
-    unit: str
+    units: str
     standard_name: str
     long_name: str
+    comment: str
 
 
 @dataclass(frozen=True)
@@ -114,7 +115,7 @@ class NetcdfRecords:
             times = read_times(variable, self._frame, self._request.time_unit, is_one_of_several)
             if times is None and is_one_of_several:
                 raise InputError("it has no times, so the files cannot be joined; give 'file' just one")
-            labels = Labels(*(attribute(variable, name) for name in ("units", "standard_name", "long_name")))
+            labels = Labels(*(attribute(variable, name) for name in Labels._fields))
             return path, labels, times
 
     def _plan(self, variable: Any, file: int) -> _Reading:

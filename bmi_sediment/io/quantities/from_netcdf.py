@@ -9,6 +9,7 @@ import numpy as np
 
 from bmi_sediment.errors import InputError, warn
 from bmi_sediment.io.netcdf.bed import Bottom
+from bmi_sediment.io.netcdf.library import ABSENCE_NOTE
 from bmi_sediment.io.netcdf.records import Labels, NetcdfRecords, Request
 from bmi_sediment.io.paths import netcdf_files, source_key
 from bmi_sediment.io.quantities.fields import DAY, TIME_SLACK, Constant, Field
@@ -131,7 +132,8 @@ class _ConvertedRecords:
             values = self._read(*self._file_and_record(entry))
             if repeat and earlier is not None:
                 self._compare(index, values, earlier, repeat[0])
-            if not self._reader.dry_where_missing and (is_missing := np.isnan(values)).any():
+            may_lack = self._reader.dry_where_missing or self._source.labels[0].comment == ABSENCE_NOTE
+            if not may_lack and (is_missing := np.isnan(values)).any():
                 cell = self._reader.frame.column_name(int(is_missing.argmax()))
                 raise InputError(f"{self.place(index)}: a fill value in {cell}, which is not masked as land")
             self._kept[entry] = self._reader.checked(values)
@@ -155,14 +157,14 @@ class _ConvertedRecords:
         return self._source.read(file, record) * scale + offset
 
     def _conversion(self, labels: Labels, given: object, origin: str) -> tuple[float | np.ndarray, float]:
-        unit = (labels.unit or None) if given is None else given
+        unit = (labels.units or None) if given is None else given
         if unit is not None:
             name = _name_with_basis(labels, self._source.variable)
             unit = with_basis(str(unit), name, self._reader.substance, f"{self.name}: {origin}")
         return self._reader.conversion(unit, origin)
 
     def _warn_of_mixed_units(self) -> None:
-        if len(units := dict.fromkeys(each.unit for each in self._source.labels if each.unit)) > 1:
+        if len(units := dict.fromkeys(each.units for each in self._source.labels if each.units)) > 1:
             listed = " and ".join(f"'{unit}'" for unit in units)
             warn(f"{self.name}: {self._source.origin()}: 'unit' is used for all files, which have {listed}")
 
