@@ -6,7 +6,7 @@ from pathlib import Path
 import bmi_sediment
 
 DOWNWARDS = ["cli", "analysis", "plots", "native", "running", "coupling", "bmi", "water", "sediment soil"]
-DOWNWARDS += ["model", "network", "solver", "io", "errors version"]
+DOWNWARDS += ["model", "network", "solver", "io", "series", "errors version"]
 LEVELS = {name: level for level, names in enumerate(DOWNWARDS) for name in names.split()}
 
 

@@ -17,14 +17,13 @@ from bmi_sediment.analysis.observations import find_output, positions_of
 from bmi_sediment.analysis.scenarios import Scenario, ScenarioRun
 from bmi_sediment.analysis.study import read_settings
 from bmi_sediment.errors import InputError
-from bmi_sediment.io.dates import parse_dates, seconds_from_start
+from bmi_sediment.io.dates import seconds_into_run
 from bmi_sediment.io.objects import without_objects
 from bmi_sediment.io.paths import config_path
-from bmi_sediment.io.quantities.fields import DAY
-from bmi_sediment.io.units import quantity
 from bmi_sediment.model.config import Count, Date, Section
 from bmi_sediment.model.output_names import usual_outputs
 from bmi_sediment.running.plan import whole_steps
+from bmi_sediment.series.fields import DAY
 
 BASELINE = "baseline"
 _MOST_TIMES = 2000  # by default
@@ -90,12 +89,7 @@ def naming(scenario: str) -> Iterator[None]:
 
 def _start_time(model: Model, given: object) -> float:
     """In s, at the end of a step."""
-    if dates := parse_dates([str(given)], lambda _: "forecast.from"):
-        seconds = seconds_from_start(
-            dates, model.frame.start, model.frame.calendar, lambda _: "forecast.from"
-        )[0]
-    else:
-        seconds = quantity(given, "s", "forecast.from")
+    seconds = seconds_into_run([given], model.frame, lambda _: "forecast.from").item()
     start = round(seconds / model.step) * model.step
     if not 0 <= start < model.duration:
         raise InputError(

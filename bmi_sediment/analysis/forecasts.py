@@ -19,8 +19,8 @@ from bmi_sediment.analysis.sharing import solve_each
 from bmi_sediment.analysis.study import sibling, warnings_of_reading, write_files
 from bmi_sediment.bmi.reading import Config, read_case
 from bmi_sediment.errors import InputError, SolverError
-from bmi_sediment.io.quantities.fields import DAY
 from bmi_sediment.running.cluster import open_cluster
+from bmi_sediment.series.fields import DAY
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -1,5 +1,6 @@
 """One row for each measurement, from a table with a row for each value or a column for each variable."""
 
+import re
 from collections.abc import Mapping
 from functools import partial
 
@@ -12,7 +13,8 @@ from bmi_sediment.io.objects import observations_without_objects
 from bmi_sediment.io.paths import source_key
 from bmi_sediment.io.quantities.reader import check_keys
 from bmi_sediment.io.tables import TABLE_KEYS, Table, open_table
-from bmi_sediment.io.tables.depths import depths_in_the_bed
+from bmi_sediment.io.tables.column import Column
+from bmi_sediment.io.tables.depths import IN_THE_BED, depths_in_the_bed
 from bmi_sediment.io.tables.layout import NO_HEADER
 from bmi_sediment.io.tables.time_columns import named_role, time_roles
 from bmi_sediment.io.tables.times import read_times
@@ -20,6 +22,8 @@ from bmi_sediment.io.units import allows_bare_number
 from bmi_sediment.model.measured_values import measured_rows, named_cells, refuse_faulty, without_rows_above
 from bmi_sediment.model.output_names import find_output
 from bmi_sediment.sediment.model import SedimentModel
+from bmi_sediment.series.fields import DAY
+from bmi_sediment.water.box import BoxedSediment
 
 
 def open_observations(source: object) -> tuple[Table, Mapping]:
@@ -42,7 +46,24 @@ def observed_rows(table: Table, spec: Mapping, model: Model) -> pd.DataFrame:
     used = [*depth_columns, *(table.find(name) for name in described if name in table)]
     others = [each for each in table.contents if each not in used and str(each) not in time_headings]
     find = partial(find_output, model, in_box=_is_of_box(model, depths, "where" in spec))
-    return _checked(measured_rows(table, others, find, places), table.origin, model)
+    rows = _checked(measured_rows(table, others, find, places), table.origin, model)
+    if isinstance(model, BoxedSediment) and len(depth_columns) == 1:
+        _doubt_water_samples(rows, table, depth_columns[0], model)
+    return rows
+
+
+def _doubt_water_samples(rows: pd.DataFrame, table: Table, depth: Column, model: BoxedSediment) -> None:
+    """In a shallow pond, a depth in the water is also one in the bed. A core has more depths than dates."""
+    depths = rows.loc[rows["variable"].isin(list(model.box_species)), "depth"].dropna()
+    is_of_bed = any(re.fullmatch(IN_THE_BED[0], key) for key in depth.heading.keys)
+    is_like_a_core = depths.nunique() > (3 if depth.heading.unit() == "m" else 1)
+    if depths.size and not (is_of_bed or is_like_a_core):
+        name = depth.heading.name
+        warn(
+            f"{table.origin}: the depth of {depths.max():g} m is taken to lie in the bed, so the values are "
+            f"compared with pore water. For samples of the box's water give 'rename: {{{name}: null}}', and "
+            f"for pore water 'rename: {{{name}: sediment depth}}'"
+        )
 
 
 def _is_of_box(model: Model, depths: np.ndarray, is_selected: bool) -> bool:
@@ -95,7 +116,7 @@ def _times(table: Table, spec: Mapping, model: Model) -> tuple[np.ndarray, set[s
         each for each in roles if named_role(each) in ("date", "time", "day", "hour", "minute", "second")
     ]
     has_steady_answer = isinstance(model, SedimentModel) and not model.case.has_box
-    if not named and spec.get("time") is None:
+    if not named and (has_steady_answer or not roles) and spec.get("time") is None:
         if not has_steady_answer:
             kind = "a box" if model.case.has_box else "the soil model"
             raise InputError(
@@ -113,4 +134,10 @@ def _times(table: Table, spec: Mapping, model: Model) -> tuple[np.ndarray, set[s
     times = read_times(
         table, spec.get("time"), frame.start, frame.calendar, spec.get("time_unit"), model.duration
     )
-    return times.seconds, times.headings
+    if times.ends is None:
+        return times.seconds, times.headings
+    if (times.ends - times.seconds > DAY).any():
+        warn(
+            f"{table.origin}: each value is compared with the model at the middle of its period, not its mean"
+        )
+    return (times.seconds + times.ends) / 2, times.headings

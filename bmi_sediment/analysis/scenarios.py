@@ -12,7 +12,6 @@ from bmi_sediment.analysis.ensemble import Members, Model, Run, build_layered, i
 from bmi_sediment.analysis.factors import key_of, look_up
 from bmi_sediment.bmi.reading import case_of
 from bmi_sediment.errors import InputError, SolverError, collected_warnings, doubt
-from bmi_sediment.io.quantities.fields import DAY
 from bmi_sediment.io.quantities.forms import FACTOR
 from bmi_sediment.io.units import scale_and_offset, split_quantity
 from bmi_sediment.model.case import Case
@@ -21,6 +20,7 @@ from bmi_sediment.model.config import Entries, Section
 from bmi_sediment.network.parameters import Varied
 from bmi_sediment.running.fingerprint import Fingerprint
 from bmi_sediment.sediment.currents import ACCRETION
+from bmi_sediment.series.fields import DAY
 
 
 class Scenario(Section):

@@ -223,7 +223,7 @@ def _span(values: "np.ndarray", unit: str) -> str:
 
 
 def _default(each: "Input") -> str:
-    from bmi_sediment.io.quantities.fields import DAY
+    from bmi_sediment.series.fields import DAY
 
     if each.follows:
         return f"follows {each.follows[0].split('.')[-1]}"

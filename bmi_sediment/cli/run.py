@@ -110,8 +110,8 @@ class _Watcher:
 def _summary(plan: "Plan", recorder: "Recording") -> str:
     from rich.filesize import decimal
 
-    from bmi_sediment.io.quantities.fields import DAY
     from bmi_sediment.running.plan import file_bytes
+    from bmi_sediment.series.fields import DAY
 
     simulation, model = recorder.simulation, recorder.simulation.model
     columns = f"{model.columns.active.size:,} column{'s' if model.columns.active.size > 1 else ''}"

@@ -15,11 +15,11 @@ from bmi_sediment.coupling.pelagic import Pelagic, Profile, Surroundings, Water
 from bmi_sediment.coupling.plankton import profile_variable
 from bmi_sediment.errors import InputError, SolverError, warn
 from bmi_sediment.io.paths import config_path
-from bmi_sediment.io.quantities.fields import DAY
 from bmi_sediment.io.units import udunits
 from bmi_sediment.io.yaml_files import read_text, unknown_name
 from bmi_sediment.model.config import WaterConfig
 from bmi_sediment.model.variables import Variable
+from bmi_sediment.series.fields import DAY
 from bmi_sediment.solver.jit import compiled
 
 SHORTEST_STEP = 60.0  # s; a value that would turn negative even so is repaired

@@ -10,6 +10,8 @@ import cftime
 import numpy as np
 
 from bmi_sediment.errors import InputError
+from bmi_sediment.io.frame import Frame
+from bmi_sediment.io.units import quantity
 from bmi_sediment.io.zones import fixed_offset
 
 _MAX_DATE_LENGTH = 100
@@ -23,7 +25,7 @@ _CLOCK = (
 )
 _JAPANESE_CLOCK = re.compile(r" ?(午前|午後)? ?(\d{1,2})[時:](?:(\d{1,2})[分:]?(?:(\d{1,2})秒?)?)?(?![\d.])")
 _JAPANESE_WEEKDAY = re.compile(r" ?\([月火水木金土日]\)")
-_COMPACT = re.compile(r"([12]\d{7})[t_ ]?(\d\d)(\d\d)(\d\d)?(?!\d)")
+_COMPACT = re.compile(r"([12]\d{7})[t_ ]?(\d\d)(?:(\d\d)(\d\d)?(?!\d)|(?<=^(?:19|20)\d{8})$)")
 _SPELLINGS = [
     re.compile(day + _CLOCK)
     for day in (
@@ -69,13 +71,16 @@ def _western_clock(match: re.Match) -> str:
     return f" {match[2]}:{match[3] or 0}:{match[4] or 0}{half}"
 
 
-def parse_dates(texts: Sequence[str], place: Callable[[int], str], order: str | None = None) -> list[Date]:
+def parse_dates(
+    texts: Sequence[str], place: Callable[[int], str], order: str | None = None, start: str | None = None
+) -> list[Date]:
     """The dates in the texts, or none if the first is not a date. `place(i)` names text i in messages.
 
     `order` is "dmy" or "mdy". It is needed only if no date shows whether the day or the month comes first.
+    A two-digit year also allows "ymd", and is taken within 50 years of the run's `start`.
     """
-    if order not in (None, "dmy", "mdy"):
-        raise InputError(f"date_order must be dmy or mdy, not '{order}'")
+    if order not in (None, "dmy", "mdy", "ymd"):
+        raise InputError(f"date_order must be dmy, mdy or ymd, not '{order}'")
     matches = []
     for index, text in enumerate(texts):
         parts = match_date(text)
@@ -83,15 +88,23 @@ def parse_dates(texts: Sequence[str], place: Callable[[int], str], order: str | 
             return []
         if parts is None:
             raise InputError(f"{place(index)}: '{text:.60}' is not a date")
-        if len(parts["year"]) < 4:
-            raise InputError(f"{place(index)}: '{text}' has a two-digit year; write the year in full")
+        if len(parts["year"]) < 4 and not (start and match_date(start)):
+            raise InputError(
+                f"{place(index)}: '{text}' has a two-digit year; write it in full, or give time.start"
+            )
         matches.append(parts)
     order = order or _day_month_order(matches, texts, place)
+    earliest = int((match_date(start or "") or {}).get("year", 0)) - 50
     dates = []
     for index, parts in enumerate(matches):
         if "first" in parts:
-            keys = ("day", "month") if order == "dmy" else ("month", "day")
-            parts.update(zip(keys, (parts["first"], parts["other"]), strict=True))
+            keys = [{"d": "day", "m": "month", "y": "year"}[letter] for letter in order]
+            parts.update(zip(keys, (parts["first"], parts["other"], parts["year"]), strict=True))
+        year = (
+            int(parts["year"])
+            if len(parts["year"]) == 4
+            else earliest + (int(parts["year"]) - earliest) % 100
+        )
         month = _MONTH_NUMBERS.get(parts["month"]) or int(parts["month"])
         seconds = _seconds_of_day(parts)
         if seconds is None:
@@ -101,13 +114,18 @@ def parse_dates(texts: Sequence[str], place: Callable[[int], str], order: str | 
             raise InputError(
                 f"{place(index)}: '{texts[index]}' has an unknown or ambiguous zone; write it like +09:00"
             )
-        dates.append(Date(int(parts["year"]), month, int(parts["day"]), seconds - (zone or 0.0), zone))
+        dates.append(Date(year, month, int(parts["day"]), seconds - (zone or 0.0), zone))
     return dates
 
 
 def _day_month_order(matches: list[dict[str, str]], texts: Sequence[str], place: Callable[[int], str]) -> str:
     open_order = [(index, parts) for index, parts in enumerate(matches) if "first" in parts]
     if any(int(parts["first"]) > 12 for _, parts in open_order):
+        index, parts = open_order[0]
+        if len(parts["year"]) < 4 and parts["mark"] != ".":
+            raise InputError(
+                f"{place(index)}: '{texts[index]}' has a two-digit year; give 'date_order: dmy' or ymd"
+            )
         return "dmy"
     if any(int(parts["other"]) > 12 for _, parts in open_order):
         return "mdy"
@@ -162,6 +180,13 @@ def seconds_from_start(
         if date[:3] not in days:
             days[date[:3]] = (_midnight(date, calendar, place(index)) - midnight).total_seconds()
     return np.array([days[date[:3]] + date.seconds - offset for date in dates])
+
+
+def seconds_into_run(times: Any, frame: Frame, place: Callable[[int], str]) -> np.ndarray:
+    """Of the dates, or the times such as '30 d', that a config types."""
+    if dates := parse_dates([str(time) for time in times], place):
+        return seconds_from_start(dates, frame.start, frame.calendar, place)
+    return np.array([quantity(time, "s", place(index)) for index, time in enumerate(times)])
 
 
 def _midnight(date: Date, calendar: str, place: str) -> Any:

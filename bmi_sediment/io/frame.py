@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from bmi_sediment.io.paths import File
+from bmi_sediment.series.records import Reading
 
 
 @dataclass(frozen=True)
@@ -39,10 +40,11 @@ class Map:
 
 @dataclass
 class FilesSeen:
-    """What the NetCDF inputs so far have shown, and later ones must agree with."""
+    """What the inputs so far have shown. Later NetCDF files must agree with it."""
 
     first_placed: Geography | None = None  # stands in for a grid that has no coordinates
     layered: dict[Path, list[str]] = field(default_factory=dict)  # variables whose fill values give the bed
+    readings: dict[str, Reading] = field(default_factory=dict)  # by the config's key
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,8 @@
 """Paths as users write them, and the checks before a file is written."""
 
+import csv
 import glob
+import io
 import os
 import tempfile
 from collections.abc import Iterable, Mapping
@@ -22,6 +24,17 @@ class Embedded:
         return self.name
 
 
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """A table that a config holds under `data`, headings first. A saved config has it as text."""
+
+    cells: list[list[str | float]] = field(repr=False)
+
+    def __str__(self) -> str:
+        csv.writer(text := io.StringIO(), lineterminator="\n").writerows(self.cells)
+        return text.getvalue()
+
+
 File: TypeAlias = Path | Embedded
 
 
@@ -30,9 +43,9 @@ def source_key(spec: Mapping) -> str:
     return "data" if "data" in spec and "file" not in spec else "file"
 
 
-def embedded(spec: Mapping, prefix: str = "") -> str | bytes:
-    """The text of a table or the bytes of a NetCDF file. `prefix` begins a message."""
-    if not isinstance(spec["data"], str | bytes):
+def embedded(spec: Mapping, prefix: str = "") -> Rows | str | bytes:
+    """A table, its text, or the bytes of a NetCDF file. `prefix` begins a message."""
+    if not isinstance(spec["data"], Rows | str | bytes):
         raise InputError(
             f"{prefix}'data' takes a Series, DataFrame, DataArray or Dataset, not {spec['data']!r:.60}; "
             "plain numbers go under 'values'"
@@ -44,7 +57,7 @@ def netcdf_files(spec: Mapping, name: str, folder: Path) -> list[File]:
     """The files of the entry with this name."""
     if source_key(spec) == "file":
         return list(config_files(spec["file"], folder))
-    if isinstance(contents := embedded(spec), str):
+    if not isinstance(contents := embedded(spec), bytes):
         raise InputError("'data' is a table or a series in time, but here it must be a map")
     return [Embedded(f"{name}.data", contents)]
 

@@ -33,7 +33,7 @@ _BYTE_ORDER_MARKS = {
 # Windows-1252 text that happens to decode as Shift-JIS gives lone kanji and half-width kana instead.
 _JAPANESE = re.compile(
     r"(?<![a-z])[\u4e00-\u9fff]{2,}+(?![a-z])"
-    r"|[\u3000-\u30ff\uff01-\uff5e℃°μ]|[\uff66-\uff9f]{3}|\d年\d|\d時"
+    r"|[\u3000-\u30ff\uff01-\uff5e℃°μ]|[\uff66-\uff9f]{3}|\d年\d|\d時|(?<!\w)[年月日時分](?!\w)"
 )
 
 

@@ -8,10 +8,10 @@ import numpy as np
 from bmi_sediment.errors import InputError, Mistakes, doubt
 from bmi_sediment.io.frame import Frame, name_column
 from bmi_sediment.io.quantities import resolve
-from bmi_sediment.io.quantities.fields import Adjusted, Field
 from bmi_sediment.io.yaml_files import unknown_name
 from bmi_sediment.model.columns import Columns
 from bmi_sediment.model.variables import ABSENT, Input
+from bmi_sediment.series.fields import Adjusted, Field
 
 _FILLS = (-999.0, -9999.0, -32767.0, -32768.0, -99999.0)
 
@@ -166,6 +166,7 @@ class Inputs:
             each.variable.substance,
             warn_outside=None if row in self._doubted else each.plausible,
             dry_where_missing=can_dry,
+            lowest=each.valid[0],
         )
         self._columns.spread(self._filled(row, field.at(0.0)), self.whole[row])
         if not field.constant:

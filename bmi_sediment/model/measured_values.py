@@ -24,8 +24,10 @@ def measured_rows(table: Table, columns: list[Column], find: Finder, places: pd.
     Warns of each of these columns that is left out.
     """
     parts, left_out = _long(table, columns, find) if "variable" in table else _wide(table, columns, find)
-    for cause in left_out:
-        warn(f"{table.origin}: left out a column: {cause}")
+    for column, cause in left_out.items():
+        name = column.heading.name
+        advice = f"; drop it with 'rename: {{{name}: null}}', or choose rows by it with 'where'"
+        warn(f"{table.origin}: left out a column: {cause}{advice if name else ''}")
     return pd.concat([part.join(places) for part in parts], ignore_index=True).dropna(subset="observed")
 
 
@@ -57,7 +59,7 @@ def without_rows_above(rows: pd.DataFrame, origin: str, if_none_left: str) -> pd
     return rows[~is_above]
 
 
-def _long(table: Table, columns: list[Column], find: Finder) -> tuple[list[pd.DataFrame], list[str]]:
+def _long(table: Table, columns: list[Column], find: Finder) -> tuple[list[pd.DataFrame], dict[Column, str]]:
     names, value = np.array(table.text("variable"), object), table.find("value")
     in_heading = value.heading.unit("value") or ""
     units = np.array(table.text("unit") if "unit" in table else [""] * len(table), object)
@@ -79,27 +81,28 @@ def _long(table: Table, columns: list[Column], find: Finder) -> tuple[list[pd.Da
     if not parts:
         raise InputError(f"{table.origin} has no value to compare with")
     used = [table.find(name) for name in ("variable", "value", "unit", "sd") if name in table]
-    hint = "is not variable, value, unit, sd, depth, time or column; see 'rename' and 'where'"
-    left_out = [f"{_label(table, each)} {hint}" for each in columns if each not in used and each.first]
+    hint = "is not variable, value, unit, sd, depth, time or column"
+    left_out = {each: f"{_label(table, each)} {hint}" for each in columns if each not in used and each.first}
     return [pd.concat(parts).sort_index()], left_out
 
 
-def _wide(table: Table, columns: list[Column], find: Finder) -> tuple[list[pd.DataFrame], list[str]]:
+def _wide(table: Table, columns: list[Column], find: Finder) -> tuple[list[pd.DataFrame], dict[Column, str]]:
     values: dict[Column, Variable] = {}
     deviations: dict[Column, Variable] = {}
-    left_out = []
+    left_out: dict[Column, str] = {}
     for column in columns:
         sd = _SD.fullmatch(name := column.heading.bare_name)
         try:
             (deviations if sd else values)[column] = find(sd[1] if sd else name)
         except InputError as error:
             cause = str(error).partition("; choose")[0]
-            left_out += [cause if name and not sd else _label(table, column)] if column.first else []
+            if column.first:
+                left_out[column] = cause if name and not sd else _label(table, column)
     if not values:
         raise InputError(
             f"{table.origin}: no column is named after an output, as in 'nitrate (uM)', and none is "
             "called 'variable'; 'rename' can give them other names"
-            + "".join(f"\n  {each}" for each in left_out)
+            + "".join(f"\n  {each}" for each in left_out.values())
         )
     parts, unused = [], dict(deviations)
     for column, variable in values.items():
@@ -110,7 +113,7 @@ def _wide(table: Table, columns: list[Column], find: Finder) -> tuple[list[pd.Da
         deviation = fitting[0] if len(fitting) == 1 else None
         unused = {each: owner for each, owner in unused.items() if each is not deviation}
         parts.append(_values(table, column, deviation, variable, str(column), column.heading.unit() or ""))
-    return parts, left_out + [f"'{each}' is the sd of no one column" for each in unused]
+    return parts, left_out | {each: f"'{each}' is the sd of no one column" for each in unused}
 
 
 def _values(

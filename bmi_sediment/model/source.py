@@ -10,7 +10,7 @@ from typing import Any
 import yaml
 
 from bmi_sediment.io.objects import without_objects
-from bmi_sediment.io.paths import config_path
+from bmi_sediment.io.paths import Rows, config_path
 from bmi_sediment.io.quantities import absolute_paths
 from bmi_sediment.io.yaml_files import load_yaml, plain
 
@@ -41,7 +41,7 @@ class Source:
         )
 
     def as_mapping(self) -> dict[str, Any]:
-        return dict(self.data)
+        return _with_data_as(self.data, lambda data, is_table: {"data": data.decode() if is_table else data})
 
     def settings(self) -> dict[str, Any]:
         """Every value by its dotted key, such as time.step. A checksum stands for the contents of `data`."""
@@ -128,8 +128,8 @@ def _with_data_as(config: Any, change: Callable[[bytes, bool], dict[str, Any]]) 
         return config
     entries: dict[str, Any] = {}
     for key, value in config.items():
-        if key == "data" and isinstance(value, str | bytes):
-            entries |= change(value.encode(), True) if isinstance(value, str) else change(value, False)
+        if key == "data" and isinstance(value, Rows | str | bytes):
+            entries |= change(value, False) if isinstance(value, bytes) else change(str(value).encode(), True)
         else:
             entries[key] = _with_data_as(value, change)
     return entries

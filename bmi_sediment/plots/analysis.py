@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from bmi_sediment.io.quantities.fields import DAY
 from bmi_sediment.plots.figures import STYLE, WIDTH
 from bmi_sediment.plots.labels import BLACK, BLUE, PALETTE, VERMILION
+from bmi_sediment.series.fields import DAY
 
 MOST_PANELS, MOST_BARS = 24, 20
 _LONGEST_PAIRED = 36  # letters in a name; longer ones leave no room for two panels in a row

@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from bmi_sediment.io.quantities.fields import DAY
 from bmi_sediment.plots.results import Field
+from bmi_sediment.series.fields import DAY
 
 # Okabe and Ito's palette, which readers with any colour vision can tell apart.
 BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, BLACK = PALETTE = (

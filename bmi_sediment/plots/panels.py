@@ -9,7 +9,6 @@ import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
-from bmi_sediment.io.quantities.fields import DAY
 from bmi_sediment.plots.labels import (
     BLUE,
     PALETTE,
@@ -20,6 +19,7 @@ from bmi_sediment.plots.labels import (
     species_of,
 )
 from bmi_sediment.plots.results import Field, Results
+from bmi_sediment.series.fields import DAY
 
 ALL, LAST = slice(None), slice(-1, None)
 HYPOXIA = 63.0  # mmol m-3 of oxygen, or 2 mg/L

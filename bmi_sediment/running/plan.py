@@ -7,7 +7,6 @@ from pathlib import Path
 
 from bmi_sediment.errors import InputError
 from bmi_sediment.io.paths import config_path
-from bmi_sediment.io.quantities.fields import DAY
 from bmi_sediment.io.units import quantity
 from bmi_sediment.io.yaml_files import unknown_name
 from bmi_sediment.model.case import Case
@@ -15,6 +14,7 @@ from bmi_sediment.model.clock import SLACK
 from bmi_sediment.model.config import OutputConfig
 from bmi_sediment.running.recorder import count_steps
 from bmi_sediment.running.simulation import Simulation
+from bmi_sediment.series.fields import DAY
 
 DEFAULT_BYTES = 2e9  # the defaults thin a file that would be larger
 _DEFAULT_INTERVALS = (DAY, 5 * DAY, 30 * DAY, 365 * DAY)

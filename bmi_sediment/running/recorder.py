@@ -9,9 +9,9 @@ import numpy as np
 
 from bmi_sediment.errors import InputError
 from bmi_sediment.io.netcdf.output import Record
-from bmi_sediment.io.quantities.fields import DAY
 from bmi_sediment.model.clock import SLACK, require_reachable
 from bmi_sediment.running.simulation import Simulation
+from bmi_sediment.series.fields import DAY
 
 # Of the store. What moves less than this is of the size of the store's own rounding errors.
 _STILL = 1e-11

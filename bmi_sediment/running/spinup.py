@@ -13,13 +13,13 @@ import numpy as np
 from bmi_sediment.bmi.reading import Config, read_case
 from bmi_sediment.errors import InputError, SolverError, collected_warnings
 from bmi_sediment.io.paths import require_writable
-from bmi_sediment.io.quantities.fields import DAY
 from bmi_sediment.io.units import convert, quantity
 from bmi_sediment.model.clock import SHORTEST_STEP
 from bmi_sediment.running.simulation import MAIN, WATER, Simulation, declared_simulation, open_simulation
 from bmi_sediment.sediment.bed import geometry
 from bmi_sediment.sediment.currents import ACCRETION, STRESS, net_rise
 from bmi_sediment.sediment.model import SedimentModel
+from bmi_sediment.series.fields import DAY
 from bmi_sediment.solver.periodic import Accelerator
 
 if TYPE_CHECKING:

@@ -11,7 +11,6 @@ import numpy as np
 
 from bmi_sediment.errors import InputError, collected_warnings
 from bmi_sediment.io.quantities import resolve
-from bmi_sediment.io.quantities.fields import DAY, Field
 from bmi_sediment.io.quantities.forms import FACTOR, series_factor
 from bmi_sediment.io.units import convert
 from bmi_sediment.io.yaml_files import unknown_name
@@ -20,6 +19,7 @@ from bmi_sediment.model.variables import FLUX, Variable
 from bmi_sediment.network.laws import base_units
 from bmi_sediment.network.network import Network
 from bmi_sediment.sediment.inputs import PHYSICAL_INPUTS, deposit_substance
+from bmi_sediment.series.fields import DAY, Field
 
 Site = Mapping[str, np.ndarray]  # by parameter, in mmol, kg, m and s; NaN leaves the network's default
 

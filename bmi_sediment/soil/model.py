@@ -11,9 +11,9 @@ import numpy as np
 
 from bmi_sediment.errors import InputError, Mistakes, SolverError, doubt
 from bmi_sediment.io.quantities import resolve
-from bmi_sediment.io.quantities.fields import DAY
 from bmi_sediment.model.case import Case
 from bmi_sediment.model.reactive import ReactiveModel
+from bmi_sediment.series.fields import DAY
 from bmi_sediment.soil import equations, stepping
 from bmi_sediment.soil.column import build_column
 from bmi_sediment.soil.config import (

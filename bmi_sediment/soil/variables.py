@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from bmi_sediment.errors import InputError
+from bmi_sediment.io.units import WATER
 from bmi_sediment.model.reactive import ReactiveModel
 from bmi_sediment.model.variables import FLUX, LARGEST, Budget, Input, Variable, inventory_variable
 from bmi_sediment.network.chemistry import ALKALINITY, ELECTRONS
@@ -25,7 +26,8 @@ _HEADS = {"valid": (-1e5, 1e3), "plausible": (-1e5, 50.0)}
 
 
 def _input(key: str, name: str, short: str, unit: str, meaning: str, **more: Any) -> Input:
-    return Input(Variable(name, short, unit, meaning, is_mean=True), key, **more)
+    variable = Variable(name, short, unit, meaning, is_mean=True, substance=WATER if unit == SPEED else None)
+    return Input(variable, key, **more)
 
 
 _WATER_INPUTS = (

@@ -180,3 +180,16 @@ def test_a_config_chooses_rows_and_maps_headings(tmp_path, model):
 def test_the_index_of_a_data_frame_is_read(model):
     frame = pd.DataFrame({"O2_flux (mmol/m2/d)": [-5.0]}, pd.DatetimeIndex(["2024-07-03"], name="date"))
     assert read_observations(frame, model).table["time"].tolist() == [2 * 86400]
+
+
+def test_samples_from_a_shallow_pond_are_not_silently_its_pore_water():
+    pond = open_base({"model": "mud", "layers": 12, "box": {"height": "0.3 m"}})
+    samples = pd.DataFrame({"time (d)": [1, 2], "depth (m)": 0.25, "O2 (mg/L)": [7.5, 7.0]})
+
+    def variable(**keys):
+        return read_observations({"data": samples, **keys}, pond).table["variable"][0]
+
+    with pytest.warns(UserWarning, match=r"0\.25 m is taken to lie in the bed.*'rename: \{depth: null\}'"):
+        assert variable() == "oxygen"
+    assert variable(rename={"depth": None}) == "bottom_oxygen"
+    assert variable(rename={"depth": "sediment depth"}) == "oxygen"

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+import yaml
 from support import DAY, TEMPERATURE, assert_identical, get, outputs, sediment
 
-from bmi_sediment import InputError, SoilNitrateBmi, WaterColumnBmi
+from bmi_sediment import InputError, SoilNitrateBmi, WaterColumnBmi, run
 
 DATED = {"start": "2024-07-01", "step": "1 d", "duration": "2 d"}
 DAYS = pd.date_range("2024-07-01", periods=3)
@@ -45,12 +46,11 @@ GRID = {"mask": on_grid(MAP != 3), "x": on_grid().lon, "y": on_grid().lat}
         DAYS,
         DAYS.as_unit("s"),
         DAYS.tz_localize("UTC").tz_convert("Asia/Tokyo"),
-        DAYS.to_period("D"),
         DAYS - DAYS[0],
         [datetime.date(2024, 7, day) for day in (1, 2, 3)],
         [cftime.DatetimeGregorian(2024, 7, day) for day in (1, 2, 3)],
     ],
-    ids=["dates", "seconds", "zone", "periods", "elapsed", "date objects", "cftime"],
+    ids=["dates", "seconds", "zone", "elapsed", "date objects", "cftime"],
 )
 def test_every_kind_of_time(kind, index):
     assert means(kind([10, 12, 18], index)) == pytest.approx([11, 15], rel=1e-14)
@@ -63,6 +63,7 @@ def test_every_kind_of_time(kind, index):
         pd.Series([10, 12, 18], pd.Index([0, 24, 48], name="time (h)")),
         {"data": pd.Series([10, 12, 18]), "time_unit": "d"},
         {"file": pd.Series([10, 12, 18], DAYS)},
+        pd.Series([18, 12, 10], DAYS[::-1]),
         {"data": pd.DataFrame({"T": [10, 12, 18], "S": 30}, DAYS), "column": "T"},
         {"data": pd.DataFrame({"date": DAYS, "T (K)": [283.15, 285.15, 291.15]}), "column": "T"},
         {"data": xr.Dataset({"T": ("time", [10, 12, 18])}, {"time": DAYS}), "variable": "T"},
@@ -76,6 +77,30 @@ def test_every_kind_of_time(kind, index):
 )
 def test_layouts_of_a_series(spec):
     assert means(spec) == pytest.approx([11, 15], rel=1e-13)
+
+
+@pytest.mark.parametrize("kind", [pd.Series, lambda values, index: xr.DataArray(values, [("time", index)])])
+@pytest.mark.parametrize(
+    "index",
+    [
+        pd.period_range("2020-06", periods=3, freq="M"),
+        pd.interval_range(pd.Timestamp("2020-06-01"), periods=3, freq="MS"),
+    ],
+)
+def test_a_period_is_a_mean_over_its_bounds(kind, index):
+    assert means(kind([8.0, 12, 16], index), time=DATED | {"start": "2020-07-31"}).tolist() == [12, 16]
+    assert means(kind([8.0, 12, 16], index), time=DATED | {"start": "2020-08-30"}).tolist() == [16, 16]
+
+
+def test_periods_keep_their_meaning_in_the_config_that_a_run_saves(tmp_path):
+    monthly = pd.Series([8.0, 12, 16], pd.period_range("2020-06", periods=3, freq="M"))
+    config = {
+        "model": "instant",
+        "time": DATED | {"start": "2020-07-31"},
+        "bottom_water": {"temperature": monthly},
+    }
+    saved = yaml.safe_load(run(config, tmp_path / "out.nc").to_xarray().attrs["config"])
+    assert means(saved["bottom_water"]["temperature"], time=saved["time"]).tolist() == [12, 16]
 
 
 def test_a_model_calendar():
@@ -120,7 +145,6 @@ def test_ways_to_give_the_unit(spec):
         (labelled(pd.Series(6.0, DAYS, name="O2 (uM)"), units="mg/L"), "another unit than 'mg/L'"),
         (pd.Series([1, np.nan, 3], DAYS, name="O2 (uM)"), "no value .* 'max_gap'"),
         (xr.DataArray([np.nan, 1, 3], [("time", DAYS)], attrs={"units": "uM"}), "a fill value"),
-        (pd.Series(6.0, DAYS[::-1], name="O2 (uM)"), "the time"),
         (pd.Series(6.0, [DAYS[0], pd.NaT], name="O2 (uM)"), "the time is missing"),
         (pd.Series(6.0, [0.0, 2.0], name="O2 (uM)"), "no unit of time"),
         (pd.Series([], DAYS[:0], float), "it is empty"),

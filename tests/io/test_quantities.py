@@ -126,5 +126,7 @@ def test_gaps_are_bridged_only_on_request(frame, rows, message):
 
 
 def test_repeated_time_in_a_table(frame):
-    with pytest.raises(InputError, match="line 4: the time repeats"):
-        from_table(frame, "day,O2 (uM)\n0,1\n1,1\n1,2\n2,1\n")
+    with pytest.warns(
+        UserWarning, match="line 3: rows with this time are averaged as replicates, but differ"
+    ):
+        from_table(frame, "day,O2 (uM)\n0,1\n1,1\n1,9\n2,1\n")

@@ -136,7 +136,7 @@ def test_rows_are_chosen_with_where(daily):
     assert daily(TWO_STATIONS, where={"station": ["B"], "depth": 1.0}) == [240, 240]
     with pytest.raises(InputError, match=r"mix A and B.*'where: \{station: A\}'"):
         daily(TWO_STATIONS)
-    with pytest.raises(InputError, match=r"line 5: the time repeats that in line 4.*'where'"):
+    with pytest.raises(InputError, match=r"mix A and B under 'boat'.*'where: \{boat: A\}'"):
         daily(TWO_STATIONS.replace("station", "boat").replace("12", "1").replace(",9,", ",0,"))
     with pytest.raises(InputError, match="no row has C under 'station', only A, B"):
         daily(TWO_STATIONS, where={"station": "C"})

@@ -96,7 +96,7 @@ def test_observations_keep_text_lines_and_missing_values(table):
     ("text", "message"),
     [
         ("date,O2\n1/7/2024,1\n2/7/2024,2\n", "line 2.*date_order"),
-        ("date,O2\n1/17/24,1\n", "line 2.*two-digit year"),
+        ("date,O2\n17/1/24,1\n", "line 2.*two-digit year"),
         ("date,O2\n2023-02-28,1\n2023-02-29,2\n", "line 3.*no day 2023-02-29"),
         ("day;O2\n0;1,250\n1;2\n", "line 2.*thousands"),
         ("day;O2\n0;1,5\n1;2.5\n", "line 3.*decimal mark"),

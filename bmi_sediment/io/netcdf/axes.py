@@ -100,14 +100,22 @@ def is_across(variable: Any, dimension: str) -> bool:
     return bool(HORIZONTAL_NAME.fullmatch(dimension)) or any(dimension in spanned(each) for each in placed)
 
 
+def is_from_glm(variable: Any) -> bool:
+    """The General Lake Model counts its layers in NS, from the bed up. They move, split and merge."""
+    dataset = variable.group()
+    return "z" in dataset.dimensions and "NS" in dataset.variables
+
+
 def follows_the_bed(variable: Any, vertical: str) -> bool:
     """Whether the levels are sigma layers or the like, none of which lies below the bed."""
     names = [attribute(each, "standard_name") for each in _heights(variable, vertical)]
-    return any(_FOLLOWS_THE_BED.fullmatch(name) for name in (vertical, *names))
+    return is_from_glm(variable) or any(_FOLLOWS_THE_BED.fullmatch(name) for name in (vertical, *names))
 
 
 def is_bottom_first(variable: Any, vertical: str) -> bool | None:
     """None if the file does not say."""
+    if is_from_glm(variable):
+        return True
     for coordinate in _heights(variable, vertical):
         if rise := _rise(coordinate, coordinate.dimensions.index(vertical)):
             return rise > 0

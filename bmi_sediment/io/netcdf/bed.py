@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from bmi_sediment.errors import InputError
+from bmi_sediment.errors import InputError, warn
 from bmi_sediment.io.frame import Frame, Geography
-from bmi_sediment.io.netcdf.axes import follows_the_bed, is_bottom_first
+from bmi_sediment.io.netcdf.axes import follows_the_bed, is_bottom_first, is_from_glm
 from bmi_sediment.io.netcdf.library import numeric_variable, open_dataset
 from bmi_sediment.io.netcdf.markers import Marked, is_level_number, known_markers, level_indices, read_marker
 from bmi_sediment.io.netcdf.padding import MARKER_KEY, check_marked, refuse_padding
@@ -21,7 +21,7 @@ from bmi_sediment.io.netcdf.water import (
     is_nonzero,
     tracers_beside,
 )
-from bmi_sediment.io.netcdf.window import Window
+from bmi_sediment.io.netcdf.window import Window, read_box
 from bmi_sediment.io.paths import File
 
 # The config's `bottom`: first or last, a level's number, or a file and its variable that marks the bed.
@@ -93,12 +93,39 @@ class Layered:
         return is_padding and bool(np.isfinite(below).any())
 
 
+class AboveBed:
+    """The layer at a height (m) above the bed, by GLM's heights of the layers' tops or GOTM's thicknesses."""
+
+    def __init__(self, layered: Layered, height: float) -> None:
+        variable, self._window, self._height = layered.variable, layered.window, height
+        self._is_summed, self.description = not is_from_glm(variable), f"the layer {height:g} m above the bed"
+        alike = [
+            name
+            for name, each in variable.group().variables.items()
+            if each.dimensions == variable.dimensions
+        ]
+        self._name = next((name for name in (["h"] if self._is_summed else ["H", "z"]) if name in alike), "")
+        if not (self._name and layered.bottom_first and layered.bottom is None and height >= 0):
+            raise InputError(
+                "'height' is for the output of GLM or GOTM, in place of 'bottom', and is 0 or more"
+            )
+
+    def read(self, variable: Any, record: int) -> np.ndarray:
+        tops = self._window.read(variable.group()[self._name], record)
+        tops = tops.cumsum(axis=0) if self._is_summed else tops
+        if not (reaches := tops >= self._height).any(axis=0).all():
+            raise InputError(f"in record {record} the water is shallower than the 'height'")
+        return at_levels(self._window.read(variable, record), reaches.argmax(axis=0))
+
+
 class Bed:
     """The bed in one file: at fixed levels if anything marks them, or else at the deepest value."""
 
-    def __init__(self, layered: Layered, frame: Frame, origin: str, earlier: "Bed | None") -> None:
+    def __init__(
+        self, layered: Layered, frame: Frame, origin: str, earlier: "Bed | None", may_bridge: bool
+    ) -> None:
         """`earlier` is that of the first file of the series. Warnings begin with `origin`."""
-        self._window, self._frame = layered.window, frame
+        self._window, self._frame, self._origin, self._may_bridge = layered.window, frame, origin, may_bridge
         self._bottom_first = bool(layered.bottom_first)
         variable, vertical = layered.variable, str(layered.window.axes.vertical)
         values = self._window.read(variable, 0)
@@ -111,6 +138,14 @@ class Bed:
         if marked is None and may_be_padded:
             marked = layered.marked_by_grid(values, frame.geography)
         self._fixed = marked.levels if marked else None
+        self._usual = self._deepest_ever(variable, values, earlier) if marked is None else marked.levels
+        span = " to ".join(
+            dict.fromkeys(
+                str(end(self._usual[self._usual >= 0], initial=self._usual.max()) + 1)
+                for end in (np.min, np.max)
+            )
+        )
+        self.description = f"level {span} of {len(values)} along '{vertical}'"
         if marked:
             if not isinstance(layered.bottom, int):
                 check_marked(variable, self._window, marked, frame, origin)
@@ -141,10 +176,30 @@ class Bed:
         if self._fixed is not None:
             return self._at_marked(variable, record, values, self._fixed)
         levels = deepest(np.isfinite(values), self._bottom_first)
+        is_moved = (levels != self._usual) & (levels >= 0) & (self._usual >= 0)
+        # At a station a sensor has failed. In a model the bed may have moved.
+        if is_moved.any() and (self._may_bridge or not self._window.axes.horizontal):
+            return self._at_marked(variable, record, values, np.where(self._usual < 0, levels, self._usual))
         if ((levels != self._compared) & (levels >= 0)).any():
             self._require_same_levels(variable, record, levels)
             self._compared = np.where(levels >= 0, levels, self._compared)
+        if is_moved.any() and self._origin:
+            cell = int(is_moved.argmax())
+            warn(
+                f"{self._origin}: in record {record}, {self._frame.column_name(cell)} is read at level "
+                f"{levels[cell] + 1} in place of {self._usual[cell] + 1}; if that is a gap, give 'max_gap'"
+            )
+            self._origin = ""  # once is enough
         return at_levels(values, levels)
+
+    def _deepest_ever(self, variable: Any, values: np.ndarray, earlier: "Bed | None") -> np.ndarray:
+        """In the first record and the first file, and for a lone station in any record."""
+        has_value, axes = np.isfinite(values), self._window.axes
+        if not axes.horizontal and axes.time and not has_value[0 if self._bottom_first else -1].all():
+            has_value = np.isfinite(read_box(variable, axes, slice(None))).any(axis=1, keepdims=True)
+        if earlier and earlier._window.axes == axes:
+            has_value |= np.arange(axes.levels)[:, None] == earlier._usual
+        return deepest(has_value, self._bottom_first)
 
     def _levels_of(self, variable: Any, record: int) -> np.ndarray:
         return deepest(np.isfinite(self._window.read(variable, record)), self._bottom_first)
@@ -155,13 +210,15 @@ class Bed:
         has_values = is_nonzero(variable, values[:, missing]).any(axis=0)
         if has_values.any() and is_length(variable):  # thicknesses are given on land too
             has_values &= levels[missing] >= 0
+        if self._may_bridge:
+            has_values &= levels[missing] < 0
         if has_values.any():
             position = int(missing[has_values.argmax()])
             cell, level = self._frame.column_name(position), levels[position] + 1
             fault = f"a fill value at the bed of {cell}, which is level {level}"
             raise InputError(
                 f"record {record} has {fault if level else f'values in {cell}, which is marked as land'}; "
-                f"mark another bed with {MARKER_KEY}"
+                f"bridge such a gap with 'max_gap', or mark another bed with 'bottom: LEVEL' or {MARKER_KEY}"
             )
         return at_bed
 

@@ -11,7 +11,7 @@ import numpy as np
 from bmi_sediment.errors import InputError, warn
 from bmi_sediment.io.frame import Frame, Geography
 from bmi_sediment.io.netcdf.axes import Axes, find_axes, geography_of, is_across
-from bmi_sediment.io.netcdf.bed import Bed, Bottom, Layered
+from bmi_sediment.io.netcdf.bed import AboveBed, Bed, Bottom, Layered
 from bmi_sediment.io.netcdf.cells import Matching, warn_if_far
 from bmi_sediment.io.netcdf.coordinates import read_places
 from bmi_sediment.io.netcdf.library import NETCDF, OpenFile, attribute, numeric_variable
@@ -28,6 +28,8 @@ class Request:
 
     variable: str
     bottom: Bottom = None
+    height: float | None = None  # m above the bed
+    may_bridge: bool = False  # a gap at the bed
     vertical: object = None
     cell: object = None
     time_unit: object = None
@@ -45,7 +47,7 @@ class _Reading:
     """How one file is read."""
 
     window: Window
-    bed: Bed | None
+    bed: Bed | AboveBed | None
 
 
 class NetcdfRecords:
@@ -73,7 +75,8 @@ class NetcdfRecords:
         for note in dict.fromkeys(note for each in times for note in each.notes):
             warn(f"{name}: {self.origin()}: {note}")
         with self._variable(self.paths[0]) as variable:
-            self._readings[0] = self._plan(variable, 0)
+            self._readings[0] = first = self._plan(variable, 0)
+        self.level = first.bed.description if first.bed else ""  # for a report
 
     def close(self) -> None:
         """Release the file; the next read opens it again."""
@@ -142,9 +145,14 @@ class NetcdfRecords:
             cells = matching.chosen(request.cell, is_wet, frame.seen, origin)
         window = Window(axes, cells)
         if axes.vertical is None:
+            if request.height is not None:
+                raise InputError("it has no levels, so it takes no 'height'")
             return _Reading(window, None)
         layered = Layered(variable, window, geography, request.bottom)
-        return _Reading(window, Bed(layered, frame, origin, first.bed if first else None))
+        if request.height is not None:
+            return _Reading(window, AboveBed(layered, request.height))
+        earlier = first.bed if first and isinstance(first.bed, Bed) else None
+        return _Reading(window, Bed(layered, frame, origin, earlier, request.may_bridge))
 
     def _is_wet(self, variable: Any, axes: Axes, geography: Geography, cells: np.ndarray) -> np.ndarray:
         window = Window(axes, cells)

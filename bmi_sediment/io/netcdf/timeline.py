@@ -11,7 +11,7 @@ import numpy as np
 from bmi_sediment.errors import InputError
 from bmi_sediment.io.netcdf.times import Times
 from bmi_sediment.io.paths import File
-from bmi_sediment.io.quantities.fields import DAY, TIME_SLACK
+from bmi_sediment.series.fields import DAY, TIME_SLACK
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,8 @@ def _entries(path: File, file: int, times: Times) -> list[_Entry]:
     entries = [
         _Entry(start, end, file, record)
         for record, (start, end) in enumerate(zip(times.starts.tolist(), ends.tolist(), strict=True))
-        if times.ends is None or end > start  # our own output begins with a mean over no time
+        # Our own output begins with a mean over no time.
+        if (times.ends is None or end > start) and record != times.replaced
     ]
     for before, entry in pairwise(entries):
         if entry.start <= before.start:

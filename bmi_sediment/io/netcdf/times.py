@@ -10,10 +10,10 @@ import numpy as np
 from bmi_sediment.errors import InputError
 from bmi_sediment.io.dates import start_date
 from bmi_sediment.io.frame import Frame
-from bmi_sediment.io.netcdf.axes import is_dated, time_dimension
+from bmi_sediment.io.netcdf.axes import is_dated, is_from_glm, time_dimension
 from bmi_sediment.io.netcdf.library import attribute, filled, holds_numbers
-from bmi_sediment.io.quantities.fields import TIME_SLACK
 from bmi_sediment.io.units import convert
+from bmi_sediment.series.fields import TIME_SLACK
 
 NOMINAL_START = "2000-01-01 00:00:00"  # of the output of a run with no date, since CF has no time without one
 NOMINAL_NOTE = "the date is nominal"
@@ -44,6 +44,7 @@ class Times:
     ends: np.ndarray | None = None  # of the intervals of means; None for values at instants
     notes: list[str] = field(default_factory=list)  # what the file says and the reading does not follow
     is_cyclic: bool = False
+    replaced: int | None = None  # a record whose time the next one has too
 
 
 def read_times(variable: Any, frame: Frame, unit: object, is_one_of_several: bool) -> Times | None:
@@ -54,6 +55,8 @@ def read_times(variable: Any, frame: Frame, unit: object, is_one_of_several: boo
     scale = _Scale(clock, frame, unit)
     times = Times(scale.seconds(clock), notes=scale.notes)
     times.is_cyclic = any(attribute(clock, name) for name in ("climatology", "cycle_length", "modulo"))
+    if is_from_glm(variable) and times.starts.size > 1 and times.starts[-1] == times.starts[-2]:
+        times.replaced = times.starts.size - 2  # it writes its end twice
     names = "|".join(map(re.escape, {"time", clock.name, *clock.dimensions}))
     said = re.search(rf"\b(?:{names}) *: *(?:\w+: *)*(\w+)", attribute(variable, "cell_methods"))
     method = said[1].lower() if said else ""

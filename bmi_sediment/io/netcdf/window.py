@@ -16,7 +16,7 @@ Box = tuple[slice, ...]
 
 
 def read_box(
-    variable: Any, axes: Axes, record: int, box: Box = (), levels: slice = slice(None)
+    variable: Any, axes: Axes, record: int | slice, box: Box = (), levels: slice = slice(None)
 ) -> np.ndarray:
     """Levels by cells, unpacked and with NaN for fill values. Without a box, all cells."""
     wanted: dict[str | None, Any] = {name: slice(None) for name in axes.horizontal}

@@ -1,7 +1,7 @@
-"""Objects of pandas and xarray in a config, written as the files that they stand for.
+"""Objects of pandas and xarray in a config, as the contents of the files that they stand for.
 
-An object becomes `{data: CONTENTS}`, with the text of a table or the bytes of a NetCDF file. The readers of
-files take it from there, and the config stays plain, so that it can be saved, compared and sent to workers.
+A table becomes `{data: ROWS}`, the cells that a spreadsheet would give. An array becomes the bytes of a
+NetCDF file. So the config can be saved, compared and sent to workers, and its data get a file's checks.
 """
 
 import sys

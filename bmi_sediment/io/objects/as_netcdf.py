@@ -14,7 +14,7 @@ from bmi_sediment.errors import InputError
 from bmi_sediment.io.netcdf.classic import without_padding
 from bmi_sediment.io.netcdf.library import NETCDF
 from bmi_sediment.io.netcdf.times import NOMINAL_START
-from bmi_sediment.io.objects.labels import holds_times, unit_of
+from bmi_sediment.io.objects.labels import bounds_of, holds_times, unit_of
 
 # They are in packed numbers, and xarray shows the values beyond them too.
 _RANGES = ("valid_range", "valid_min", "valid_max")
@@ -62,6 +62,12 @@ def _plain_name(name: object) -> str:
 
 
 def _image(dataset: xr.Dataset) -> bytes:
+    for axis, index in dict(dataset.indexes).items():
+        if index.size and bounds_of(index[0]):
+            edges = np.array([pd.to_datetime(bounds_of(each), utc=True).tz_localize(None) for each in index])
+            dataset = dataset.assign_coords({axis: edges[:, 0]}).assign(
+                {f"{axis}_bounds": ((axis, "ends"), edges)}
+            )
     # Lazy data are read first, since their threads may need the lock.
     encoded = {name: _encoded(dataset[name]) for name in dataset.variables}
     with NETCDF:

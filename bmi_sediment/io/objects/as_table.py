@@ -1,7 +1,5 @@
-"""A Series, a DataFrame or observations in xarray, as the text of a table."""
+"""A Series, a DataFrame or observations in xarray, as the rows of a table."""
 
-import csv
-import io
 from datetime import date, timedelta
 from typing import Any
 
@@ -12,7 +10,8 @@ from bmi_sediment.errors import InputError
 from bmi_sediment.io.dates import match_date
 from bmi_sediment.io.netcdf.axes import HORIZONTAL_NAME
 from bmi_sediment.io.netcdf.times import NOMINAL_NOTE, NOMINAL_START
-from bmi_sediment.io.objects.labels import holds_times, unit_of
+from bmi_sediment.io.objects.labels import bounds_of, holds_times, unit_of
+from bmi_sediment.io.paths import Rows
 from bmi_sediment.io.tables.column import Column
 from bmi_sediment.io.tables.headings import Heading, is_unit
 from bmi_sediment.io.tables.time_columns import named_role
@@ -32,11 +31,11 @@ def is_map(series: pd.Series, keys: dict[str, Any]) -> bool:
 def table_column(data: pd.Series | pd.DataFrame, keys: dict[str, Any], name: str) -> dict[str, Any]:
     """A quantity's entry. `name` heads a Series that has none of its own."""
     if isinstance(data, pd.DataFrame):
-        return {"data": _text(data), **keys}
+        return {"data": _rows(data), **keys}
     if data.index.names == [None]:
         data = data.rename_axis("time")
     heading = _with_unit(data.name if isinstance(data.name, str) and data.name else name, unit_of(data))
-    return {"data": _text(data.to_frame(heading)), "column": heading, **keys}
+    return {"data": _rows(data.to_frame(heading)), "column": heading, **keys}
 
 
 def observed_table(data: Any, keys: dict[str, Any]) -> dict[str, Any]:
@@ -50,7 +49,7 @@ def observed_table(data: Any, keys: dict[str, Any]) -> dict[str, Any]:
             raise InputError(f"{name}: the unit is given as '{unit}', but its attrs say '{unit_of(data)}'")
         heading = _with_unit(name, unit_of(data) if unit is None else str(unit))
         data = data.to_frame(heading) if isinstance(data, pd.Series) else _unlabelled(data, heading)
-    return {"data": _text(data if isinstance(data, pd.DataFrame) else _rows_of(data)), **keys}
+    return {"data": _rows(data if isinstance(data, pd.DataFrame) else _rows_of(data)), **keys}
 
 
 def _unlabelled(array: Any, heading: str) -> Any:
@@ -87,7 +86,7 @@ def _is_time(labels: pd.Index | pd.Series) -> bool:
     return is_dated or holds_times(labels) or bool(named_role(Column.of(Heading.parse(str(labels.name)), [])))
 
 
-def _text(frame: pd.DataFrame) -> str:
+def _rows(frame: pd.DataFrame) -> Rows:
     if frame.empty:
         raise InputError("it is empty")
     columns = [column for _, column in frame.items()]
@@ -97,12 +96,10 @@ def _text(frame: pd.DataFrame) -> str:
             columns.insert(0, level.rename("time"))
         elif level.name is not None and level.name not in frame.columns:
             columns.insert(0, level)
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(zip(*map(_cells, columns), strict=True))
-    return text.getvalue()
+    return Rows(list(map(list, zip(*map(_cells, columns), strict=True))))
 
 
-def _cells(column: pd.Index | pd.Series) -> list[str]:
+def _cells(column: pd.Index | pd.Series) -> list[str | float]:
     """With the heading first."""
     heading, values = str(column.name), column.tolist()
     if any(isinstance(value, timedelta) for value in values):
@@ -112,11 +109,13 @@ def _cells(column: pd.Index | pd.Series) -> list[str]:
     return [heading, *map(_cell, values)]
 
 
-def _cell(value: Any) -> str:
+def _cell(value: Any) -> str | float:
     if pd.isna(value) is True:
         return ""
     if isinstance(value, timedelta):
-        return repr(value.total_seconds())
-    if isinstance(value, pd.Period):
-        value = value.start_time
-    return value.isoformat() if isinstance(value, date | cftime.datetime) else str(value)
+        return value.total_seconds()
+    if bounds := bounds_of(value):
+        return "/".join(each.isoformat() for each in bounds)
+    if isinstance(value, date | cftime.datetime):
+        return value.isoformat()
+    return value if type(value) in (int, float) else str(value)

@@ -1,15 +1,21 @@
 """Turn a quantity in a config, in any of its forms, into a Field in the model's unit."""
 
+import math
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from bmi_sediment.errors import InputError
+from bmi_sediment.io.dates import seconds_into_run
 from bmi_sediment.io.frame import Frame
 from bmi_sediment.io.paths import config_path, embedded, source_key
-from bmi_sediment.io.quantities.fields import Adjusted, Constant, Field
-from bmi_sediment.io.quantities.reader import Reader
+from bmi_sediment.io.quantities.reader import LISTS, SERIES_KEYS, Reader, check_keys
 from bmi_sediment.io.units import Substance, quantity
+from bmi_sediment.series.fields import Adjusted, Constant, Cycle, Field
+from bmi_sediment.series.records import Reading, Records
 
 FACTOR = "factor"
 _NETCDF_SUFFIXES = (".nc", ".nc4", ".cdf")
@@ -24,45 +30,78 @@ def resolve(
     *,
     warn_outside: tuple[float, float] | None = None,
     dry_where_missing: bool = False,
+    lowest: float = -math.inf,
 ) -> Field:
     """The Field for a quantity, in the target unit. `name` is its key, for messages.
 
     A grain density per cell has one value per active cell. With `dry_where_missing`, a NetCDF fill value
-    in an active cell gives NaN instead of an error.
+    in an active cell gives NaN instead of an error. A table's value below the `lowest` may be a code.
     """
+    reading = frame.seen.readings[name] = Reading(target)
+    reader = Reader(target, name, frame, reading, substance, warn_outside, dry_where_missing, lowest)
     if isinstance(spec, Mapping) and FACTOR in spec:
-        factor, rest = series_factor(spec, name), {key: each for key, each in spec.items() if key != FACTOR}
-        field = resolve(
-            rest,
-            target,
-            name,
-            frame,
-            substance,
-            warn_outside=warn_outside,
-            dry_where_missing=dry_where_missing,
-        )
-        return Constant(factor * field.at(0.0)) if field.constant else Adjusted(field, factor, 0.0)
-    reader = Reader(target, name, frame, substance, warn_outside, dry_where_missing)
-    if isinstance(spec, Mapping):
-        if spec.keys() & {"file", "data", "column", "variable"}:
-            files = spec.get("file")
-            first = files[0] if files and isinstance(files, list | tuple) else files
-            is_netcdf = "variable" in spec or str(first).lower().endswith(_NETCDF_SUFFIXES)
-            if source_key(spec) == "data":
-                is_netcdf = isinstance(embedded(spec, f"{name}: "), bytes)
-            # Both load slowly, and a run with no files needs neither.
-            if is_netcdf:
-                from bmi_sediment.io.quantities.from_netcdf import netcdf_field
+        factor = series_factor(spec, name)
+        field = _field(reader, {key: each for key, each in spec.items() if key != FACTOR})
+        reading.values = Constant(factor * field.at(0.0)) if field.constant else Adjusted(field, factor, 0.0)
+        reading.factor = factor
+    else:
+        reading.values = _field(reader, spec)
+    return reading.values
 
-                return netcdf_field(reader, spec)
-            from bmi_sediment.io.quantities.from_table import table_field
 
-            return table_field(reader, spec)
-        if "times" in spec:
-            return reader.inline_series(spec)
-        if spec.keys() & {"mean", "amplitude", "period", "peak"}:
-            return reader.cycle(spec)
-    return Constant(reader.checked(reader.static(spec)))
+def _field(reader: Reader, spec: Any) -> Field:
+    if not isinstance(spec, Mapping):
+        return Constant(reader.checked(reader.per_cell(spec, None)))
+    if spec.keys() & {"file", "data", "column", "variable"}:
+        files = spec.get("file")
+        first = files[0] if files and isinstance(files, list | tuple) else files
+        is_netcdf = "variable" in spec or str(first).lower().endswith(_NETCDF_SUFFIXES)
+        if source_key(spec) == "data":
+            is_netcdf = isinstance(embedded(spec, f"{reader.name}: "), bytes)
+        # Both load slowly, and a run with no files needs neither.
+        if is_netcdf:
+            from bmi_sediment.io.quantities.from_netcdf import netcdf_field
+
+            return netcdf_field(reader, spec)
+        from bmi_sediment.io.quantities.from_table import table_field
+
+        return table_field(reader, spec)
+    if "times" in spec:
+        return _typed_series(reader, spec)
+    if spec.keys() & {"mean", "amplitude", "period", "peak"}:
+        return _cycle(reader, spec)
+    check_keys(spec, reader.name, ("values",), ("unit",))
+    return Constant(reader.checked(reader.per_cell(spec["values"], spec.get("unit"))))
+
+
+def _cycle(reader: Reader, spec: Mapping) -> Field:
+    check_keys(spec, reader.name, ("mean", "amplitude", "period"), ("peak",))
+
+    def part(key: str, own: Reader) -> np.ndarray:
+        own = replace(own, name=f"{reader.name}.{key}", warn_outside=None, dry_where_missing=False)
+        if not (field := _field(own, spec.get(key, 0))).constant:
+            raise InputError(f"{own.name}: must not vary in time")
+        return field.at(0.0)
+
+    level, amplitude = part("mean", reader), part("amplitude", replace(reader, is_difference=True))
+    reader.checked(np.append(level - amplitude, level + amplitude))
+    peak = part("peak", Reader("s", "", reader.frame, Reading("s")))
+    return Cycle(level, amplitude, reader.span(spec, "period") or math.inf, peak)
+
+
+def _typed_series(reader: Reader, spec: Mapping) -> Field:
+    check_keys(spec, reader.name, ("times", "values"), SERIES_KEYS)
+    times, values, timing = spec["times"], spec["values"], reader.timing(spec)
+    if not (isinstance(times, LISTS) and isinstance(values, LISTS) and len(times) == len(values) > 0):
+        raise InputError(f"{reader.name}: 'times' and 'values' must be lists of the same length")
+    place = f"{reader.name}.times[{{}}]".format
+    seconds = seconds_into_run(times, reader.frame, place)
+    arrays = np.broadcast_arrays(
+        *(reader.checked(reader.per_cell(each, spec.get("unit"))) for each in values)
+    )
+    plain = [each.item() if each.size == 1 else each for each in arrays]
+    records = Records(seconds, None, plain.__getitem__, place, are_chosen=True)
+    return reader.series(records.take(timing.within(seconds, None, reader.name)), timing)
 
 
 def series_factor(spec: Mapping[str, Any], name: str) -> float:

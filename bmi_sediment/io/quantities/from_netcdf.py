@@ -1,9 +1,9 @@
 """A variable of NetCDF files as a map or a series."""
 
-import math
 import re
 from collections.abc import Mapping
 from contextlib import closing
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,39 +12,48 @@ from bmi_sediment.io.netcdf.bed import Bottom
 from bmi_sediment.io.netcdf.library import ABSENCE_NOTE
 from bmi_sediment.io.netcdf.records import Labels, NetcdfRecords, Request
 from bmi_sediment.io.paths import netcdf_files, source_key
-from bmi_sediment.io.quantities.fields import DAY, TIME_SLACK, Constant, Field
 from bmi_sediment.io.quantities.reader import SERIES_KEYS, Reader, check_keys
 from bmi_sediment.io.units import quantity, stated_basis, with_basis
+from bmi_sediment.series.fields import DAY, TIME_SLACK, Constant, Field
+from bmi_sediment.series.records import Bridged, Records
 
-_KEYS = ("bottom", "vertical", "cell", "time_unit", *SERIES_KEYS)
+_KEYS = ("bottom", "height", "vertical", "cell", "time_unit", *SERIES_KEYS)
 # Unless it is "expressed as" something, CF counts the mass of the whole ion or molecule.
 _WHOLE_MASS = re.compile(r"mass_(?:concentration|fraction)_of_(?P<name>[a-z_]+)_in_\w+")
 _FORMULAS = {
     **{"nitrate": "NO3", "nitrite": "NO2", "ammonium": "NH4", "ammonia": "NH3", "phosphate": "PO4"},
     **{"sulfate": "SO4", "hydrogen_sulfide": "H2S", "methane": "CH4"},
 }
-_UNNOTICED_GAP = 0.05  # of a mean's interval; some files end January on its last day
 
 
 def netcdf_field(reader: Reader, spec: Mapping) -> Field:
     check_keys(spec, reader.name, (source_key(spec), "variable"), _KEYS)
+    timing, options = reader.timing(spec), {key: spec.get(key) for key in ("vertical", "cell", "time_unit")}
     try:
-        paths = netcdf_files(spec, reader.name, reader.frame.folder)
-        options = {key: spec.get(key) for key in ("vertical", "cell", "time_unit")}
-        request = Request(str(spec["variable"]), _bottom(spec.get("bottom"), reader), **options)
+        paths, bottom = (
+            netcdf_files(spec, reader.name, reader.frame.folder),
+            _bottom(spec.get("bottom"), reader),
+        )
+        height = None if spec.get("height") is None else quantity(spec["height"], "m", "height")
     except InputError as error:
         raise InputError(f"{reader.name}: {error}") from None
+    request = Request(str(spec["variable"]), bottom, height, timing.max_gap is not None, **options)
     with closing(NetcdfRecords(paths, request, reader.name, reader.frame)) as source:
-        records = _ConvertedRecords(reader, source, spec.get("unit"))
-        if (timeline := source.timeline) is None:
-            return Constant(records(0))
+        converted, timeline = _ConvertedRecords(reader, source, spec.get("unit")), source.timeline
+        reader.reading.facts |= {"file": source.origin(), "depth": source.level}
+        starts, ends = (timeline.starts, timeline.ends) if timeline else (np.zeros(1), None)
+        records = Records(starts, ends, converted.read, converted.place, source.close)
+        if timeline:
+            records = records.take(timing.within(starts, ends, reader.name))
+        may_lack = reader.dry_where_missing or source.labels[0].comment == ABSENCE_NOTE
+        records = replace(
+            records, read=Bridged(records, timing, None if may_lack else reader.frame.column_name)
+        )
+        if timeline is None:
+            return Constant(records.read(0))
         if source.is_cyclic and spec.get("repeat") is None:
             warn(f"{reader.name}: {source.origin()}: it is a climatology, which repeats only with 'repeat'")
-        times, usual_gap = timeline.starts, None
-        if timeline.ends is not None:
-            times, usual_gap = _times_of_means(spec, timeline.starts, timeline.ends, records), math.inf
-            spec = {**spec, "interpolation": spec.get("interpolation", "step"), "max_gap": None}
-        series = reader.series(spec, times, records, records.place, source.origin(), usual_gap)
+        series = reader.series(records, timing, source.origin())
         series.at(0.0)  # a faulty file fails now, not in the first step
         return series
 
@@ -62,39 +71,6 @@ def _bottom(spec: object, reader: Reader) -> Bottom:
     )
 
 
-def _times_of_means(
-    spec: Mapping, starts: np.ndarray, ends: np.ndarray, records: "_ConvertedRecords"
-) -> np.ndarray:
-    """The times of the series. It reaches to the outer bounds, where `records` is made to repeat a value."""
-    period, max_gap = (
-        quantity(spec[key], "s", f"{records.name}.{key}") if spec.get(key) is not None else 0.0
-        for key in ("repeat", "max_gap")
-    )
-    lengths = ends - starts
-    gaps, allowed = starts[1:] - ends[:-1], _UNNOTICED_GAP * lengths[:-1]
-    if period:  # twelve months are no exact year
-        gaps, allowed = np.append(gaps, starts[0] + period - ends[-1]), np.append(allowed, lengths[-1] / 2)
-    if (is_gap := gaps > np.maximum(allowed, max_gap) + TIME_SLACK).any():
-        index = int(is_gap.argmax())
-        raise InputError(
-            f"{records.place(index)}: a gap of {gaps[index] / DAY:g} d after its time bounds; fill it, or "
-            f"accept gaps with 'max_gap: {math.ceil(gaps.max() / DAY * 1000) / 1000:g} d'"
-        )
-    is_linear, entries = spec.get("interpolation") == "linear", np.arange(starts.size)
-    times = (starts + ends) / 2 if is_linear else starts
-    if not period:
-        times, entries = np.append(times, ends[-1]), np.append(entries, entries[-1])
-        if is_linear:
-            times, entries = np.append(starts[0], times), np.append(0, entries)
-    elif gaps[-1] < -lengths[-1] / 2:
-        raise InputError(
-            f"{records.place(starts.size - 1)}: the series spans {(ends[-1] - starts[0]) / DAY:g} d, "
-            f"more than its 'repeat' of {period / DAY:g} d"
-        )
-    records.entries = entries
-    return times
-
-
 def _name_with_basis(labels: Labels, variable: str) -> str:
     """The name that best says what a mass counts."""
     for name in (labels.standard_name, labels.long_name):
@@ -106,45 +82,30 @@ def _name_with_basis(labels: Labels, variable: str) -> str:
 
 
 class _ConvertedRecords:
-    """NetCDF records in the target unit, keeping only the last few that were read."""
-
-    KEPT = 4
+    """The entries of a timeline in the target unit, with NaN for fill values."""
 
     def __init__(self, reader: Reader, source: NetcdfRecords, unit: object) -> None:
-        self._reader, self._source, self.name = reader, source, reader.name
-        self._kept: dict[int, np.ndarray] = {}
-        self._has_warned = False
-        self.close = source.close
-        # The entry of the timeline for each time of the series.
-        self.entries = np.arange(1 if source.timeline is None else source.timeline.starts.size)
+        self._reader, self._source, self.name, self._has_warned = reader, source, reader.name, False
         self._conversions: dict[Labels, tuple[float | np.ndarray, float]] = {}
         for file, labels in enumerate(source.labels):
             if labels not in self._conversions:
                 self._conversions[labels] = self._conversion(labels, unit, source.origin(file))
-        if unit is not None:
-            self._warn_of_mixed_units()
+        units = dict.fromkeys(each.units for each in source.labels if each.units)
+        if unit is not None and len(units) > 1:
+            listed = " and ".join(f"'{each}'" for each in units)
+            warn(f"{self.name}: {source.origin()}: 'unit' is used for all files, which have {listed}")
 
-    def __call__(self, index: int) -> np.ndarray:
-        entry = int(self.entries[index])
-        if entry not in self._kept:
-            repeat = self._source.timeline.repeats.get(entry) if self._source.timeline else None
-            earlier = self._read(*repeat) if repeat else None
-            values = self._read(*self._file_and_record(entry))
-            if repeat and earlier is not None:
-                self._compare(index, values, earlier, repeat[0])
-            may_lack = self._reader.dry_where_missing or self._source.labels[0].comment == ABSENCE_NOTE
-            if not may_lack and (is_missing := np.isnan(values)).any():
-                cell = self._reader.frame.column_name(int(is_missing.argmax()))
-                raise InputError(f"{self.place(index)}: a fill value in {cell}, which is not masked as land")
-            self._kept[entry] = self._reader.checked(values)
-            if len(self._kept) > self.KEPT:
-                del self._kept[next(iter(self._kept))]
-        return self._kept[entry]
+    def read(self, entry: int) -> np.ndarray:
+        repeat = self._source.timeline.repeats.get(entry) if self._source.timeline else None
+        earlier = self._read(*repeat) if repeat else None
+        values = self._read(*self._file_and_record(entry))
+        if repeat and earlier is not None:
+            self._compare(entry, values, earlier, repeat[0])
+        return self._reader.checked(values)
 
-    def place(self, index: int) -> str:
+    def place(self, entry: int) -> str:
         """The file and time of a record, for messages."""
-        entry, timeline = int(self.entries[index]), self._source.timeline
-        file, record = self._file_and_record(entry)
+        (file, record), timeline = self._file_and_record(entry), self._source.timeline
         when = f", record {record} ({timeline.starts[entry] / DAY:g} d into the run)" if timeline else ""
         return f"{self.name}: {self._source.origin(file)}{when}"
 
@@ -163,18 +124,13 @@ class _ConvertedRecords:
             unit = with_basis(str(unit), name, self._reader.substance, f"{self.name}: {origin}")
         return self._reader.conversion(unit, origin)
 
-    def _warn_of_mixed_units(self) -> None:
-        if len(units := dict.fromkeys(each.units for each in self._source.labels if each.units)) > 1:
-            listed = " and ".join(f"'{unit}'" for unit in units)
-            warn(f"{self.name}: {self._source.origin()}: 'unit' is used for all files, which have {listed}")
-
-    def _compare(self, index: int, values: np.ndarray, earlier: np.ndarray, earlier_file: int) -> None:
+    def _compare(self, entry: int, values: np.ndarray, earlier: np.ndarray, earlier_file: int) -> None:
         """Files that share a time should agree, but for their packing."""
         scale = np.abs(np.nan_to_num(values)).max()
         if np.allclose(values, earlier, rtol=1e-3, atol=1e-4 * scale, equal_nan=True):
             return
-        source, (file, _) = self._source, self._file_and_record(int(self.entries[index]))
-        fault = f"{self.place(index)}: {source.paths[earlier_file]} has other values at the same time"
+        source, (file, _) = self._source, self._file_and_record(entry)
+        fault = f"{self.place(entry)}: {source.paths[earlier_file]} has other values at the same time"
         if abs(source.first_times[file] - source.first_times[earlier_file]) <= TIME_SLACK:
             raise InputError(f"{fault}, and begins at the same time; leave one of them out of 'file'")
         if not self._has_warned:

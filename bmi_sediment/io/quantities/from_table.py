@@ -1,102 +1,101 @@
 """A column of a table as a series."""
 
-import math
 from collections.abc import Mapping
 
 import numpy as np
 
-from bmi_sediment.errors import InputError
+from bmi_sediment.errors import InputError, warn
 from bmi_sediment.io.paths import source_key
-from bmi_sediment.io.quantities.fields import Field, check_times
 from bmi_sediment.io.quantities.reader import SERIES_KEYS, Reader, check_keys
-from bmi_sediment.io.tables import TABLE_KEYS, Table, open_table
-from bmi_sediment.io.tables.bottom_rows import bottom_rows
-from bmi_sediment.io.tables.depths import named_column
-from bmi_sediment.io.units import Substance, convert, stated_basis, udunits, with_basis
+from bmi_sediment.io.tables import TABLE_KEYS, open_table
+from bmi_sediment.io.tables.bottom_rows import Samples, bottom_samples
+from bmi_sediment.io.units import WATER, Substance, convert, udunits, with_basis
 from bmi_sediment.io.units.syntax import counted_amount, parse_unit
+from bmi_sediment.series.fields import DAY, Field
+from bmi_sediment.series.records import Records
 
 
 def table_field(reader: Reader, spec: Mapping) -> Field:
-    check_keys(
-        spec, reader.name, (source_key(spec), "column"), ("time", "time_unit", *SERIES_KEYS, *TABLE_KEYS)
-    )
-    column, frame = str(spec["column"]), reader.frame
+    keys = ("time", "time_unit", *SERIES_KEYS, *TABLE_KEYS)
+    check_keys(spec, reader.name, (source_key(spec), "column"), keys)
+    timing, name = reader.timing(spec), reader.name
+
+    def size_of(unit: str) -> float | None:
+        return _scale(_usable(unit, reader) or unit, reader.target, reader.substance)
+
     try:
-        table = open_table(spec, "data", frame.folder)
-        seconds = table.times(
-            spec.get("time"), frame.start, frame.calendar, unit=spec.get("time_unit"), end=frame.duration
-        )
-        rows = bottom_rows(table, seconds, table.find(column))
-        if len(rows) < len(table):
-            table, seconds = table.take(rows), seconds[rows]
-        values = table.numbers(column)
-        in_file = table.unit(column) or _unit_of_rows(table, values)
-        unit = _column_unit(reader, spec.get("unit"), in_file, table.origin)
+        table = open_table(spec, "data", reader.frame.folder)
+        samples = bottom_samples(table, spec, reader.frame, timing, size_of)
+        units = {
+            each: _column_unit(reader, spec.get("unit"), each, table.origin) for each in set(samples.units)
+        }
     except InputError as error:
-        raise InputError(f"{reader.name}: {error}") from None
-    missing = np.isnan(values)
-    if missing.all() or (missing.any() and spec.get("max_gap") is None):
+        raise InputError(f"{name}: {error}") from None
+    origin, ends = f"{table.origin}, column '{spec['column']}'", samples.ends
+    values = np.zeros((samples.values.size, 1))
+    for in_file, unit in sorted(units.items(), key=str):
+        if unit is not None and reader.substance == WATER and _scale(unit, "m", WATER) is not None:
+            unit, ends = f"({unit})/d", _ends_of_days(samples, f"{name}: {origin}", unit)
+        elif unit is not None:
+            unit = with_basis(unit, samples.name, reader.substance, f"{name}: {origin}")
+        scale, offset = reader.conversion(unit, origin)
+        values = np.where(
+            (samples.units == in_file)[:, None], samples.values[:, None] * scale + offset, values
+        )
+    if (is_low := values.min(axis=1) < reader.lowest).any():
+        code = f"{samples.values[is_low.argmax()]:g}"
+        warn(
+            f"{name}: {samples.place(int(is_low.argmax()))}: {code} is below what the model takes; if it is "
+            f"a code, give 'codes: {{{code}: 0}}' for its value, or 'missing: [{code}]'"
+        )
+    rows, means = samples.means(values if is_low.any() else reader.checked(values))
+    reader.reading.facts |= {"file": origin, **samples.facts}
+    records = Records(
+        samples.starts[rows],
+        None if ends is None else ends[rows],
+        (means[:, 0].tolist() if means.shape[1] == 1 else means).__getitem__,
+        lambda index: f"{name}: {samples.place(rows[index])}",
+    )
+    return reader.series(records, timing, table.origin)
+
+
+def _ends_of_days(samples: Samples, place: str, unit: str) -> np.ndarray:
+    """A depth of water under a date is that day's total. An hour's total may end or begin at its time."""
+    steps = np.diff(np.unique(samples.starts))
+    is_running_sum = steps.size > 3 and (np.diff(samples.values) >= 0).all() and np.ptp(samples.values) > 0
+    if samples.ends is not None:
+        steps = samples.ends - samples.starts
+    if is_running_sum or (steps % DAY).any() or steps.min(initial=np.inf) != DAY:
         raise InputError(
-            f"{reader.name}: {table.place(int(missing.argmax()))}: no value for '{column}'; fill it in, "
-            "or give 'max_gap' to bridge gaps up to that length"
+            f"{place}: '{unit}' is an amount, but these are not the totals of days; give the rate that they "
+            f"stand for, as in 'unit: {unit}/h', and 'interpolation: step' if each holds from its time on"
         )
-    try:
-        check_times(seconds, lambda row: f"{reader.name}: {table.place(row)}", None, math.inf)
-    except InputError as error:
-        raise InputError(f"{error}; if the table holds several series, choose one with 'where'") from None
-    rows, origin = np.flatnonzero(~missing), f"{table.origin}, column '{column}'"
-    if unit is not None:
-        unit = with_basis(unit, _name_of_values(table, column), reader.substance, f"{reader.name}: {origin}")
-    scale, offset = reader.conversion(unit, origin)
-    records = reader.checked(np.multiply.outer(values[rows], scale) + offset)
-    return reader.series(
-        spec,
-        seconds[rows],
-        (records.tolist() if records.ndim == 1 else records).__getitem__,
-        lambda index: f"{reader.name}: {table.place(rows[index])}",
-        origin=table.origin,
-    )
+    return samples.starts + DAY
 
 
-def _name_of_values(table: Table, column: str) -> str:
-    """The heading, and in a table with a row for each variable that variable's name."""
-    heading = str(table.find(column))
-    names = [table.text(each)[0] for each in ("variable", "parameter", "analyte", "項目") if each in table]
-    return heading if stated_basis(heading) else ", ".join([heading, *names])
-
-
-def _unit_of_rows(table: Table, values: np.ndarray) -> str | None:
-    """The unit in a column of units."""
-    if (column := named_column(table, "units?|単位")) is None:
-        return None
-    units = {text for text, value in zip(column.texts(), values, strict=True) if text and not np.isnan(value)}
-    if len(units) > 1:
-        found = ", ".join(sorted(units))
-        raise InputError(f"{table.origin}: the rows have the units {found:.100}; choose rows with 'where'")
-    return units.pop() if units else None
-
-
-def _column_unit(reader: Reader, given: object, in_file: str | None, origin: str) -> str | None:
-    """The config's unit may supply or refine a table's (mg/L to mg NO3/L), but not contradict it."""
-    if in_file is None:
-        return None if given is None else str(given)
+def _usable(in_file: str, reader: Reader) -> str | None:
     # A heading in one letter case has lost the difference between um and uM.
     molar = [in_file[0].lower() + "M"] if in_file.lower() in ("nm", "um", "μm", "mm") else []
-    usable = [unit for unit in (in_file, *molar) if _scale(unit, reader.target, reader.substance) is not None]
+    usable = (unit for unit in (in_file, *molar) if _scale(unit, reader.target, reader.substance) is not None)
+    return next(usable, None)
+
+
+def _column_unit(reader: Reader, given: object, in_file: str, origin: str) -> str | None:
+    """The config's unit may supply or refine a table's (mg/L to mg NO3/L), but not contradict it."""
+    usable = _usable(in_file, reader) if in_file else None
     if given is None:
-        return usable[0] if usable else in_file
-    if usable and not _refines(str(given), usable[0], reader.substance):
-        raise InputError(f"the unit is '{given}' in the config, but '{in_file}' in {origin}")
-    return str(given)
+        return usable or in_file or None
+    if usable is None or _scale(str(given), usable, reader.substance) == 1:
+        return usable if usable and _is_vague(str(given)) else str(given)
+    # One of the two may say what the mass counts.
+    if _scale(udunits(str(given)), udunits(usable)) == 1 and (_is_vague(usable) or _is_vague(str(given))):
+        return str(given) if _is_vague(usable) else usable
+    raise InputError(f"the unit is '{given}' in the config, but '{in_file}' in {origin}")
 
 
-def _refines(given: str, in_file: str, substance: Substance | None) -> bool:
-    if _scale(given, in_file, substance) == 1:
-        return True
-    factors = parse_unit(in_file)
-    amount = counted_amount(factors)
-    is_vague = amount is None or not factors[amount].tag
-    return is_vague and _scale(udunits(given), udunits(in_file)) == 1
+def _is_vague(unit: str) -> bool:
+    amount = counted_amount(factors := parse_unit(unit))
+    return amount is None or not factors[amount].tag
 
 
 def _scale(unit: str, target: str, substance: Substance | None = None) -> float | None:

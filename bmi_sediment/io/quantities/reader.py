@@ -1,26 +1,22 @@
-"""Constants, maps, cycles and series as a config types them, and the checks that files share."""
+"""What every form of a quantity shares: its unit, its cells, and the keys of a series."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from bmi_sediment.errors import InputError, doubt
+from bmi_sediment.io.dates import seconds_into_run
 from bmi_sediment.io.frame import Frame
-from bmi_sediment.io.quantities.fields import Cycle, Field, Series, check_times
-from bmi_sediment.io.units import (
-    Substance,
-    allows_bare_number,
-    quantity,
-    scale_and_offset,
-    split_quantity,
-)
+from bmi_sediment.io.units import Substance, allows_bare_number, quantity, scale_and_offset, split_quantity
 from bmi_sediment.io.yaml_files import unknown_name
+from bmi_sediment.series.fields import Field
+from bmi_sediment.series.records import Reading, Records, Timing, series_of
 
-SERIES_KEYS = ("unit", "interpolation", "repeat", "max_gap")
-_LISTS = (list, tuple, np.ndarray)
+SERIES_KEYS = ("unit", "interpolation", "repeat", "max_gap", "window")
+LISTS = (list, tuple, np.ndarray)
 
 
 def check_keys(spec: Mapping, name: str, required: tuple[str, ...], optional: tuple[str, ...] = ()) -> None:
@@ -43,64 +39,17 @@ def plain_numbers(values: Any, name: str) -> np.ndarray:
 
 @dataclass
 class Reader:
-    """Reads the forms of one quantity."""
+    """Reads one quantity, and notes in `reading` what it has understood."""
 
     target: str
     name: str
     frame: Frame
+    reading: Reading
     substance: Substance | None = None
     warn_outside: tuple[float, float] | None = None
     dry_where_missing: bool = False
+    lowest: float = -math.inf  # that the model takes
     is_difference: bool = False
-
-    def static(self, spec: Any) -> np.ndarray:
-        """One value, or one per active cell, from any form that has no time in it."""
-        if isinstance(spec, Mapping) and spec.keys() & {"file", "data"}:
-            from bmi_sediment.io.quantities.from_netcdf import netcdf_field
-
-            field = netcdf_field(self, spec)
-            if not field.constant:
-                raise InputError(f"{self.name}: must not vary in time")
-            return field.at(0.0)
-        if isinstance(spec, Mapping):
-            check_keys(spec, self.name, ("values",), ("unit",))
-            return self._per_cell(spec["values"], spec.get("unit"))
-        return self._per_cell(spec, None)
-
-    def cycle(self, spec: Mapping) -> Field:
-        check_keys(spec, self.name, ("mean", "amplitude", "period"), ("peak",))
-
-        def part(key: str, target: str, substance: Substance | None = None) -> np.ndarray:
-            reader = Reader(target, f"{self.name}.{key}", self.frame, substance)
-            reader.is_difference = key == "amplitude"
-            return reader.static(spec.get(key, 0))
-
-        level, amplitude = (part(key, self.target, self.substance) for key in ("mean", "amplitude"))
-        self.checked(level - amplitude)
-        self.checked(level + amplitude)
-        return Cycle(level, amplitude, self._span(spec, "period") or math.inf, part("peak", "s"))
-
-    def inline_series(self, spec: Mapping) -> Field:
-        from bmi_sediment.io.dates import parse_dates, seconds_from_start
-
-        check_keys(spec, self.name, ("times", "values"), SERIES_KEYS)
-        times, values = spec["times"], spec["values"]
-        if not (isinstance(times, _LISTS) and isinstance(values, _LISTS) and len(times) == len(values) > 0):
-            raise InputError(f"{self.name}: 'times' and 'values' must be lists of the same length")
-
-        def place(index: int) -> str:
-            return f"{self.name}.times[{index}]"
-
-        if dates := parse_dates([str(time) for time in times], place):
-            seconds = seconds_from_start(dates, self.frame.start, self.frame.calendar, place)
-        else:
-            seconds = np.array([quantity(time, "s", place(index)) for index, time in enumerate(times)])
-        records = [self.checked(self._per_cell(value, spec.get("unit"))) for value in values]
-        plain = [record.item() if record.size == 1 else record for record in records]
-        if any(record.size != 1 for record in records):
-            plain = list(np.broadcast_arrays(*records))
-        # Times typed into a config are chosen, so a long interval is no gap.
-        return self.series(spec, seconds, plain.__getitem__, place, usual_gap=math.inf)
 
     def checked(self, values: np.ndarray) -> np.ndarray:
         """The values, after one warning at most that they are implausible."""
@@ -114,35 +63,38 @@ class Reader:
                 )
         return values
 
-    def series(
-        self,
-        spec: Mapping,
-        times: np.ndarray,
-        record: Callable[[int], Any],
-        place: Callable[[int], str],
-        origin: str = "",
-        usual_gap: float | None = None,
-    ) -> Series:
-        interpolation = spec.get("interpolation", "linear")
-        if interpolation not in ("linear", "step"):
-            raise InputError(
-                f"{self.name}: {unknown_name('interpolation', interpolation, ['linear', 'step'])}"
-            )
-        period = self._span(spec, "repeat")
-        times = times.round(6)  # 0.1 d is 8640 s, not a hair more
-        check_times(times, place, period, self._span(spec, "max_gap") or usual_gap)
-        name = f"{self.name}: {origin}" if origin else self.name
-        series = Series(name, times.tolist(), record, interpolation == "step", period)
-        series.require(0.0, self.frame.duration or 0.0)
-        return series
+    def timing(self, spec: Mapping) -> Timing:
+        interpolation, ways = spec.get("interpolation"), ("linear", "step")
+        if interpolation not in (None, *ways):
+            raise InputError(f"{self.name}: {unknown_name('interpolation', interpolation, ways)}")
+        loop = self._part(spec, "repeat") if isinstance(spec.get("repeat"), LISTS) else None
+        period = None if loop else self.span(spec, "repeat")
+        return Timing(interpolation, period, loop, self.span(spec, "max_gap"), self._part(spec, "window"))
 
-    def _span(self, spec: Mapping, key: str) -> float | None:
+    def series(self, records: Records, timing: Timing, origin: str = "") -> Field:
+        self.reading.records, self.reading.timing = records, timing
+        name = f"{self.name}: {origin}" if origin else self.name
+        return series_of(name, records, timing, self.frame.duration or 0.0)
+
+    def span(self, spec: Mapping, key: str) -> float | None:
         if spec.get(key) is None:
             return None
         seconds = quantity(spec[key], "s", f"{self.name}.{key}")
         if seconds <= 0:
             raise InputError(f"{self.name}.{key}: must be longer than 0, not '{spec[key]}'")
         return seconds
+
+    def _part(self, spec: Mapping, key: str) -> tuple[float, float]:
+        """Two dates or times, in s. A null leaves its end open."""
+        ends, name = [None, None] if spec.get(key) is None else spec[key], f"{self.name}.{key}"
+        if isinstance(ends, LISTS) and len(ends) == 2:
+            first, last = (
+                open_end if end is None else seconds_into_run([end], self.frame, lambda _: name).item()
+                for end, open_end in zip(ends, (-math.inf, math.inf), strict=True)
+            )
+            if first < last:
+                return first, last
+        raise InputError(f"{name}: give [FROM, TO], a date or a time and then a later one, not {ends!s:.60}")
 
     def conversion(self, unit: object, origin: str = "") -> tuple[float | np.ndarray, float]:
         name = f"{self.name}: {origin}" if origin else self.name
@@ -153,18 +105,19 @@ class Reader:
                 self.target if unit is None else str(unit), self.target, self.substance
             )
         except InputError as error:
-            raise InputError(f"{name}: {error}") from None
+            hint = "; if the values are in another unit, give it with 'unit'" if origin else ""
+            raise InputError(f"{name}: {error}{hint}") from None
+        self.reading.conversions["" if unit is None else str(unit)] = scale, offset
         return scale, 0.0 if self.is_difference else offset
 
-    def _per_cell(self, spec: Any, unit: object) -> np.ndarray:
+    def per_cell(self, spec: Any, unit: object) -> np.ndarray:
+        """One value, or one per active cell, from what a config types."""
         if unit is not None:
             scale, offset = self.conversion(unit)
-            values = (
-                self._active(plain_numbers(spec, f"{self.name}: with a 'unit', 'values'")) * scale + offset
-            )
-        elif not isinstance(spec, _LISTS):
-            number, unit = split_quantity(spec, self.target, self.name)
-            return self._per_cell(number, unit)
+            numbers = plain_numbers(spec, f"{self.name}: with a 'unit', 'values'")
+            values = self._active(numbers) * scale + offset
+        elif not isinstance(spec, LISTS):
+            return self.per_cell(*split_quantity(spec, self.target, self.name))
         else:
             items = self._active(np.array(spec, dtype=object))
             numbers, units = np.full(items.size, np.nan), np.full(items.size, self.target, dtype=object)
@@ -172,7 +125,7 @@ class Reader:
                 if item is not None:
                     numbers[index], units[index] = split_quantity(item, self.target, self.name)
             values = np.full(1, np.nan)
-            for each in dict.fromkeys(units):
+            for each in dict.fromkeys(units[~np.isnan(numbers)]):
                 scale, offset = self.conversion(each)
                 values = np.where(units == each, numbers * scale + offset, values)
         if not (finite := np.isfinite(values)).all():

@@ -66,6 +66,15 @@ def read_rows(
     return list(text_rows(text, separator, path)), separator
 
 
+def typed_rows(rows: list[list[Any]]) -> Iterator[Row]:
+    """Of a DataFrame, whose numbers need no reading."""
+    for line, cells in enumerate(rows, 1):
+        if (
+            row := _row(line, [clean(each) if isinstance(each, str) else float(each) for each in cells])
+        ).cells:
+            yield row
+
+
 def _row(line: int, cells: list[Cell]) -> Row:
     while cells and cells[-1] == "":
         cells.pop()

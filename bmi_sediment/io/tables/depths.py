@@ -7,7 +7,7 @@ import numpy as np
 from bmi_sediment.errors import InputError
 from bmi_sediment.io.tables.column import Column
 from bmi_sediment.io.tables.numbers import slice_ends
-from bmi_sediment.io.tables.table import Table
+from bmi_sediment.io.tables.sheet import Sheet
 from bmi_sediment.io.tables.values import decimal_mark, plain_values
 from bmi_sediment.io.units import convert
 
@@ -19,15 +19,16 @@ IN_THE_BED = (
 )
 IN_THE_WATER = (
     "(sampl(e|ing)|obs|measurement) ?depth|(採水|観測|測定)(水深|深度)",
-    "depth|deph|depth,? water|深さ|深度",
+    "depth|dep[ht]?|depth,? water|深さ|深度",
     "water depth|水深",
     "pres(s|sure)?",
 )
+_LONGEST_CAST = 3 * 3600.0  # s
 _ENDS = [f"({end})( depth)?|depth ({end})" for end in ("top|upper|from|上端", "bot(tom)?|lower|to|下端")]
 _ENDS = [f"{names}|{end} depth|depth {end}" for names, end in zip(_ENDS, ("min", "max"), strict=True)]
 
 
-def named_column(table: Table, *preferences: str) -> Column | None:
+def named_column(table: Sheet, *preferences: str) -> Column | None:
     """The column that fits the first of these patterns that any column fits."""
     for names in preferences:
         found = [
@@ -43,7 +44,7 @@ def named_column(table: Table, *preferences: str) -> Column | None:
     return None
 
 
-def middles(table: Table, column: Column) -> np.ndarray:
+def middles(table: Sheet, column: Column) -> np.ndarray:
     """A column of depths in its own unit, with each slice at its middle."""
     cells = column.cells()
     table = table.read_as(table.notation._replace(decimal=decimal_mark(table, cells)))
@@ -55,7 +56,36 @@ def middles(table: Table, column: Column) -> np.ndarray:
     return (top + bottom) / 2
 
 
-def depths_in_the_bed(table: Table) -> tuple[np.ndarray, list[Column]]:
+def casts(seconds: np.ndarray) -> np.ndarray | None:
+    """The number of each row's cast, if the times come in short bursts."""
+    times = np.unique(seconds)
+    for pause in (_LONGEST_CAST, 10 * np.quantile(np.diff(times), 0.25)) if times.size > 3 else ():
+        starts = times[np.append(True, np.diff(times) > pause)]
+        cast = np.searchsorted(starts, seconds, "right") - 1
+        if 1 < starts.size < times.size and (seconds - starts[cast]).max() <= _LONGEST_CAST:
+            return cast
+    return None
+
+
+def looks_like_levels(
+    table: Sheet, column: Column, rows: np.ndarray, seconds: np.ndarray, values: np.ndarray
+) -> bool:
+    """Whether a column of unknown numbers may hold depths or codes. The rows are in the order of time."""
+    try:
+        numbers = np.nan_to_num(middles(table, column))[rows]
+    except InputError:
+        return True
+    steps, count, has_unit = np.diff(numbers), np.unique(numbers).size, column.heading.unit() is not None
+    if (cast := casts(seconds)) is not None and abs(np.sign(steps[np.diff(cast) == 0]).mean()) > 0.8:
+        return not (steps > 0).all()  # it runs one way in each cast, and is no counter
+    if not 1 < count < len(numbers) or (count > 10 and not has_unit):
+        return False
+    jumps = np.diff(values)
+    explains_the_jumps = abs(steps @ jumps) > 0.8 * np.linalg.norm(steps) * np.linalg.norm(jumps)
+    return explains_the_jumps or (not has_unit and not (numbers % 1).any())
+
+
+def depths_in_the_bed(table: Sheet) -> tuple[np.ndarray, list[Column]]:
     """Depths in m, or NaN, and the columns that gave them."""
     depth = named_column(table, *IN_THE_BED[:2])
     ends = [end for names in _ENDS if not depth and (end := named_column(table, names))]
@@ -65,7 +95,7 @@ def depths_in_the_bed(table: Table) -> tuple[np.ndarray, list[Column]]:
     return np.mean([_in_metres(table, column) for column in columns], axis=0), columns
 
 
-def _in_metres(table: Table, column: Column) -> np.ndarray:
+def _in_metres(table: Sheet, column: Column) -> np.ndarray:
     unit = column.heading.unit()
     if in_cells := re.search(r"(?<=[\d ])[cm]?m$", column.first):  # as in '0-1 cm'
         unit = unit or in_cells[0]

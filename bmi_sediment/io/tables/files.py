@@ -4,18 +4,19 @@ import hashlib
 from collections.abc import Mapping
 from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 from bmi_sediment.errors import InputError, warn
-from bmi_sediment.io.paths import config_path, embedded, source_key
-from bmi_sediment.io.tables.cells import read_rows, text_rows
-from bmi_sediment.io.tables.layout import Layout, split_header
-from bmi_sediment.io.tables.table import Notation, Table
+from bmi_sediment.io.paths import Rows, config_path, embedded, source_key
+from bmi_sediment.io.tables.cells import read_rows, text_rows, typed_rows
+from bmi_sediment.io.tables.layout import Layout, gotm_profiles, split_header
+from bmi_sediment.io.tables.sheet import Notation
+from bmi_sediment.io.tables.table import Table
+from bmi_sediment.io.units import quantity
 from bmi_sediment.io.yaml_files import MAX_TEXT_BYTES
 
-TABLE_KEYS = (
-    *("sheet", "encoding", "separator", "decimal", "header_line", "date_order"),
-    *("missing", "rename", "where"),
-)
+_FILE_KEYS = ("sheet", "encoding", "separator", "header_line")
+TABLE_KEYS = (*_FILE_KEYS, "decimal", "date_order", "missing", "codes", "rename", "where")
 _KEPT_TABLES = 16
 
 
@@ -24,53 +25,38 @@ def open_table(spec: Mapping, name: str, folder: Path | None = None) -> Table:
     options = {key: spec[key] for key in TABLE_KEYS if key in spec}
     if source_key(spec) == "file":
         return read_table(config_path(spec["file"], folder) if folder else str(spec["file"]), **options)
-    if not isinstance(text := embedded(spec), str):
+    if isinstance(data := embedded(spec), bytes):
         raise InputError(f"{name}: 'data' is a map, but here it must be a table")
-    options.setdefault("decimal", ".")
-    return read_table(name, text=text, **options)
+    return read_table(name, data, **{"decimal": "."} | options)
 
 
-def read_table(
-    path: str | Path,
-    *,
-    text: str | None = None,
-    sheet: str | None = None,
-    encoding: str | None = None,
-    separator: str | None = None,
-    decimal: str | None = None,
-    header_line: int | None = None,
-    date_order: str | None = None,
-    missing: object = None,
-    rename: Mapping | None = None,
-    where: Mapping | None = None,
-) -> Table:
-    """Read a table. The options settle what the file leaves open; an error says when one is needed.
-
-    `missing` lists the codes for no value, `rename` maps headings to new ones or to None, and `where`
-    maps headings to the values of the rows to keep. `text` stands for the file: headings and then rows,
-    with commas.
-    """
+def read_table(path: str | Path, data: str | Rows | None = None, **options: Any) -> Table:
+    """`options` are among TABLE_KEYS, and settle what the file leaves open. `data` stands for the file."""
+    sheet, encoding, separator, decimal, date_order = (
+        None if options.get(key) is None else str(options[key])
+        for key in ("sheet", "encoding", "separator", "decimal", "date_order")
+    )
     if decimal not in (None, ".", ","):
         raise InputError(f"{path}: 'decimal' must be '.' or ',', not {decimal!r}")
-    if not isinstance(header_line, int | None):
+    if not isinstance(header_line := options.get("header_line"), int | None):
         raise InputError(f"{path}: 'header_line' must be the number of a line, not {header_line!r:.60}")
-    for key, option, example in (("rename", rename, "{Tiefe: depth}"), ("where", where, "{station: A}")):
-        if not isinstance(option, Mapping | None):
+    for key, example in (("rename", "{Tiefe: depth}"), ("where", "{station: A}"), ("codes", "{-1: 0}")):
+        if not isinstance(options.get(key), Mapping | None):
             raise InputError(f"{path}: '{key}' must be a mapping such as {example}")
-    sheet, encoding, separator, date_order = (
-        None if option is None else str(option) for option in (sheet, encoding, separator, date_order)
-    )
-    if text is None:
+    if data is None:
         table = _parsed(str(path), _fingerprint(Path(path)), sheet, encoding, separator, header_line)
     else:
-        table = _parsed_text(str(path), text)
-    codes = None if missing is None else _listed(missing, f"{path}: 'missing'")
-    table = table.read_as(Notation(decimal, date_order, codes))
+        table = _embedded(str(path), data)
+    missing = None if options.get("missing") is None else _listed(options["missing"], f"{path}: 'missing'")
+    codes = [
+        (str(code), quantity(to, "1", f"codes: {code}")) for code, to in (options.get("codes") or {}).items()
+    ]
+    table = table.read_as(Notation(decimal, date_order, missing, tuple(codes))).renamed(
+        options.get("rename") or {}
+    )
     for message in table.warnings:
         warn(message)
-    if rename:
-        table = table.renamed(rename)
-    for name, values in (where or {}).items():
+    for name, values in (options.get("where") or {}).items():
         table = table.where(str(name), _listed(values, f"{path}: 'where: {name}'"))
     return table
 
@@ -94,8 +80,8 @@ def _fingerprint(path: Path) -> object:
 
 
 @lru_cache(maxsize=_KEPT_TABLES)
-def _parsed_text(name: str, text: str) -> Table:
-    rows = list(text_rows(text, ",", name))
+def _embedded(name: str, data: str | Rows) -> Table:
+    rows = list(text_rows(data, ",", name) if isinstance(data, str) else typed_rows(data.cells))
     if len(rows) < 2:
         raise InputError(f"{name} has no rows below its headings; the path of a file goes under 'file'")
     return Table.from_layout(name, Layout([], rows[0], None, rows[1:]), ",")
@@ -111,4 +97,6 @@ def _parsed(
     header_line: int | None,
 ) -> Table:
     rows, separator = read_rows(Path(path), sheet, encoding, separator)
-    return Table.from_layout(path, split_header(rows, header_line, separator, path), separator)
+    return Table.from_layout(
+        path, gotm_profiles(rows, path) or split_header(rows, header_line, separator, path), separator
+    )

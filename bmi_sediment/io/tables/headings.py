@@ -12,6 +12,10 @@ _MAX_HEADING_LENGTH = 1000
 _BRACKETS = re.compile(r"\((?:[^()]|\([^()]*\))*\)|\[[^\[\]]*\]")
 _UNDERSCORED = re.compile(r"[kmunμ]?(?:mol|g|eq)[a-z]?(?:_(?:l|k?g|c?m[23]|d|day|h|s|yr))+", re.IGNORECASE)
 
+_LENGTHS = ("m", "cm", "mm", "ft")
+_DEPTH = re.compile(r"[ _]\d[\d.]*[ _](?:[cm]?m|ft)$")
+_SENSOR_AT_THE_END = re.compile(r"(?:(?:[ _]at)?[ _]+\d[\d.]*[ _]?(?:c?m|ft)|(?<![ /_]m)(?<!O)[ _.#]+\d+)$")
+
 
 @dataclass(frozen=True)
 class Heading:
@@ -26,7 +30,7 @@ class Heading:
         unit_cell = unit_cell[:_MAX_HEADING_LENGTH].lstrip("# ")
         if unit_cell.lower() not in ("", "-", "unit", "units"):
             unit = (unit_cell[1:-1].strip() or None) if _BRACKETS.fullmatch(unit_cell) else unit_cell
-        return cls(text, name, unit)
+        return cls(text, name, None if unit and is_unit(unit) and _is_label(unit, True) else unit)
 
     def readings(self) -> dict[str, str]:
         """The ways to read a heading such as O2_mg/L as a name and a unit, longest unit first."""
@@ -35,6 +39,11 @@ class Heading:
         basis, found = stated_basis(text), {}
         for mark in re.finditer(r"[ _,/]+", text[:100]):
             name, unit = text[: mark.start()], text[mark.end() :].replace("_pct", "%").replace("pct", "%")
+            unit = _SENSOR_AT_THE_END.sub("", unit)
+            if _is_label(unit.lstrip("(["), False) or (
+                name[-1:].isdigit() and _DEPTH.search(text) and unit in _LENGTHS
+            ):
+                continue
             unit = unit.replace("_", "/") if _UNDERSCORED.fullmatch(unit) else unit
             # The N of NO3_N_mg/L is not a newton.
             if unit and is_unit(unit) and (not basis or re.split("[ _,]", unit)[0].upper() != basis.upper()):
@@ -72,6 +81,16 @@ def is_unit(text: str) -> bool:
     except InputError:
         return False
     return True
+
+
+def _is_label(unit: str, is_bracketed: bool) -> bool:
+    """Whether it begins with a sensor's number or depth, as '2 mg/L' and '90cm' do, and not with a scale."""
+    if not (match := re.fullmatch(r"(\d[\d.]*+)(?!e[-+]?\d|/)[ _]*(.*)", unit, re.IGNORECASE)):
+        return False
+    is_fraction, rest = bool(re.fullmatch(r"0\.0*1", match[1])), match[2]
+    if not rest or rest in _LENGTHS:
+        return not (is_bracketed and (unit in ("1", "0.001") or (is_fraction and rest == "mm")))
+    return not (is_fraction or (is_bracketed and re.fullmatch("10*", match[1])))
 
 
 def _name_and_unit(text: str) -> tuple[str, str | None]:

@@ -1,17 +1,19 @@
 """Tell the titles, the header, the row of units and the data apart."""
 
 import re
+from itertools import islice, zip_longest
 from typing import NamedTuple
 
 from bmi_sediment.errors import InputError
 from bmi_sediment.io.tables.cells import SAMPLE_ROWS, Row
-from bmi_sediment.io.tables.headings import is_unit
+from bmi_sediment.io.tables.headings import Heading, is_unit
 from bmi_sediment.io.tables.numbers import Cell, is_missing, is_undetected, is_value, slice_ends
 from bmi_sediment.io.zones import ZONE
 
 NO_HEADER = "no row of column names above the data"
 _TIME_FORMAT = re.compile(r"date|.*(yy|hh:mm| since ).*", re.IGNORECASE)
 _SUMMARY = re.compile("(total|sum|mean|average|median|sd|stdev|min|max|合計|平均)[:.]?", re.IGNORECASE)
+_PROFILE_HEAD = re.compile(r"(\d{4}[-/]\d\d[-/]\d\d \d\d:\d\d:\d\d) ([1-9]\d*) [12]")
 _DATE_AND_CLOCK = re.compile(r"(\S+) (\d\d?:\d\S*)")
 
 
@@ -39,6 +41,9 @@ def split_header(rows: list[Row], header_line: int | None, separator: str, origi
         titles, names, units, body = rows[:first], None, None, rows[first:]
     else:
         titles, names, body = rows[:position], rows[position], rows[position + 1 :]
+        while body and _is_second_heading(names, body[0]):
+            pairs = zip_longest(names.cells, body.pop(0).cells, fillvalue="")
+            names = Row(names.line, [f"{Heading.parse(str(a)).name} {b}" if b else a for a, b in pairs])
         units = body.pop(0) if body and _has_units_row(names, body[0]) else None
     body = [row for row in body if not row.is_comment and not _is_blank(row.cells)]
     is_one_column = names is not None and len(names.cells) == 1
@@ -63,6 +68,29 @@ def split_header(rows: list[Row], header_line: int | None, separator: str, origi
     if names and names.cells[:2] == ["Cruise", "Station"]:
         body = _with_stations_filled_in(body)
     return Layout(titles, names, units, body, tuple(notes))
+
+
+def gotm_profiles(rows: list[Row], origin: str) -> Layout | None:
+    """In GOTM's files, a line of date, count and direction heads the depths and values of each profile."""
+    lines = ((row.line, " ".join(map(str, row.cells))) for row in rows if not row.is_comment)
+    first = list(islice(lines, 2))
+    if len(first) < 2 or not _PROFILE_HEAD.fullmatch(first[0][1]) or ":" in first[1][1]:
+        return None
+    body, date, due = [], "", 0
+    for line, text in [*first, *lines, (rows[-1].line, first[0][1])]:  # a last head closes the last profile
+        if bool(head := _PROFILE_HEAD.fullmatch(text)) == bool(due):
+            raise InputError(f"{origin}, line {line}: a profile of GOTM's has not as many rows as it counts")
+        date, due = (head[1], int(head[2])) if head else (date, due - 1)
+        body += [] if head else [Row(line, [date, *text.split()])]
+    numbers = map(str, range(1, len(body[0].cells) - 1))
+    return Layout([], Row(first[0][0], ["time", "depth (m)", *numbers]), None, body)
+
+
+def _is_second_heading(names: Row, below: Row) -> bool:
+    """Whether it tells apart columns of one name, and is empty under those that hold the values."""
+    pairs = list(zip_longest(names.cells, below.cells, fillvalue=""))
+    is_bare = any(not lower and names.cells.count(upper) > 1 and upper for upper, lower in pairs[1:])
+    return is_bare and not below.cells[0] and bool(names.cells[0]) and _is_heading(below)
 
 
 def _without_format_rows(rows: list[Row]) -> list[Row]:
@@ -162,6 +190,8 @@ def _header_position(rows: list[Row], origin: str) -> int | None:
             continue
         if position > 0 and _are_units(row, rows[position - 1]):
             return position - 1
+        if any(_is_second_heading(above, row) for above in rows[max(position - 2, 0) : position]):
+            continue
         if len(row.cells) >= (width if row.is_comment else min(width, 2)) and not any(
             map(is_value, row.cells)
         ):

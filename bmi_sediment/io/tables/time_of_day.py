@@ -1,7 +1,7 @@
 """The time of day, where it has columns of its own."""
 
 import re
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,11 +9,9 @@ from bmi_sediment.errors import InputError
 from bmi_sediment.io.dates import parse_dates
 from bmi_sediment.io.tables.column import Column
 from bmi_sediment.io.tables.numbers import is_missing
+from bmi_sediment.io.tables.sheet import Sheet
 from bmi_sediment.io.tables.time_columns import HALF_DAYS, column_scale, is_clock, seconds_per_unit
 from bmi_sediment.io.tables.values import plain_values
-
-if TYPE_CHECKING:
-    from bmi_sediment.io.tables.table import Table
 
 PARTS = {"hour": 3600.0, "minute": 60.0, "second": 1.0}  # s
 
@@ -26,7 +24,7 @@ class TimeOfDay(NamedTuple):
     warnings: list[str]
 
 
-def time_of_day(table: "Table", roles: dict[Column, str], dates_repeat: bool) -> TimeOfDay:
+def time_of_day(table: Sheet, roles: dict[Column, str], dates_repeat: bool) -> TimeOfDay:
     """From a clock, or from hours, minutes and seconds. Columns that are in doubt are left unused."""
 
     def only(role: str) -> Column | None:
@@ -60,7 +58,7 @@ def time_of_day(table: "Table", roles: dict[Column, str], dates_repeat: bool) ->
     return TimeOfDay(total, zones, resolution, list(parts), notes)
 
 
-def _clock_times(table: "Table", column: Column) -> tuple[np.ndarray, np.ndarray]:
+def _clock_times(table: Sheet, column: Column) -> tuple[np.ndarray, np.ndarray]:
     texts = column.texts()
     times = {}
     for row, text in enumerate(texts):
@@ -91,7 +89,7 @@ def _digital_times(column: Column) -> np.ndarray | None:
     return np.array([[int(part) for part in match.groups()] for match in matches if match]) @ [3600.0, 60, 1]
 
 
-def _hours(table: "Table", column: Column, is_named_hour: bool, dates_repeat: bool) -> np.ndarray | None:
+def _hours(table: Sheet, column: Column, is_named_hour: bool, dates_repeat: bool) -> np.ndarray | None:
     """A column called 'time' could also be a duration, so it counts only where the dates need it."""
     if not is_named_hour and not dates_repeat:
         return None
@@ -101,7 +99,7 @@ def _hours(table: "Table", column: Column, is_named_hour: bool, dates_repeat: bo
     return None if may_be_days else seconds
 
 
-def _part(table: "Table", column: Column, scale: float, most: float) -> np.ndarray | None:
+def _part(table: Sheet, column: Column, scale: float, most: float) -> np.ndarray | None:
     try:
         seconds = plain_values(table, column) * scale
     except InputError:

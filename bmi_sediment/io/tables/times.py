@@ -2,7 +2,7 @@
 
 import re
 from datetime import datetime, timedelta
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,15 +11,14 @@ from bmi_sediment.io.dates import Date, match_date, parse_dates, seconds_from_st
 from bmi_sediment.io.tables.column import Column
 from bmi_sediment.io.tables.layout import NO_HEADER
 from bmi_sediment.io.tables.rounding import restored
-from bmi_sediment.io.tables.time_columns import column_scale, seconds_per_unit, time_roles
+from bmi_sediment.io.tables.sheet import Sheet
+from bmi_sediment.io.tables.time_columns import column_scale, period_ends, seconds_per_unit, time_roles
 from bmi_sediment.io.tables.time_of_day import PARTS, time_of_day
 from bmi_sediment.io.tables.values import plain_values
 from bmi_sediment.io.zones import ZONE, fixed_offset, regional_offset
 
-if TYPE_CHECKING:
-    from bmi_sediment.io.tables.table import Table
-
-_DAY = 86400.0  # s
+_DAY, _YEAR = 86400.0, 365.25 * 86400  # s
+_UNIX_TIMES = (3e8, 5e9)  # s; from 1979 to 2128
 _KEPT_READINGS = 4
 
 
@@ -27,13 +26,21 @@ class Times(NamedTuple):
     seconds: np.ndarray
     headings: set[str]  # of the columns that were used, or that say the same, or that a warning names
     warnings: list[str]
+    ends: np.ndarray | None  # s; only for periods, of which the seconds are the starts
 
 
 def read_times(
-    table: "Table", column: object, start: str | None, calendar: str, unit: object, end: float | None
+    table: Sheet, column: Any, start: str | None, calendar: str, unit: object, end: float | None
 ) -> Times:
     """Seconds from `start`, from dates or from numbers with a unit of time."""
-    column, unit = (None if each is None else str(each) for each in (column, unit))
+    column = (
+        tuple(map(str, column))
+        if isinstance(column, list | tuple)
+        else None
+        if column is None
+        else str(column)
+    )
+    unit = None if unit is None else str(unit)
     view = table.lines.tobytes(), tuple(each.heading for each in table.contents), table.notation
     key = view, column, start, calendar, unit, end
     if (times := table.known_times.get(key)) is None:
@@ -47,32 +54,71 @@ def read_times(
 
 
 class _TimeReader:
-    def __init__(self, table: "Table", start: str | None, calendar: str) -> None:
+    def __init__(self, table: Sheet, start: str | None, calendar: str) -> None:
         self.table, self.start, self.calendar = table, start, calendar
         self.roles = time_roles(table.contents)
         self.unused = dict(self.roles)
         self.used: list[Column] = []
         self.warnings: list[str] = []
+        self._days_into_year: float | np.ndarray = 0.0
 
-    def read(self, name: str | None, unit: str | None, end: float | None) -> Times:
-        calendar_parts = [self._having(role) for role in ("year", "month", "day")]
-        has_stamps = any(":" in each.first for each in self._having("date"))
-        if name is None and all(calendar_parts) and not has_stamps:
-            parts = [self._use(each[0]).texts() for each in calendar_parts]
-            seconds = self._from_dates(["-".join(day) for day in zip(*parts, strict=True)])
-        else:
+    def read(self, name: str | tuple[str, ...] | None, unit: str | None, end: float | None) -> Times:
+        texts, ends = None if name else self._from_parts(), None
+        if isinstance(name, tuple):
+            if len(name) != 2:
+                raise InputError("'time' takes one column, or the two that begin and end each period")
+            seconds, ends = self._from_periods(*(self._use(self.table.find(each)).texts() for each in name))
+        elif texts is None:
             column = self._use(self._main_column() if name is None else self.table.find(name))
-            unit, *epoch = re.split(" since ", unit or column.heading.unit() or "", maxsplit=1, flags=re.I)
-            scale = seconds_per_unit(unit) if unit else column_scale(column)
-            if match_date(column.first) and not (scale and column.first.isdigit()):
-                seconds = self._from_dates(column.texts())
+            stated, *epoch = re.split(" since ", unit or column.heading.unit() or "", maxsplit=1, flags=re.I)
+            scale = seconds_per_unit(stated) if stated else column_scale(column)
+            is_period = self.start and not stated and scale in (0, _YEAR) and period_ends(column.first)
+            if is_period or (match_date(column.first) and not (scale and column.first.isdigit())):
+                texts = column.texts()
             else:
                 seconds = self._from_numbers(column, scale, epoch, end)
+        if texts is not None and all(
+            periods := [period_ends(text) for text in texts[: 1 + len(texts) * bool(period_ends(texts[0]))]]
+        ):
+            seconds, ends = self._from_periods(*map(list, zip(*filter(None, periods), strict=True)))
+        elif texts is not None:
+            seconds = self._from_dates(texts)
         for column, role in self.unused.items():
             is_alternative = name is not None and role in ("date", "time", "day")
             if not is_alternative and not self._says_the_same(column, seconds):
                 self._warn(f"the column '{column}' is not used for the time; 'rename' can say what it holds")
-        return Times(seconds, set(map(str, [*self.roles, *self.used])), self.warnings)
+        return Times(
+            seconds, set(map(str, [*self.roles, *self.used])), list(dict.fromkeys(self.warnings)), ends
+        )
+
+    def _from_parts(self) -> list[str] | None:
+        """The dates or months that the columns of the year and its parts spell."""
+        years, months, days, ordinals = (
+            self._having(role) for role in ("year", "month", "day", "day of year")
+        )
+        has_days, has_stamps = months and days, any(":" in each.first for each in self._having("date"))
+        if (
+            not years
+            or has_stamps
+            or not (has_days or ((months or ordinals) and not self._having("date", "time")))
+        ):
+            return None
+        parts = [self._use(each[0]).texts() for each in (years, months or ordinals, has_days) if each]
+        if has_days and len(years[0].first) <= 2:
+            self.table = self.table.read_as(self.table.notation._replace(date_order="ymd"))
+        if not months:
+            self._days_into_year = plain_values(self.table, ordinals[0]) - 1
+            if (is_odd := ~((self._days_into_year >= 0) & (self._days_into_year < 366))).any():
+                raise InputError(
+                    f"{self.table.place(int(is_odd.argmax()))}: '{ordinals[0]}' must be from 1 to 366"
+                )
+            parts[1:] = [["1"] * len(self.table)] * 2
+        return ["-".join(part.zfill(2) for part in date) for date in zip(*parts, strict=True)]
+
+    def _from_periods(self, starts: list[str], ends: list[str]) -> tuple[np.ndarray, np.ndarray]:
+        unused, first = dict(self.unused), self._from_dates(starts)
+        self.unused = unused  # a column of zones serves both
+        return first, self._from_dates(ends)
 
     def _having(self, *roles: str) -> list[Column]:
         return [column for column, role in self.unused.items() if role in roles]
@@ -94,7 +140,8 @@ class _TimeReader:
         if len(found) != 1:
             raise InputError(
                 f"{self.table.header_place}: cannot tell which column is the time; choose one of "
-                f"{', '.join(map(str, found or self.table.contents))} with 'time'"
+                f"{', '.join(map(str, found or self.table.contents))} with 'time', or two that bound a "
+                "period, or say what they hold, as in 'rename: {Jahr: year, Tag: day of year}'"
             )
         return found[0]
 
@@ -102,6 +149,11 @@ class _TimeReader:
         table, values = self.table, plain_values(self.table, column)
         if (missing := np.isnan(values)).any():
             raise InputError(f"{table.place(int(missing.argmax()))}: the time is missing")
+        for size in (
+            (1.0, 1e-3) if self.start and not epoch else ()
+        ):  # as elapsed times, none would be in the run
+            if scale in (0, size) and max(_UNIX_TIMES[0], end or 0) < size * values.min() < _UNIX_TIMES[1]:
+                scale, epoch = size, ["1970-01-01 00:00Z"]
         if not scale and not column.heading.text:
             raise InputError(f"{table.header_place}: {NO_HEADER}; add one, or give 'time_unit: d'")
         if not scale and 2e4 < values.min() <= values.max() < 8e4:
@@ -132,20 +184,21 @@ class _TimeReader:
         table = self.table
         if "" in texts:
             raise InputError(f"{table.place(texts.index(''))}: the time is missing")
-        if not (dates := parse_dates(texts, table.place, table.notation.date_order)):
+        if not (dates := parse_dates(texts, table.place, table.notation.date_order, self.start)):
             raise InputError(f"{table.place(0)}: '{texts[0]:.60}' is not a date")
         for column in self._having("year", "month", "day", "date"):
             del self.unused[column]  # a whole date leaves them nothing to add
         zones = np.array([date.zone for date in dates], dtype=float)
         local = seconds_from_start(dates, self.start, self.calendar, table.place) + np.nan_to_num(zones)
         own = np.array([date.seconds for date in dates]) + np.nan_to_num(zones)
+        local, own = local + self._days_into_year * _DAY, own + self._days_into_year % 1 * _DAY
         extra, clock_zones = self._time_of_day(local, own)
         zones = np.where(np.isnan(clock_zones), zones, clock_zones)
         if not (unknown := np.isnan(zones)).any():
             for column in self._having("zone"):
                 del self.unused[column]
             return local + extra - zones
-        offsets = self._zone_offsets(dates, extra)
+        offsets = self._zone_offsets(dates, extra + self._days_into_year * _DAY)
         if not unknown.all() and (zones[~unknown] != offsets[~unknown]).any():
             self._warn(f"only some times have a zone; that in line {table.lines[unknown.argmax()]} has none")
         return local + extra - np.where(unknown, offsets, zones)

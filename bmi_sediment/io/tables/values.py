@@ -1,6 +1,6 @@
 """A column's cells as numbers, with a word for each that is not taken as it is written."""
 
-from typing import TYPE_CHECKING
+import re
 
 import numpy as np
 
@@ -17,12 +17,10 @@ from bmi_sediment.io.tables.numbers import (
     parse_number,
     written_numbers,
 )
-
-if TYPE_CHECKING:
-    from bmi_sediment.io.tables.table import Table
+from bmi_sediment.io.tables.sheet import Sheet
 
 
-def measured_values(table: "Table", column: Column, signed: bool) -> np.ndarray:
+def measured_values(table: Sheet, column: Column, signed: bool) -> np.ndarray:
     """Missing values and their codes are NaN, and a value below a limit is half of the limit."""
     written = column.cells()
 
@@ -36,6 +34,19 @@ def measured_values(table: "Table", column: Column, signed: bool) -> np.ndarray:
 
     listed = {code.casefold() for code in table.notation.missing or ()}
     cells = ["" if as_text(cell).casefold() in listed else cell for cell in written] if listed else written
+    codes = dict(table.notation.codes)
+    trace = re.search(r"(-\d+) \w+ <", table.titles_about(column))  # such as '-1 for <0.05 mm'
+    if trace and trace[1] not in codes:
+        reading = "missing, as the config says" if trace[1] in listed else "0"
+        hint = f"is a trace, as a title says, and is read as {reading}; give 'codes: {{{trace[1]}: 0}}'"
+        report(np.array([as_text(cell) == trace[1] for cell in written]), hint)
+        codes[trace[1]] = 0.0
+    for code, value in codes.items():
+        number, mark = parse_number(code, "."), table.notation.decimal or evident_mark(written) or "."
+        is_code = [
+            cell == code or (number is not None and parse_number(cell, mark) == number) for cell in written
+        ]
+        cells = [value if fits and cell != "" else cell for cell, fits in zip(cells, is_code, strict=True)]
     limits = [detection_limit(cell) for cell in cells]
     undetected = np.array([is_undetected(cell) for cell in cells])
     cells = [
@@ -47,7 +58,9 @@ def measured_values(table: "Table", column: Column, signed: bool) -> np.ndarray:
     report(is_limit, "is below detection, and is read as half of its limit")
     report(undetected, "gives no detection limit, and is read as missing; write it like '<0.05' to use it")
     if table.notation.missing is None:
-        settle = "list the file's codes, as in 'missing: [-99]', or give 'missing: []' if it has none"
+        settle = (
+            "give the file's codes, as in 'missing: [-99]' or 'codes: {-1: 0}', or 'missing: []' for none"
+        )
         likely = likely_codes(values, signed)
         values[likely] = np.nan
         report(likely, f"is read as a code for a missing value; {settle}")
@@ -57,7 +70,7 @@ def measured_values(table: "Table", column: Column, signed: bool) -> np.ndarray:
     return values
 
 
-def plain_values(table: "Table", column: Column, cells: list[Cell] | None = None) -> np.ndarray:
+def plain_values(table: Sheet, column: Column, cells: list[Cell] | None = None) -> np.ndarray:
     """The numbers in a column, or in cells that stand for its own; NaN for what is certainly missing."""
     cells = column.cells() if cells is None else cells
     if "%" in (column.heading.unit() or ""):
@@ -68,7 +81,9 @@ def plain_values(table: "Table", column: Column, cells: list[Cell] | None = None
         if (number := parse_number(cell, mark)) is not None:
             values[row] = number
         elif not is_missing(cell):
-            hint = "; if it stands for no value, list it under 'missing'"
+            hint = (
+                "; if it stands for no value, list it under 'missing', or else give its value under 'codes'"
+            )
             if evident_mark([cell]) not in (None, mark):
                 hint = f" with the decimal mark '{mark}'"
             raise InputError(
@@ -80,7 +95,7 @@ def plain_values(table: "Table", column: Column, cells: list[Cell] | None = None
     return values
 
 
-def decimal_mark(table: "Table", cells: list[Cell]) -> str:
+def decimal_mark(table: Sheet, cells: list[Cell]) -> str:
     """The mark of these cells. If all read both ways, as 1,234 does, the other columns may show it."""
     if mark := table.notation.decimal or evident_mark(cells):
         return mark

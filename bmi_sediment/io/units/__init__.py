@@ -9,9 +9,10 @@ from bmi_sediment.io.units.conversion import (
     split_quantity,
     udunits,
 )
-from bmi_sediment.io.units.substance import Substance
+from bmi_sediment.io.units.substance import WATER, Substance
 
 __all__ = [
+    "WATER",
     "Substance",
     "allows_bare_number",
     "convert",

@@ -5,14 +5,16 @@ import unicodedata
 
 from bmi_sediment.errors import InputError, warn
 from bmi_sediment.io.units.conversion import convert
-from bmi_sediment.io.units.formulas import AS_BASIS, ION_AS_ELEMENT, tag_of
+from bmi_sediment.io.units.formulas import AS_BASIS, ION_AS_ELEMENT, formula_atoms, tag_of
 from bmi_sediment.io.units.substance import Substance
 from bmi_sediment.io.units.syntax import MASSES, counted_amount, parse_unit
 
 _JAPANESE = {
     **{"[態性]窒素": " as N ", "[態性](?:リン|りん|燐)": " as P ", "[態性]硫黄": " as S "},
-    **{"硝酸": " NO3 ", "アンモニ": " NH4 ", "(?:リン|りん|燐)酸": " PO4 ", "硫酸": " SO4 "},
+    **{"硝酸": " NO3 ", "アンモニ": " NH4 ", "(?:リン|りん|燐)酸": " PO4 ", "硫酸": " SO4 ", "窒素": " N "},
 }
+_WHOLE = ("NO3", "NH4", "PO4", "SO4", "CH4", "SiO2")  # laboratories also report the mass of these
+_ELEMENT_SUM = re.compile("^(?:[TDS][IRD]?|FR|tot)([NPC]|Si)$", re.IGNORECASE)  # such as DIN and SRP
 _WORD = re.compile(r"[A-Za-z][A-Za-z\d]*")
 
 
@@ -45,7 +47,10 @@ def with_basis(unit: str, name: str, substance: Substance | None, place: str) ->
     if stated:
         return unit if stated == substance.basis and not is_mass else f"{unit} as {stated}"
     if is_mass and substance.basis:
-        for ion in filter(None, map(tag_of, _WORD.findall(_spelled_out(name)))):
+        named = [tag_of(_ELEMENT_SUM.sub(r"\1", word)) for word in _WORD.findall(_spelled_out(name))]
+        # A name that is not understood may be that of the ion, in any language.
+        unnamed = [each for each in _WHOLE if substance.basis not in named and _is_ion(each, substance)]
+        for ion in filter(None, named + unnamed):
             if (ratio := _mass_ratio(substance.basis, ion, substance)) not in (1, None):
                 warn(
                     f"{place}: '{unit}' is read as the mass of {substance.basis}, which gives {ratio:.3g} "
@@ -54,6 +59,12 @@ def with_basis(unit: str, name: str, substance: Substance | None, place: str) ->
                 )
                 break
     return unit
+
+
+def _is_ion(formula: str, substance: Substance) -> bool:
+    """Organic nitrogen has the formula of ammonia, but no charge."""
+    is_same = substance.atoms == formula_atoms(formula) or formula[:2] == "Si" or bool(substance.charge)
+    return is_same and (formula != "CH4" or "O" not in substance.atoms)
 
 
 def _spelled_out(name: str) -> str:

@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import lru_cache
 from numbers import Real
 from typing import overload
@@ -13,7 +14,7 @@ import numpy as np
 
 from bmi_sediment.errors import InputError
 from bmi_sediment.io.units.formulas import ATOMIC_MASS, DRY, formula_atoms
-from bmi_sediment.io.units.substance import Substance
+from bmi_sediment.io.units.substance import WATER, Substance
 from bmi_sediment.io.units.syntax import (
     EQUIVALENT,
     LITRES,
@@ -159,6 +160,11 @@ def _conversion(unit: str, target: str, identity: _Identity | None) -> tuple[flo
         except InputError as error:
             raise InputError(f"cannot convert '{unit}' to '{target}': {error}") from None
         ratio = _ratio(source_moles, goal_moles)
+        if ratio is None and substance == WATER:
+            ratio = _ratio([*source, Factor("L", 1), Factor("kg", -1)], goal)
+        if ratio is None and (product := re.fullmatch(r"([^()/]+/\S+) +([^()/]+(?:/\S+)?)", unit)):
+            with suppress(InputError):  # in 'mmol/m3 cm/s' the space ends the division
+                return _conversion(f"({product[1]}) ({product[2]})", target, identity)
         if ratio is None:
             hint = ""
             if substance and substance.is_alkalinity:

@@ -39,7 +39,10 @@ ION_AS_ELEMENT = {
     )
     for names, ions in _IONS_OF.items()
 }
-AS_BASIS = re.compile(r"(?<![a-z])(?:expressed[ _])?as[ _-]+(?P<tag>[a-z][a-z\d]*)[-+]?", re.IGNORECASE)
+AS_BASIS = re.compile(
+    r"(?<![a-z])(?:expressed[ _])?as(?:[ _-]+|(?=(?-i:[A-Z][A-Z]?\d|[NPSC]\b)))(?P<tag>[a-z][a-z\d]*)[-+]?",
+    re.IGNORECASE,
+)
 _ATOMS = re.compile(r"([A-Z][a-z]?)([1-9]\d*)?")
 
 
@@ -63,3 +66,8 @@ def tag_of(word: str) -> str:
     # The digit in Mn4 or Zn2 is a charge, and must not multiply the amount.
     is_formula = len(atoms) > 1 or sum(atoms.values()) == 1 or word in ("H2", "S8")
     return _TAGS.get(word.lower()) or (word if is_formula else "")
+
+
+def names_a_substance(text: str) -> bool:
+    """By a usual name or formula. A station such as CB4 is a formula too, but no usual one."""
+    return any(_TAGS.get(word, DRY) != DRY for word in re.findall(r"[a-z][a-z\d]+", text.lower()))

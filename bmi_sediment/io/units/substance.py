@@ -59,3 +59,6 @@ class Substance:
         if not self.charge or "P" in self.atoms:  # the charge of phosphate depends on the pH
             raise InputError("the substance has no one charge; use moles, or name the ion as in 'meq HCO3/L'")
         return abs(self.charge) * (self.moles_of(tag) if tag else 1.0)
+
+
+WATER = Substance({"H": 2, "O": 1}, "")  # a kilogram of it is a litre

@@ -50,6 +50,7 @@ _REWRITES = [
     for pattern, replacement in [
         (r"μ", "u"),
         (r"[−–]", "-"),
+        (r"^(?:[o0°]/(?:oo|00)|‰)(?: ?\(?psu\)?)?$|^pss-?78$", "psu"),
         (r"\*\*", "^"),
         (r"(?<=[A-Z])_(?=\d)", ""),
         (r"\^[({]([-+]?\d+)[)}]", r"^\1"),
@@ -131,7 +132,8 @@ def _factors(text: str, unit: str) -> tuple[Factor, ...]:
             outer.append((factors, dividing))
             factors, dividing, taggable = [], False, None
         elif token["number"]:
-            if not 1e-30 < float(token["number"]) < 1e30:
+            is_stray = factors and position == len(text) and text[token.start() - 1] != "/"  # as in 'mg/L 2'
+            if not 1e-30 < float(token["number"]) < 1e30 or (is_stray and token["number"].isdigit()):
                 raise unreadable
             new = [] if token["number"] == "1" else [Factor(token["number"], 1)]
         elif word == ")":

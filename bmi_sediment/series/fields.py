@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from bisect import bisect_right
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -97,27 +97,27 @@ class Series(Field):
         record: Callable[[int], Any],
         stepwise: bool,
         period: float | None,
+        release: Callable[[], None] | None,
     ) -> None:
         self.period, self.end = period, math.inf if period else times[-1]
         self._name, self._record, self._stepwise = name, record, stepwise
-        self._count = len(times)
+        self._count, self._release = len(times), release
         self._times = list(times)
         if period and times[-1] < times[0] + period:
             self._times.append(times[0] + period)
         self._period_integral: Any = None
 
     def close(self) -> None:
-        if release := getattr(self._record, "close", None):
-            release()
+        if self._release:
+            self._release()
 
-    def require(self, t0_s: float, t1_s: float) -> None:
+    def require(self, t0_s: float, t1_s: float, advice: str = "extend it, or give 'repeat'") -> None:
         """Raise unless the series covers these times."""
         first, last = self._times[0], self._times[-1]
         if not self.period and (t0_s < first - TIME_SLACK or t1_s > last + TIME_SLACK):
             raise InputError(
                 f"{self._name}: the series covers {first / DAY:.8g} d to {last / DAY:.8g} d of the run, "
-                f"but {(t0_s if t0_s < first - TIME_SLACK else t1_s) / DAY:.8g} d is needed; "
-                "extend it, or give 'repeat'"
+                f"but {(t0_s if t0_s < first - TIME_SLACK else t1_s) / DAY:.8g} d is needed; {advice}"
             )
 
     def mean(self, t0_s: float, t1_s: float) -> np.ndarray:
@@ -184,36 +184,34 @@ class Series(Field):
         return before + weight * (self._record((index + 1) % self._count) - before)
 
 
-def check_times(
-    times: np.ndarray, place: Callable[[int], str], period: float | None, max_gap: float | None
-) -> None:
-    """Refuse unsorted or repeated times, and gaps. `place(i)` names record i in messages.
+class Looped(Field):
+    """A series until `last` (s), after which its part from `first` repeats. So it does before the series."""
 
-    Without `max_gap`, a gap is 1.5 times the usual interval of a regular series, or 5 times of another.
-    """
-    intervals = np.diff(times)
-    if (is_unsorted := intervals <= 0).any():
-        index = int(is_unsorted.argmax())
-        fault = "repeats the one before it" if intervals[index] == 0 else "is earlier than the one before it"
-        raise InputError(f"{place(index + 1)}: the time {fault}")
-    span = times[-1] - times[0]
-    if period and span > period + TIME_SLACK:
-        raise InputError(
-            f"{place(len(times) - 1)}: the series spans {span / DAY:g} d, "
-            f"more than its 'repeat' of {period / DAY:g} d"
-        )
-    if max_gap is None:
-        if not intervals.size:
-            return
-        usual = np.sort(intervals)[(intervals.size - 1) // 2]
-        is_regular = np.mean(np.abs(intervals - usual) <= 0.15 * usual) > 0.5
-        max_gap = usual * (1.5 if is_regular else 5.0)
-    if period:
-        intervals = np.append(intervals, period - span)
-    if (is_gap := intervals > max_gap + TIME_SLACK).any():
-        index = int(is_gap.argmax())
-        following = "the next time" if index + 1 < len(times) else "the series repeats"
-        raise InputError(
-            f"{place(index)}: a gap of {intervals[index] / DAY:g} d before {following}; fill it, or "
-            f"accept gaps with 'max_gap: {math.ceil(intervals.max() / DAY * 1000) / 1000:g} d'"
-        )
+    def __init__(self, series: Series, first: float, last: float, begins: float) -> None:
+        self._series, self._first, self._last, self._begins = series, first, last, begins
+
+    def _pieces(self, t0: float, t1: float) -> Iterator[tuple[float, float, float]]:
+        """The parts of a time, each with the shift (s) that takes it into the series."""
+        length = self._last - self._first
+        while True:
+            shift, end = 0.0, self._last
+            if not self._begins <= t0 < self._last:
+                shift = math.floor((t0 - self._first + 1e-6) / length) * length
+                end = min(self._last + shift, self._begins if t0 < self._begins else math.inf)
+            yield t0, min(end, t1), shift
+            if (t0 := end) >= t1:
+                return
+
+    def mean(self, t0_s: float, t1_s: float) -> np.ndarray:
+        parts = [(b - a, self._series.mean(a - shift, b - shift)) for a, b, shift in self._pieces(t0_s, t1_s)]
+        spans, means = zip(*parts, strict=True)
+        return means[0] if len(parts) == 1 else np.average(means, axis=0, weights=spans)
+
+    def close(self) -> None:
+        self._series.close()
+
+    def knots(self, t0_s: float, t1_s: float) -> np.ndarray:
+        pieces = self._pieces(t0_s, t1_s)
+        return np.concatenate(
+            [[a, *self._series.knots(a - shift, b - shift) + shift] for a, b, shift in pieces]
+        )[1:]

@@ -1,0 +1,1 @@
+"""Values in time. The records of any file or object become a series here, under the same checks."""
