@@ -5,7 +5,18 @@ from pathlib import Path
 
 import bmi_sediment
 
-DOWNWARDS = ["cli", "analysis", "plots", "native", "running", "coupling", "bmi", "water", "sediment soil"]
+DOWNWARDS = [
+    "cli",
+    "checking",
+    "analysis",
+    "plots",
+    "native",
+    "running",
+    "coupling",
+    "bmi",
+    "water",
+    "sediment soil",
+]
 DOWNWARDS += ["model", "network", "solver", "io", "series", "errors version"]
 LEVELS = {name: level for level, names in enumerate(DOWNWARDS) for name in names.split()}
 

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Annotated, Any, cast
 import numpy as np
 import pandas as pd
 from pydantic import Field, StrictInt
-from scipy.stats import qmc
 
 from bmi_sediment.analysis.ensemble import Model, is_soil_key, progress_log
 from bmi_sediment.analysis.factors import Chosen, Factor, read_factors, require_bounds, values_at
@@ -18,8 +17,6 @@ from bmi_sediment.analysis.journal import open_journal
 from bmi_sediment.analysis.limits import check_calibration
 from bmi_sediment.analysis.members import members_table
 from bmi_sediment.analysis.observations import Tables, positions_of, read_observations
-from bmi_sediment.analysis.sampling import draw_members
-from bmi_sediment.analysis.search import descend_together
 from bmi_sediment.analysis.study import (
     Progress,
     Settings,
@@ -29,7 +26,6 @@ from bmi_sediment.analysis.study import (
     sibling,
     write_files,
 )
-from bmi_sediment.analysis.uncertainty import intervals
 from bmi_sediment.bmi.reading import Config, read_case
 from bmi_sediment.errors import ImplausibleValueWarning, InputError, SolverError, collected_warnings
 from bmi_sediment.io.atomic import write_whole
@@ -37,10 +33,11 @@ from bmi_sediment.io.paths import require_writable
 from bmi_sediment.model.source import Source
 from bmi_sediment.running.cluster import open_cluster
 from bmi_sediment.sediment.model import SedimentModel
-from bmi_sediment.soil.config import SoilConfig
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from bmi_sediment.soil.config import SoilConfig
 
 DEFAULT_SPREAD = 10.0
 CANDIDATES_PER_START = 8
@@ -50,6 +47,9 @@ _CURVE_TIMES = 120
 class _Settings(Settings):
     starts: Annotated[StrictInt, Field(ge=1, le=200)] = 4
     members: Annotated[StrictInt, Field(ge=0)] = 0
+
+
+SETTINGS = _Settings
 
 
 @dataclass(frozen=True)
@@ -138,6 +138,14 @@ def calibrate(
     positions = positions_of(model, data.table["column"].unique())
     factors = read_factors(model, settings.parameters, positions, DEFAULT_SPREAD)
     require_bounds(factors)
+
+    # SciPy's statistics are slow to import, so every mistake has been found by now.
+    from scipy.stats import qmc
+
+    from bmi_sediment.analysis.sampling import draw_members
+    from bmi_sediment.analysis.search import descend_together
+    from bmi_sediment.analysis.uncertainty import intervals
+
     with open_cluster(workers, scheduler) as cluster, open_journal(checkpoint) as journal:
         study = Study(model.case, factors, data.table, progress, cluster, journal)
         progress_log.info(f"Fitting {len(factors)} parameters to {len(data.table):,} observations")
@@ -226,7 +234,7 @@ def _with_values(study: Study, values: pd.Series) -> Source:
         value = float(f"{values[each.name]:.8g}")
         keys[each.key] = value if each.unit == "1" else f"{value:.8g} {each.unit}"
     if constants := {key: keys.pop(key) for key in list(keys) if is_soil_key(key)}:
-        layers = cast(SoilConfig, study.case.config).soil_with(constants)
+        layers = cast("SoilConfig", study.case.config).soil_with(constants)
         keys["soil"] = [layer.model_dump(exclude_none=True) for layer in layers]
     if "members" in study.case.config.forecast:
         keys["forecast.members"] = None  # they are those of an earlier fit

@@ -2,8 +2,8 @@
 
 import math
 import os
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import closing, contextmanager, nullcontext
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -16,7 +16,7 @@ from bmi_sediment.analysis.members import read_members
 from bmi_sediment.analysis.observations import find_output, positions_of
 from bmi_sediment.analysis.scenarios import Scenario, ScenarioRun
 from bmi_sediment.analysis.study import read_settings
-from bmi_sediment.errors import InputError
+from bmi_sediment.errors import InputError, collected_warnings
 from bmi_sediment.io.dates import seconds_into_run
 from bmi_sediment.io.objects import without_objects
 from bmi_sediment.io.paths import config_path
@@ -55,8 +55,9 @@ def read_plan(
     members: str | os.PathLike | pd.DataFrame | None = None,
     scenarios: Mapping[str, Mapping[str, Any]] | None = None,
     variables: str | list[str] | None = None,
+    inspect: Callable[[str, Scenario, Model], None] | None = None,
 ) -> ForecastPlan:
-    """The arguments replace the config's keys."""
+    """The arguments replace the config's keys. `inspect` is shown the model under each scenario."""
     if model.case.has_water or model.case.restart_file:
         raise InputError(
             "a forecast starts each member from its own steady state, under bottom_water or a box; it "
@@ -74,6 +75,14 @@ def read_plan(
     for name, scenario in ({BASELINE: Scenario()} | settings.scenarios).items():
         with naming(name):
             runs[name] = ScenarioRun(model.case, ensemble, probes, scenario, start)
+            if scenario != Scenario():
+                # In a forecast, the members will give its warnings.
+                with (
+                    nullcontext() if inspect else collected_warnings(),
+                    closing(runs[name].tried_on(model)) as changed,
+                ):
+                    if inspect:
+                        inspect(name, scenario, changed)
     return ForecastPlan(settings, ensemble, start, probes, runs)
 
 

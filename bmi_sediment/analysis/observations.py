@@ -93,4 +93,6 @@ def read_observations(tables: Tables, model: Model) -> Observations:
         scale = np.broadcast_to(scale, model.columns.active.size)[positions]
         rows.loc[group.index, "observed"] = group["observed"] * scale + offset
         rows.loc[group.index, "sd"] = group["sd"] * scale
-    return Observations.weighted(rows.drop(columns="place").assign(unit=rows["variable"].map(first_units)))
+    return Observations.weighted(
+        rows.drop(columns=["place", "origin"]).assign(unit=rows["variable"].map(first_units))
+    )

@@ -11,7 +11,7 @@ import pandas as pd
 from bmi_sediment.analysis.ensemble import Members, Model, Run, build_layered, is_soil_key, progress_log
 from bmi_sediment.analysis.factors import key_of, look_up
 from bmi_sediment.bmi.reading import case_of
-from bmi_sediment.errors import InputError, SolverError, collected_warnings, doubt
+from bmi_sediment.errors import InputError, SolverError, doubt
 from bmi_sediment.io.quantities.forms import FACTOR
 from bmi_sediment.io.units import scale_and_offset, split_quantity
 from bmi_sediment.model.case import Case
@@ -56,12 +56,15 @@ class ScenarioRun(Run):
         for key in self._added:
             if case.has_box and key.startswith("box.load.") and not _is_given(case, key):
                 self._replaced.setdefault(key, 0)  # a box has only the loads that are named
-        self._changed_case = case_of(case.source.with_keys(self._replaced))
-        with collected_warnings():  # the members will give them
-            model = self._changed(build_layered(case))  # any mistake shows before the first run
+        self._changed_case = case_of(case.source.with_keys(self._replaced)) if self._replaced else case
+
+    def tried_on(self, base: Model) -> Model:
+        """The config's own model under the scenario, so that any mistake shows before the first run."""
+        model = self._changed(base)
         outputs = {model.variables[name].short for name in model.outputs}
-        if lost := sorted(set(probes["variable"]) - outputs):
+        if lost := sorted(set(self.probes["variable"]) - outputs):
             raise InputError(f"it has no output {lost[0]}; leave that out of forecast.variables")
+        return model
 
     @cached_property
     def identity(self) -> str:
@@ -165,8 +168,6 @@ class ScenarioRun(Run):
                 variable.name, factor, _difference(addend, variable.unit, key, variable.substance)
             )
         model.inputs.during(self._start_time, self._start_time)  # checks their ranges
-        if case.is_soil:
-            model.start()
         return model
 
     def _doubt_zeros(self, name: str, values: np.ndarray) -> None:

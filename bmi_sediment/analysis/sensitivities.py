@@ -51,6 +51,9 @@ class _Settings(Settings):
     samples: Annotated[StrictInt, Field(ge=2)] | None = None
 
 
+SETTINGS = _Settings
+
+
 @dataclass(frozen=True)
 class Sensitivity:
     """`table` is ranked, with the largest effect on each output first."""

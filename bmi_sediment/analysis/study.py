@@ -31,13 +31,17 @@ _FORMULA = re.compile(r"\s*[-=+@](?![\d.]*$)")  # how a cell that a spreadsheet 
 
 def open_base(config: Config) -> Model:
     model = build_layered(read_case(config))
-    if model.config.water_column is not None:
+    require_plain_start(model.case)
+    return model
+
+
+def require_plain_start(case: Case) -> None:
+    if case.config.water_column is not None:
         raise InputError(
             "water_column: an analysis runs the bed alone or under a box; give bottom_water or box instead"
         )
-    if model.case.restart_file:
+    if case.restart_file:
         raise InputError("initial: a restart file holds the state of other parameters; use 'initial: steady'")
-    return model
 
 
 class Settings(Section):
@@ -127,7 +131,7 @@ def sibling(path: Path, ending: str) -> Path:
 
 def write_files(contents: Mapping[Path, str | pd.DataFrame | Any], overwrite: bool) -> list[Path]:
     """Text, tables as CSV and figures as PNG. An empty table is not written, and replaces an old one."""
-    from bmi_sediment.plots.figures import save
+    from bmi_sediment.plots.style import save
 
     require_writable(contents, overwrite)
     written = []

@@ -1,5 +1,6 @@
 """The application, and how errors and warnings reach the user."""
 
+import gc
 import os
 import sys
 import warnings
@@ -16,7 +17,7 @@ from typer.core import TyperGroup
 from bmi_sediment.errors import InputError, SolverError
 from bmi_sediment.version import __version__
 
-_FIRST = ("demo", "init", "run", "plot", "describe")
+_FIRST = ("demo", "init", "check", "run", "plot", "describe")
 
 
 class _Commands(TyperGroup):
@@ -98,3 +99,5 @@ def main(arguments: list[str] | None = None) -> None:
         sys.exit(1)
     finally:
         warnings.showwarning = usual
+        if arguments is None:  # the process ends, so a last collection would only take time
+            gc.freeze()

@@ -18,8 +18,9 @@ def plot(
     overwrite: Overwrite = False,
 ) -> None:
     """Draw an output file as series and sections, profiles or maps."""
-    from bmi_sediment.plots.figures import draw, save
+    from bmi_sediment.plots.figures import draw
     from bmi_sediment.plots.reading import open_output
+    from bmi_sediment.plots.style import save
 
     with open_output(file) as results:
         out = out or file.with_suffix(".png")

@@ -1,6 +1,7 @@
 """The built-in biogeochemistry: a network like the sediment's, solved in each layer by the same solver."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -82,7 +83,7 @@ class Plankton(Pelagic):
             np.array([formula.content.get(total, 0.0) for total in self.mapping.totals])
             for formula in escaping.values()
         )
-        problem = Problem(
+        self._problem = Problem(
             [
                 Unknown(name, ONE, scale=1 / profile.factor, signed=name == ALKALINITY)
                 for name, profile in self.profiles.items()
@@ -90,9 +91,13 @@ class Plankton(Pelagic):
             [Rate(each.rate, each.coefficients) for each in network.reactions],
             {GAS: carried(GAS) + STEP * tally(GAS)},
         )
-        # Reactions are local, so to the solver each layer is a column of its own.
-        self._batch = Batch(problem, 1, layers)
-        self._batch.constants.columns.update(self._parameters)
+
+    @cached_property
+    def _batch(self) -> Batch:
+        """Reactions are local, so to the solver each layer is a column of its own."""
+        batch = Batch(self._problem, 1, self._sinking.shape[1])
+        batch.constants.columns.update(self._parameters)
+        return batch
 
     def _default(self, species: Species, salinity: float) -> float:
         spec = species.spec.bottom_water

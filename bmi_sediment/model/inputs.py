@@ -138,6 +138,7 @@ class Inputs:
             for section, entries in sections.items()
             for name, spec in entries.items()
         }
+        self.defaulted = {*keys} - given.keys()
         can_dry = self._gate is not None and keys[self._gate] in given
         self._doubted = {row for row, each in enumerate(self.declared) if each.excused_by in given}
         with Mistakes() as mistakes:

@@ -19,7 +19,7 @@ Finder = Callable[[str], Variable]  # from a name in a table to the model's outp
 
 
 def measured_rows(table: Table, columns: list[Column], find: Finder, places: pd.DataFrame) -> pd.DataFrame:
-    """`variable`, `unit`, `observed` and `sd`, beside the `places` of the table's rows.
+    """`variable`, `unit`, `observed`, `sd` and `origin`, beside the `places` of the table's rows.
 
     Warns of each of these columns that is left out.
     """
@@ -129,7 +129,8 @@ def _values(
     unit = "" if unit == "-" else with_basis(unit, name, substance, f"{table.origin}: {variable.short}")
     observed = table.numbers(column, signed=not (variable.by_layer and substance))
     deviations = table.numbers(sd) if sd else np.nan
-    return pd.DataFrame({"variable": variable.short, "unit": unit, "observed": observed, "sd": deviations})
+    rows = pd.DataFrame({"variable": variable.short, "unit": unit, "observed": observed, "sd": deviations})
+    return rows.assign(origin=f"{table.origin}, column '{column}'")
 
 
 def _label(table: Table, column: Column) -> str:

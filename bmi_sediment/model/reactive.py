@@ -43,7 +43,9 @@ class ReactiveModel(Model):
         self.parameters = parameter_values(
             self.network, self.given_parameters, self.frame, mistakes, varied, self.site
         )
-        self.exposed = read_exposed(self.case, self.network, self._names_in_box(), mistakes)
+        self.exposed = Exposed()
+        if self.config.expose:
+            self.exposed = read_exposed(self.case, self.network, self._names_in_box(), mistakes)
         self.set_parameters: dict[str, np.ndarray] = {}  # by a host, in their own units; NaN where it has not
 
     def _names_in_box(self) -> Exposed:

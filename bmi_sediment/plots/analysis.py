@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from bmi_sediment.plots.figures import STYLE, WIDTH
 from bmi_sediment.plots.labels import BLACK, BLUE, PALETTE, VERMILION
+from bmi_sediment.plots.style import STYLE, WIDTH
 from bmi_sediment.series.fields import DAY
 
 MOST_PANELS, MOST_BARS = 24, 20

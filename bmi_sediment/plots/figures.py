@@ -3,44 +3,19 @@
 import math
 from collections.abc import Callable, Sequence
 from functools import partial
-from pathlib import Path
 from string import ascii_lowercase
-from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from bmi_sediment.errors import InputError
-from bmi_sediment.io.atomic import whole_file
 from bmi_sediment.io.yaml_files import unknown_name
 from bmi_sediment.plots import panels, selection, soil, sulfide
 from bmi_sediment.plots.labels import title_of
 from bmi_sediment.plots.results import Results
+from bmi_sediment.plots.style import STYLE, WIDTH
 
-WIDTH = 7.2  # inches: two columns of a journal
-STYLE: dict[Any, Any] = {
-    "font.size": 7,
-    "axes.titlesize": 7.5,
-    "axes.titlelocation": "left",
-    "axes.titlepad": 4,
-    "axes.linewidth": 0.5,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.formatter.useoffset": False,
-    "axes.formatter.limits": (-4, 5),
-    "lines.linewidth": 1.1,
-    "legend.frameon": False,
-    "legend.edgecolor": "none",
-    "legend.fontsize": 6.5,
-    "legend.borderaxespad": 0.2,
-    "legend.handlelength": 1.4,
-    "legend.handletextpad": 0.4,
-    "legend.columnspacing": 1.0,
-    "mathtext.default": "regular",
-    "pdf.fonttype": 42,
-    **{f"{axis}tick.major.{key}": value for axis in "xy" for key, value in (("width", 0.5), ("size", 2.5))},
-}
 Drawing = tuple[str, Callable[[Axes], None]]  # a title, and what fills the panel
 
 
@@ -66,14 +41,6 @@ def draw(results: Results, names: Sequence[str] | None = None) -> Figure:
         if set(results.negative_oxygen) & set(names or results.fields):
             _add_note(figure, sulfide.NOTE)
     return figure
-
-
-def save(figure: Figure, path: Path) -> None:
-    kind = path.suffix.lower().lstrip(".")
-    if kind not in ("png", "pdf", "svg"):
-        raise InputError(f"the figure's name must end in .png, .pdf or .svg, which {path} does not")
-    with matplotlib.rc_context(STYLE), whole_file(path) as file:
-        figure.savefig(file, format=kind, dpi=220)
 
 
 def _each(results: Results, names: Sequence[str], fill: Callable[..., None]) -> list[Drawing]:

@@ -6,8 +6,8 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
 from bmi_sediment.plots.analysis import MOST_PANELS, panel_grid
-from bmi_sediment.plots.figures import STYLE
 from bmi_sediment.plots.labels import BLACK, PALETTE
+from bmi_sediment.plots.style import STYLE
 
 
 def forecast_figure(table: pd.DataFrame, start: float, band: float, members: int) -> Figure:

@@ -35,7 +35,7 @@ class Cores:
         listed = tables if isinstance(tables, list | tuple) else [tables]
         if not tables:
             raise InputError(f"{_KEY}: give a table, such as core.csv")
-        rows = pd.concat(map(self._read, listed), ignore_index=True)
+        self.rows = rows = pd.concat(map(self._read, listed), ignore_index=True)
         self.variables: set[str] = set(rows["variable"])
         self._targets = {name: self._by_layer(name, own) for name, own in rows.groupby("variable")}
 

@@ -19,14 +19,14 @@ class GivenStart:
     """Reads and checks all of it, before any time goes into a steady state."""
 
     def __init__(self, model: ReactiveModel, given: Mapping[str, Any]) -> None:
-        self._model, self._cores = model, None
+        self._model, self.cores = model, None
         held = {name: species for name, species in model.network.species.items() if species.stays}
         for name in given.keys() - {*held, OTHER_SOLIDS, PROFILES}:
             raise InputError(f"initial: {unknown_name('species', name, [*held, OTHER_SOLIDS, PROFILES])}")
         if PROFILES in given and PROFILES not in held:
             from bmi_sediment.sediment.cores import Cores  # it needs pandas, which is slow to import
 
-            self._cores = Cores(model, given[PROFILES])
+            self.cores = Cores(model, given[PROFILES])
             given = {OTHER_SOLIDS: STEADY, **given}
         self._named = given.keys() & held.keys()
         self.needs_steady_state = isinstance(given.get(OTHER_SOLIDS), str) and given[OTHER_SOLIDS] == STEADY
@@ -36,7 +36,7 @@ class GivenStart:
                 self._even[name] = self._concentration(name, name, given)
             elif species.spec.phase == "solid" and not self.needs_steady_state:
                 self._even[name] = self._concentration(name, OTHER_SOLIDS, given)
-        if self._cores and (twice := sorted(self._named & self._cores.variables)):
+        if self.cores and (twice := sorted(self._named & self.cores.variables)):
             raise InputError(f"initial: {twice[0]} is also in the table of profiles; give it once")
 
     def _concentration(self, name: str, key: str, given: Mapping[str, Any]) -> np.ndarray:
@@ -54,5 +54,5 @@ class GivenStart:
         """Over the state that the model has."""
         for name, values in self._even.items():
             self._model.batch.state.layers.set(values, name)
-        if self._cores:
-            self._cores.lay(kept=self._named)
+        if self.cores:
+            self.cores.lay(kept=self._named)

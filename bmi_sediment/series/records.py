@@ -42,6 +42,9 @@ class Timing:
     max_gap: float | None
     window: tuple[float, float]
 
+    def is_stepwise(self, records: Records) -> bool:
+        return self.interpolation == "step" or (self.interpolation is None and records.ends is not None)
+
     def within(self, starts: np.ndarray, ends: np.ndarray | None, name: str) -> np.ndarray:
         """The records that lie wholly in the window."""
         first, last = self.window[0] - TIME_SLACK, self.window[1] + TIME_SLACK
@@ -68,9 +71,7 @@ class Reading:
 
 def series_of(name: str, records: Records, timing: Timing, duration: float) -> Field:
     """It must cover the run, from 0 to `duration` (s)."""
-    is_stepwise = timing.interpolation == "step" or (
-        timing.interpolation is None and records.ends is not None
-    )
+    is_stepwise = timing.is_stepwise(records)
     max_gap = timing.max_gap or (math.inf if records.are_chosen else None)
     if records.ends is not None:
         records, max_gap = _at_instants(records, records.ends, timing, is_stepwise), math.inf

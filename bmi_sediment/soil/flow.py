@@ -65,6 +65,13 @@ class FlowStep(NamedTuple):
     runoff: float  # m/s
 
 
+def empty_state(column: Column, count: int) -> FlowState:
+    """Room for that many columns. Unlike `initial_state` it compiles nothing."""
+    cells, nodes = column.thickness.size, column.node_depth.size
+    sizes = cells, cells + 1, nodes, nodes, _LAST_ENDS + len(Boundaries._fields)
+    return FlowState(*(np.zeros((count, size)) for size in sizes))
+
+
 def initial_state(column: Column, head: ArrayLike) -> FlowState:
     """The state at a head (m), given once or per cell."""
     cells = column.thickness.size

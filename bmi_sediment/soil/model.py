@@ -23,7 +23,7 @@ from bmi_sediment.soil.config import (
     read_head_limits,
     read_layers,
 )
-from bmi_sediment.soil.flow import FlowState, initial_state
+from bmi_sediment.soil.flow import empty_state, initial_state
 from bmi_sediment.soil.hydraulics import layer_name
 from bmi_sediment.soil.richards import FREE_DRAINAGE, TOP_HEAD
 from bmi_sediment.soil.variables import declare_outputs, declared_inputs
@@ -54,7 +54,7 @@ class SoilModel(ReactiveModel):
         self.layer_faces = self.column.faces
         self._derive_constants()
 
-        flow = FlowState(*(np.zeros((count, each.size)) for each in initial_state(self.column, 0.0)))
+        flow = empty_state(self.column, count)
         sums = np.zeros((count, len(stepping.WATER_SUMS)))
         self.water = stepping.Water(flow, sums, np.full(count, _MOMENT), np.zeros((count, 3)))
         self.sum_names = [*stepping.WATER_SUMS, *self.problem.carried]
@@ -114,22 +114,14 @@ class SoilModel(ReactiveModel):
             )
 
     def start(self) -> None:
-        initial = self.config.initial
         if self.case.restart_file:
             self.load(self.case.restart_file)
             return
         self._take_inputs(self.inputs.during(0.0, 0.0))
-        if initial == "steady":
+        if (head := self.initial_head()) is None:
             self._settle()
-        elif isinstance(initial, dict) and initial.keys() == {"head"}:
-            head = resolve(initial["head"], "m", "initial.head", self.frame)
-            if not head.constant:
-                raise InputError("initial.head: may vary between columns, but not in time")
-            self._set_heads(head.at(0.0))
         else:
-            raise InputError(
-                f"initial: give 'steady', a head as in {{head: -1 m}}, or a restart file, not {initial!r:.60}"
-            )
+            self._set_heads(head)
         self._show_water()
         known = self._constants | {equations.WATER: self.water.flow.water_content.T}
         for name in self.problem.names("concentration"):
@@ -139,6 +131,19 @@ class SoilModel(ReactiveModel):
             self._advance(0.0, _MOMENT)
             self.means[...] = self._take_sums() / _MOMENT
         self._discard()
+
+    def initial_head(self) -> np.ndarray | None:
+        """In m, or None for steady flow."""
+        if (initial := self.config.initial) == "steady":
+            return None
+        if not (isinstance(initial, dict) and initial.keys() == {"head"}):
+            raise InputError(
+                f"initial: give 'steady', a head as in {{head: -1 m}}, or a restart file, not {initial!r:.60}"
+            )
+        head = resolve(initial["head"], "m", "initial.head", self.frame)
+        if not head.constant:
+            raise InputError("initial.head: may vary between columns, but not in time")
+        return head.at(0.0)
 
     def _set_heads(self, head: np.ndarray) -> None:
         """One head (m) for all columns, or one for each."""

@@ -113,7 +113,7 @@ class BoxedSediment(SedimentModel):
         names, held = list(self.box_species), self.case.box.held
         return Reactor(self.box_network, names, held, self.box_parameters, self.height.size)
 
-    def _fill_box(self, inputs: np.ndarray) -> None:
+    def fill_box(self, inputs: np.ndarray) -> None:
         """With its initial values, or else the held ones, or else the water above."""
         self.height = inputs[self.rows.of_input[keys.HEIGHT]].copy()
         self.water = inputs[self.rows.above] / self._shown
@@ -134,7 +134,7 @@ class BoxedSediment(SedimentModel):
 
     def begin(self, inputs: np.ndarray, guess: np.ndarray | None = None) -> np.ndarray:
         """The bed starts under the box's first water, as if that never changed."""
-        self._fill_box(inputs)
+        self.fill_box(inputs)
         for_bed = inputs[: len(self.bed_inputs)].copy()
         for_bed[self.rows.seen[1]] = self.water[self.rows.seen[0]]
         for_bed[self.rows.settling[1]] += self.water[self.rows.settling[0]] * self._sinking
@@ -228,8 +228,8 @@ class BoxedSediment(SedimentModel):
     def read(self, path: Path) -> Restart:
         """The file of a bed alone, or with fewer substances, leaves the rest as the config starts it."""
         restart = super().read(path)
-        self._fill_box(self.inputs.during(0.0, 0.0))
-        for name in restart.arrays.keys() - self._stored().keys():
+        self.fill_box(self.inputs.during(0.0, 0.0))
+        for name in restart.arrays.keys() - self._of_box().keys():
             if name.startswith("box_") and restart.arrays[name].any():
                 raise InputError(f"{path} holds eroded solids; {_TO_CARRY_SOLIDS}")
         if unused := [name for name in self.case.box.initial if f"box_{name}" in restart.arrays]:

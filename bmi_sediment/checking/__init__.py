@@ -1,0 +1,1 @@
+"""What a config was understood to say, found without solving anything."""

@@ -1,0 +1,39 @@
+"""A rough guess at the time and memory of a run, from its size. `benchmarks/check_costs.py` tests it."""
+
+import os
+from typing import NamedTuple
+
+from bmi_sediment.model.reactive import ReactiveModel
+from bmi_sediment.running.plan import Plan, file_bytes
+from bmi_sediment.running.simulation import Simulation
+
+# Measured on one core. A value is one species in one layer of one column.
+_START = 1.5  # s
+_STEP_PER_VARIABLE = 6.5e-6  # s, in Python
+_STEP_PER_VALUE = 3e-8  # s, in the solver
+_SOIL_STEPS = 8  # a soil takes about this many of its own in each
+_STEADY_STEPS = 170  # the search for a steady state costs as much
+_PROCESS_BYTES = 1.4e8
+_STATES_HELD = 5.5  # copies of the state and the like
+
+
+class Costs(NamedTuple):
+    seconds: float
+    memory: float  # bytes
+    disk: float  # bytes, of the output and its checkpoint
+
+
+def estimate(simulation: Simulation, plan: Plan) -> Costs:
+    model, case = simulation.model, simulation.model.case
+    species = len(model.problem.unknowns) if isinstance(model, ReactiveModel) else 1
+    columns = model.columns.active.size
+    values = species * (len(model.layer_faces) - 1) * columns
+    in_solver = _STEP_PER_VALUE * values / min(os.cpu_count() or 1, 1 + columns // 32)
+    if case.is_soil:
+        solved = plan.steps * _SOIL_STEPS
+    else:
+        solved = plan.steps + _STEADY_STEPS * (case.config.initial == "steady")
+    seconds = _START + plan.steps * _STEP_PER_VARIABLE * len(simulation.probes) + solved * in_solver
+    return Costs(
+        seconds, _PROCESS_BYTES + _STATES_HELD * 8 * values, file_bytes(plan, simulation) + 2 * 8 * values
+    )

@@ -1,0 +1,127 @@
+"""All that `check` finds out about a config."""
+
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, cast
+
+from bmi_sediment.checking.costs import Costs, estimate
+from bmi_sediment.checking.entries import DEFAULT, Entry, length, moment
+from bmi_sediment.checking.inputs import default_entries, default_parameters, given_entries
+from bmi_sediment.errors import Mistakes
+from bmi_sediment.io.paths import config_path
+from bmi_sediment.model.base import Model
+from bmi_sediment.model.case import Case
+from bmi_sediment.model.reactive import ReactiveModel
+from bmi_sediment.running.plan import make_plan, output_path
+from bmi_sediment.running.simulation import WATER, Simulation, declared_simulation
+from bmi_sediment.sediment.initial import GivenStart
+from bmi_sediment.sediment.model import SedimentModel
+from bmi_sediment.water.box import BoxedSediment
+
+if TYPE_CHECKING:
+    from bmi_sediment.analysis import ensemble
+    from bmi_sediment.soil.model import SoilModel
+
+_WATER_KEYS = "water_column."
+
+
+@dataclass
+class Report:
+    settings: list[Entry] = field(default_factory=list)
+    given: list[Entry] = field(default_factory=list)
+    measured: list[Entry] = field(default_factory=list)
+    defaults: list[Entry] = field(default_factory=list)
+    costs: Costs | None = None
+
+
+def check_case(case: Case, mistakes: Mistakes) -> Report:
+    """A part that is faulty is noted among the mistakes, and the report goes on without it."""
+    report = Report()
+    with closing(declared_simulation(case)) as simulation:
+        model = simulation.model
+        report.settings += _settings(model)
+        with mistakes.noted():
+            report.measured += _start(simulation)
+        with mistakes.noted():
+            plan = make_plan(case.output, simulation)
+            what = f"{len(plan.names)} variables{_mark(case.output.variables)}"
+            often = f"every {length(plan.interval * case.step)}{_mark(case.output.interval)}"
+            report.settings.append(
+                Entry("output", f"{output_path(case)}{_mark(case.output.file)}, {what}, {often}")
+            )
+            report.costs = estimate(simulation, plan)
+        if case.has_water:
+            report.settings.append(
+                Entry("bottom_water, deposition", "only start the bed; then the water gives them")
+            )
+        for part, each in simulation.parts.items():
+            prefix = _WATER_KEYS if part == WATER else ""
+            report.given += given_entries(each, mistakes, prefix)
+            report.defaults += default_entries(each, prefix)
+        if isinstance(model, ReactiveModel):
+            report.defaults += default_parameters(model)
+        if case.config.calibration or case.config.sensitivity or case.config.forecast:
+            from bmi_sediment.checking.analyses import (
+                check_analyses,
+            )  # it needs pandas, which is slow to import
+
+            given, measured = check_analyses(cast("ensemble.Model", model), mistakes)
+            report.given, report.measured = report.given + given, report.measured + measured
+    return report
+
+
+def _mark(given: object) -> str:
+    return f" {DEFAULT}" if given is None else ""
+
+
+def _settings(model: Model) -> Iterator[Entry]:
+    case, config, time = model.case, model.config, model.config.time
+    span = f"{moment(0, model.frame)} to {moment(case.duration, model.frame)}{' UTC' if time.start else ''}"
+    columns = " x ".join(map(str, model.columns.shape))
+    columns += f", of which {model.columns.active.size:,} have water" if model.columns.has_land else ""
+    initial = ", ".join(config.initial) if isinstance(config.initial, dict) else config.initial
+    for section, key, value in (
+        (
+            config,
+            "model",
+            "an outside class" if isinstance(config.model, dict) else " + ".join(case.networks),
+        ),
+        (
+            config,
+            "columns",
+            columns,
+        ),
+        (config, "layers", len(model.layer_faces) - 1),
+        (config, "soil" if case.is_soil else "depth", f"down to {model.layer_faces[-1]:g} m"),
+        (config, "initial", initial),
+        (time, "step", length(case.step)),
+        (time, "duration", f"{length(case.duration)}, {span}"),
+    ):
+        mark = "" if key in section.model_fields_set else f" {DEFAULT}"
+        yield Entry(f"time.{key}" if section is time else key, f"{value}{mark}")
+    for key in type(case.water).model_fields if case.has_water else ():
+        if isinstance(value := getattr(case.water, key), str | int | float):
+            yield Entry(
+                _WATER_KEYS + key, f"{value}{'' if key in case.water.model_fields_set else f' {DEFAULT}'}"
+            )
+
+
+def _start(simulation: Simulation) -> list[Entry]:
+    """Reads what the run would start from. Returns the profiles of any cores."""
+    model, case = simulation.model, simulation.model.case
+    if isinstance(model, BoxedSediment):
+        model.fill_box(model.inputs.during(0.0, 0.0))
+    if WATER in simulation.parts and isinstance(case.water.initial, str):
+        simulation.parts[WATER].read(config_path(case.water.initial, case.folder))
+    if case.restart_file:
+        restart = model.read(case.restart_file)
+        model.time = 0.0 if case.config.time.from_zero else restart.time
+    elif isinstance(model, SedimentModel) and isinstance(case.config.initial, dict):
+        if cores := GivenStart(model, case.config.initial).cores:
+            from bmi_sediment.checking.measurements import measured_entries
+
+            return list(measured_entries("initial.profiles", cores.rows, model))
+    elif case.is_soil:
+        cast("SoilModel", model).initial_head()
+    return []
