@@ -73,6 +73,7 @@ class Calibration:
         """The model against the data, before and after the fit."""
         from bmi_sediment.plots.analysis import fit_figure
 
+        progress_log.info("Drawing the fit")
         probes = _curve_probes(self.fit, self._model)
         study = Study(self._model.case, self._study.factors, probes)
         initial, fitted = study.run(np.vstack([_as_configured(study.factors), self.parameters["value"]]))

@@ -14,6 +14,7 @@ _STEP_PER_VALUE = 3e-8  # s, in the solver
 _SOIL_STEPS = 8  # a soil takes about this many of its own in each
 _STEADY_STEPS = 170  # the search for a steady state costs as much
 _PROCESS_BYTES = 1.4e8
+_HEADER_BYTES = 2500  # for each variable, in the output and the restart file
 _STATES_HELD = 5.5  # copies of the state and the like
 
 
@@ -35,5 +36,7 @@ def estimate(simulation: Simulation, plan: Plan) -> Costs:
         solved = plan.steps + _STEADY_STEPS * (case.config.initial == "steady")
     seconds = _START + plan.steps * _STEP_PER_VARIABLE * len(simulation.probes) + solved * in_solver
     return Costs(
-        seconds, _PROCESS_BYTES + _STATES_HELD * 8 * values, file_bytes(plan, simulation) + 2 * 8 * values
+        seconds,
+        _PROCESS_BYTES + _STATES_HELD * 8 * values,
+        file_bytes(plan, simulation) + 2 * 8 * values + _HEADER_BYTES * len(simulation.probes),
     )

@@ -69,9 +69,10 @@ def _print_report(report: "Report") -> None:
             # One print, since each has a cost.
             console.print(_as_text(entries).replace(f"{Path.cwd()}/", ""), end="\n\n")
     if costs := report.costs:
-        seconds, memory = float(f"{costs.seconds:.1g}"), float(f"{costs.memory:.2g}")
+        count, unit = length(costs.seconds).split()
+        memory = float(f"{costs.memory:.2g}")
         console.print(
-            f"'run' takes roughly {length(seconds)}, {decimal(int(memory), precision=0)} of memory and "
+            f"'run' takes roughly {float(count):,.0f} {unit}, {decimal(int(memory), precision=0)} of memory and "
             f"{decimal(int(costs.disk))} of disk. A network's first run also compiles it, in up to 30 s."
         )
 

@@ -114,12 +114,13 @@ class OtherColumns:
     def _complaint(self, column: Column, texts: np.ndarray, addition: str = "") -> str:
         found = [f"{text or 'nothing':.30}" for text in dict.fromkeys(texts)][:3]
         name = _quoted(column.heading.name or str(self._table.numbered().index(column)))
-        as_depth = f", name it with 'rename: {{{name}: depth}}'" if self._kinds[column] is Kind.NUMBER else ""
-        return (
-            f"{self._table.origin}: the rows {'mix' if found[1:] else 'have'} {' and '.join(found)} under "
-            f"'{column}'{addition}; choose rows with 'where: {{{name}: {_quoted(texts[0])}}}'{as_depth}, or "
-            f"leave the column out with 'rename: {{{name}: null}}'"
-        )
+        advice = f"choose rows with 'where: {{{name}: {_quoted(texts[0])}}}'"
+        if self._kinds[column] is Kind.NUMBER:
+            advice += f", name it with 'rename: {{{name}: depth}}'"
+        if self._kinds[column] is not Kind.ANALYTE:
+            advice += f", or leave the column out with 'rename: {{{name}: null}}'"
+        fault = f"the rows {'mix' if found[1:] else 'have'} {' and '.join(found)} under '{column}'"
+        return f"{self._table.origin}: {fault}{addition}; {advice}"
 
     def _kind_for_values(self, column: Column) -> Kind:
         """Units, signs and flags may be those of another column, by their name or else by their place."""
