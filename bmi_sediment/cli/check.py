@@ -70,9 +70,9 @@ def _print_report(report: "Report") -> None:
             console.print(_as_text(entries).replace(f"{Path.cwd()}/", ""), end="\n\n")
     if costs := report.costs:
         count, unit = length(costs.seconds).split()
-        memory = float(f"{costs.memory:.2g}")
+        memory = decimal(int(float(f"{costs.memory:.2g}")), precision=0 if costs.memory < 1e9 else 1)
         console.print(
-            f"'run' takes roughly {float(count):,.0f} {unit}, {decimal(int(memory), precision=0)} of memory and "
+            f"'run' takes roughly {float(count):,.0f} {unit}, {memory} of memory and "
             f"{decimal(int(costs.disk))} of disk. A network's first run also compiles it, in up to 30 s."
         )
 

@@ -1,5 +1,10 @@
 """docs/my-python-host.md, run as it is written."""
 
+import os
+import subprocess
+import sys
+from pathlib import Path
+
 import matplotlib
 import numpy as np
 from pages import fenced_blocks
@@ -8,6 +13,10 @@ from pages import fenced_blocks
 def test_the_walk_through_closes_its_budget_and_draws_a_hypoxic_spell(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     matplotlib.use("Agg")
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    subprocess.run(
+        ["sh", "-ec", *fenced_blocks("my-python-host.md", "sh")], env=os.environ | {"PATH": path}, check=True
+    )
     page = {}
     for block in fenced_blocks("my-python-host.md", "python"):
         exec(block, page)

@@ -113,7 +113,9 @@ class _TimeReader:
                     f"{self.table.place(int(is_odd.argmax()))}: '{ordinals[0]}' must be from 1 to 366"
                 )
             parts[1:] = [["1"] * len(self.table)] * 2
-        return ["-".join(part.zfill(2) for part in date) for date in zip(*parts, strict=True)]
+        return [
+            "-".join(part.removesuffix(".0").zfill(2) for part in date) for date in zip(*parts, strict=True)
+        ]
 
     def _from_periods(self, starts: list[str], ends: list[str]) -> tuple[np.ndarray, np.ndarray]:
         unused, first = dict(self.unused), self._from_dates(starts)
