@@ -1,6 +1,7 @@
 """Imports run one way."""
 
 import re
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import bmi_sediment
@@ -32,3 +33,14 @@ def test_no_package_imports_one_above_or_beside_it():
     }
     assert len(edges) > 20
     assert not [(own, other) for own, other in edges if own != other and LEVELS[other] <= LEVELS[own]]
+
+
+def test_the_files_of_io_import_each_other_in_no_circle():
+    root = Path(bmi_sediment.__file__).parent
+    imports = {
+        ".".join(path.relative_to(root).with_suffix("").parts).removesuffix(".__init__"): re.findall(
+            r"^\s*from bmi_sediment\.(io[\w.]*)", path.read_text("utf-8"), re.MULTILINE
+        )
+        for path in root.glob("io/**/*.py")
+    }
+    assert len(list(TopologicalSorter(imports).static_order())) > 50  # a circle raises an error

@@ -20,6 +20,7 @@ from bmi_sediment.io.zones import ZONE, fixed_offset, regional_offset
 _DAY, _YEAR = 86400.0, 365.25 * 86400  # s
 _UNIX_TIMES = (3e8, 5e9)  # s; from 1979 to 2128
 _KEPT_READINGS = 4
+_Bounds = tuple[np.ndarray, np.ndarray | None]  # as in Times
 
 
 class Times(NamedTuple):
@@ -63,61 +64,55 @@ class _TimeReader:
         self._days_into_year: float | np.ndarray = 0.0
 
     def read(self, name: str | tuple[str, ...] | None, unit: str | None, end: float | None) -> Times:
-        texts, ends = None if name else self._from_parts(), None
         if isinstance(name, tuple):
             if len(name) != 2:
                 raise InputError("'time' takes one column, or the two that begin and end each period")
             seconds, ends = self._from_periods(*(self._use(self.table.find(each)).texts() for each in name))
-        elif texts is None:
+        elif name is None and (texts := self._joined_parts()):
+            seconds, ends = self._from_texts(texts)
+        else:
             column = self._use(self._main_column() if name is None else self.table.find(name))
-            stated, *epoch = re.split(" since ", unit or column.heading.unit() or "", maxsplit=1, flags=re.I)
-            scale = seconds_per_unit(stated) if stated else column_scale(column)
-            is_period = self.start and not stated and scale in (0, _YEAR) and period_ends(column.first)
-            if is_period or (match_date(column.first) and not (scale and column.first.isdigit())):
-                texts = column.texts()
-            else:
-                seconds = self._from_numbers(column, scale, epoch, end)
-        if texts is not None and all(
-            periods := [period_ends(text) for text in texts[: 1 + len(texts) * bool(period_ends(texts[0]))]]
-        ):
-            seconds, ends = self._from_periods(*map(list, zip(*filter(None, periods), strict=True)))
-        elif texts is not None:
-            seconds = self._from_dates(texts)
+            seconds, ends = self._from_column(column, unit, end)
         for column, role in self.unused.items():
             is_alternative = name is not None and role in ("date", "time", "day")
             if not is_alternative and not self._says_the_same(column, seconds):
                 self._warn(f"the column '{column}' is not used for the time; 'rename' can say what it holds")
-        return Times(
-            seconds, set(map(str, [*self.roles, *self.used])), list(dict.fromkeys(self.warnings)), ends
-        )
+        headings = set(map(str, [*self.roles, *self.used]))
+        return Times(seconds, headings, list(dict.fromkeys(self.warnings)), ends)
 
-    def _from_parts(self) -> list[str] | None:
-        """The dates or months that the columns of the year and its parts spell."""
-        years, months, days, ordinals = (
-            self._having(role) for role in ("year", "month", "day", "day of year")
-        )
-        has_days, has_stamps = months and days, any(":" in each.first for each in self._having("date"))
-        if (
-            not years
-            or has_stamps
-            or not (has_days or ((months or ordinals) and not self._having("date", "time")))
-        ):
-            return None
-        parts = [self._use(each[0]).texts() for each in (years, months or ordinals, has_days) if each]
-        if has_days and len(years[0].first) <= 2:
+    def _joined_parts(self) -> list[str]:
+        """The dates or months that the columns of a year and its parts spell, if the table has them."""
+        roles, wholes = {*self.unused.values()}, self._having("date", "time")
+        ways = [("year", "month", "day"), *([] if wholes else [("year", "month"), ("year", "day of year")])]
+        way = next((each for each in ways if roles >= set(each)), None)
+        if way is None or any(":" in each.first for each in self._having("date")):
+            return []
+        columns = [self._use(self._having(role)[0]) for role in way]
+        parts = [[text.removesuffix(".0").zfill(2) for text in each.texts()] for each in columns]
+        if len(columns[0].first) <= 2:
             self.table = self.table.read_as(self.table.notation._replace(date_order="ymd"))
-        if not months:
-            self._days_into_year = plain_values(self.table, ordinals[0]) - 1
-            if (is_odd := ~((self._days_into_year >= 0) & (self._days_into_year < 366))).any():
-                raise InputError(
-                    f"{self.table.place(int(is_odd.argmax()))}: '{ordinals[0]}' must be from 1 to 366"
-                )
-            parts[1:] = [["1"] * len(self.table)] * 2
-        return [
-            "-".join(part.removesuffix(".0").zfill(2) for part in date) for date in zip(*parts, strict=True)
-        ]
+        if "day of year" in way:
+            self._days_into_year = days = plain_values(self.table, columns[1]) - 1
+            if (is_odd := ~((days >= 0) & (days < 366))).any():
+                raise InputError(f"{self.table.place(int(is_odd.argmax()))}: '{columns[1]}' must be 1 to 366")
+            return [f"{year}-01-01" for year in parts[0]]
+        return list(map("-".join, zip(*parts, strict=True)))
 
-    def _from_periods(self, starts: list[str], ends: list[str]) -> tuple[np.ndarray, np.ndarray]:
+    def _from_column(self, column: Column, unit: str | None, end: float | None) -> _Bounds:
+        unit, *epoch = re.split(" since ", unit or column.heading.unit() or "", maxsplit=1, flags=re.I)
+        scale = seconds_per_unit(unit) if unit else column_scale(column)
+        is_period = self.start and not unit and scale in (0, _YEAR) and period_ends(column.first)
+        if is_period or (match_date(column.first) and not (scale and column.first.isdigit())):
+            return self._from_texts(column.texts())
+        return self._from_numbers(column, scale, epoch, end), None
+
+    def _from_texts(self, texts: list[str]) -> _Bounds:
+        if not period_ends(texts[0]):
+            return self._from_dates(texts), None
+        starts, ends = zip(*(period_ends(text) or (text, text) for text in texts), strict=True)
+        return self._from_periods(list(starts), list(ends))
+
+    def _from_periods(self, starts: list[str], ends: list[str]) -> _Bounds:
         unused, first = dict(self.unused), self._from_dates(starts)
         self.unused = unused  # a column of zones serves both
         return first, self._from_dates(ends)
