@@ -15,6 +15,7 @@ from bmi_sediment.io.units import Substance, convert, quantity, split_quantity
 from bmi_sediment.io.yaml_files import unknown_name
 from bmi_sediment.network.parameters import in_own_unit, parameter_substance
 from bmi_sediment.water.box import BoxedSediment
+from bmi_sediment.water.box_inputs import OVERTURN, UPPER_TEMPERATURE
 
 # Names, or names with [low, high]; None leaves the bounds to the analysis.
 Chosen = str | Sequence[str] | Mapping[str, Any]
@@ -181,7 +182,8 @@ def look_up(model: Model, name: str) -> tuple[np.ndarray, str, tuple[float, floa
         )
     if name not in inputs:
         section, _, entry = name.rpartition(".")
-        if section in ("box.held", "box.load") and f"box.above.{entry}" in inputs:
+        is_of_box = section in ("box.held", "box.load") and f"box.above.{entry}" in inputs
+        if is_of_box or (model.case.has_box and name in (UPPER_TEMPERATURE, OVERTURN)):
             raise InputError(f"{name} is not in the config; give it a value there first")
         for key in [*inputs, *constants, *specs]:
             if key.rpartition(".")[2] == name:

@@ -17,6 +17,8 @@ from bmi_sediment.io.units import scale_and_offset, split_quantity
 from bmi_sediment.model.case import Case
 from bmi_sediment.model.clock import steps_between
 from bmi_sediment.model.config import Entries, Section
+from bmi_sediment.model.inputs import Inputs
+from bmi_sediment.model.variables import Variable
 from bmi_sediment.network.parameters import Varied
 from bmi_sediment.running.fingerprint import Fingerprint
 from bmi_sediment.sediment.currents import ACCRETION
@@ -153,22 +155,24 @@ class ScenarioRun(Run):
                 varied[name] = Varied(values + _difference(addend, unit, name, substance), unit)
             model = build_layered(case.members(model.frame.active, varied))
         for key in changes.keys() & inputs.keys():
-            variable, (factor, addend) = inputs[key], changes[key]
-            values = model.inputs.during(self._start_time, self._start_time)[
-                row := model.inputs.rows[variable.name]
-            ]
-            if model.inputs.is_absent(variable.name).any():
-                raise InputError(
-                    f"{key} is not in the config, so it cannot be scaled or added to; give it a value there, "
-                    "or use 'set'"
-                )
-            if row not in model.inputs.series and not model.inputs.follows(variable.name):
-                self._doubt_zeros(key, values)
-            model.inputs.adjust(
-                variable.name, factor, _difference(addend, variable.unit, key, variable.substance)
-            )
+            self._adjust(model.inputs, key, inputs[key])
         model.inputs.during(self._start_time, self._start_time)  # checks their ranges
         return model
+
+    def _adjust(self, inputs: Inputs, key: str, variable: Variable) -> None:
+        row, (factor, addend) = inputs.rows[variable.name], self._change(key)
+        values = inputs.during(self._start_time, self._start_time)[row]
+        if inputs.is_absent(variable.name).any():
+            raise InputError(
+                f"{key} is not in the config, so it cannot be scaled or added to; give it a value there, or "
+                "use 'set'"
+            )
+        if row not in inputs.series and not inputs.follows(variable.name):
+            self._doubt_zeros(key, values)
+        addend = _difference(addend, variable.unit, key, variable.substance)
+        if variable.substance and ((values >= 0) & (values * factor + addend < 0)).any():
+            doubt(f"add: it takes {key} below 0")
+        inputs.adjust(variable.name, factor, addend)
 
     def _doubt_zeros(self, name: str, values: np.ndarray) -> None:
         if name in self._scaled and not np.any(values):

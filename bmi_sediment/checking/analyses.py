@@ -53,7 +53,13 @@ def _forecast(model: Model, mistakes: Mistakes) -> list[Entry]:
 
     check_forecast(model.case)
     plan = read_plan(model, inspect=describe)
-    members = f"{len(plan.members):,} members" if plan.members.keys else f"no members {DEFAULT}"
+    for key, unit, values in zip(plan.members.keys, plan.members.units, plan.members.values.T, strict=True):
+        entries.append(Entry(f"members: {key}", f"{extent(values, unit)}, in place of the config's"))
+    members = (
+        f"{len(plan.members):,} members in {plan.settings.members}"
+        if plan.members.keys
+        else f"no members {DEFAULT}"
+    )
     return [
         Entry("forecast", f"{', '.join(plan.runs)}; from {moment(plan.start, model.frame)}; {members}"),
         *entries,

@@ -9,7 +9,7 @@ from bmi_sediment.running.simulation import Simulation
 
 # Measured on one core. A value is one species in one layer of one column.
 _START = 1.5  # s
-_STEP_PER_VARIABLE = 6.5e-6  # s, in Python
+_STEP_PER_VARIABLE = 4.5e-6  # s, in Python
 _STEP_PER_VALUE = 3e-8  # s, in the solver
 _SOIL_STEPS = 8  # a soil takes about this many of its own in each
 _STEADY_STEPS = 170  # the search for a steady state costs as much

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from bmi_sediment.checking.entries import DEFAULT, Curve, Entry, conversion, coverage, extent
+from bmi_sediment.checking.entries import DEFAULT, Curve, Entry, conversion, coverage, extent, per_day
 from bmi_sediment.io.units import scale_and_offset
 from bmi_sediment.model.base import Model
 from bmi_sediment.model.output_names import find_output
@@ -20,6 +20,11 @@ def measured_entries(section: str, rows: pd.DataFrame, model: Model) -> Iterator
             own["observed"].to_numpy(float),
         )
         times = own["time"].to_numpy(float) if "time" in own else np.zeros(len(own))
+        scale, offset = scale_and_offset(unit, variable.unit, variable.substance)
+        shown, size = per_day(variable.unit)
+        converted, span = (np.multiply.outer(values, scale) + offset) * size, extent(values, unit)
+        if extent(converted, unit) != span:
+            span += f", which is {extent(converted, shown)}"
         lines = own["place"].str.rpartition(" ")[2].astype(int)
         facts = {
             "file": origin,
@@ -27,15 +32,13 @@ def measured_entries(section: str, rows: pd.DataFrame, model: Model) -> Iterator
             "depth": f"{extent(100 * depths, 'cm')} in the bed"
             if variable.by_layer
             else f"none; {variable.meaning}",
-            "unit": conversion(
-                unit, *scale_and_offset(unit, variable.unit, variable.substance), variable.unit
-            ),
+            "unit": conversion(unit, scale, offset, variable.unit),
             **(
                 coverage(np.unique(times), None, model.frame)
                 if times.any()
                 else {"span": "the start of the run"}
             ),
-            "range": extent(values, unit),
+            "range": span,
         }
         if "time" in own:
             facts["sd"] = (

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, cast
 
 from bmi_sediment.checking.costs import Costs, estimate
 from bmi_sediment.checking.entries import DEFAULT, Entry, length, moment
 from bmi_sediment.checking.inputs import default_entries, default_parameters, given_entries
-from bmi_sediment.errors import Mistakes
+from bmi_sediment.errors import InputError, Mistakes
 from bmi_sediment.io.paths import config_path
 from bmi_sediment.model.base import Model
 from bmi_sediment.model.case import Case
@@ -38,11 +38,12 @@ class Report:
 def check_case(case: Case, mistakes: Mistakes) -> Report:
     """A part that is faulty is noted among the mistakes, and the report goes on without it."""
     report = Report()
-    with closing(declared_simulation(case)) as simulation:
+    with closing(_declared(case, mistakes)) as simulation:
         model = simulation.model
-        report.settings += _settings(model)
         with mistakes.noted():
             report.measured += _start(simulation)
+        report.settings += _settings(model, case)
+        is_whole = model.case is case
         with mistakes.noted():
             plan = make_plan(case.output, simulation)
             what = f"{len(plan.names)} variables{_mark(case.output.variables)}"
@@ -50,7 +51,7 @@ def check_case(case: Case, mistakes: Mistakes) -> Report:
             report.settings.append(
                 Entry("output", f"{output_path(case)}{_mark(case.output.file)}, {what}, {often}")
             )
-            report.costs = estimate(simulation, plan)
+            report.costs = estimate(simulation, plan) if is_whole else None
         if case.has_water:
             report.settings.append(
                 Entry("bottom_water, deposition", "only start the bed; then the water gives them")
@@ -61,7 +62,7 @@ def check_case(case: Case, mistakes: Mistakes) -> Report:
             report.defaults += default_entries(each, prefix)
         if isinstance(model, ReactiveModel):
             report.defaults += default_parameters(model)
-        if case.config.calibration or case.config.sensitivity or case.config.forecast:
+        if is_whole and (case.config.calibration or case.config.sensitivity or case.config.forecast):
             from bmi_sediment.checking.analyses import (
                 check_analyses,
             )  # it needs pandas, which is slow to import
@@ -71,13 +72,23 @@ def check_case(case: Case, mistakes: Mistakes) -> Report:
     return report
 
 
+def _declared(case: Case, mistakes: Mistakes) -> Simulation:
+    """If a series ends too early, the report is that of a run of no length, since it shows where."""
+    try:
+        return declared_simulation(case)
+    except InputError as error:
+        mistakes.add(error)
+    return declared_simulation(replace(case, duration=0.0))
+
+
 def _mark(given: object) -> str:
     return f" {DEFAULT}" if given is None else ""
 
 
-def _settings(model: Model) -> Iterator[Entry]:
-    case, config, time = model.case, model.config, model.config.time
-    span = f"{moment(0, model.frame)} to {moment(case.duration, model.frame)}{' UTC' if time.start else ''}"
+def _settings(model: Model, case: Case) -> Iterator[Entry]:
+    config, time = model.config, model.config.time
+    span = f"{moment(model.time, model.frame)} to {moment(case.duration, model.frame)}"
+    span += " UTC" if time.start else ""
     columns = " x ".join(map(str, model.columns.shape))
     columns += f", of which {model.columns.active.size:,} have water" if model.columns.has_land else ""
     initial = ", ".join(config.initial) if isinstance(config.initial, dict) else config.initial
@@ -110,12 +121,18 @@ def _settings(model: Model) -> Iterator[Entry]:
 def _start(simulation: Simulation) -> list[Entry]:
     """Reads what the run would start from. Returns the profiles of any cores."""
     model, case = simulation.model, simulation.model.case
-    if isinstance(model, BoxedSediment):
+    if isinstance(model, BoxedSediment) and not case.restart_file:
         model.fill_box(model.inputs.during(0.0, 0.0))
     if WATER in simulation.parts and isinstance(case.water.initial, str):
         simulation.parts[WATER].read(config_path(case.water.initial, case.folder))
     if case.restart_file:
         restart = model.read(case.restart_file)
+        for key in [
+            key
+            for key in model.frame.seen.readings
+            if f"box_{key.removeprefix('box.initial.')}" in restart.arrays
+        ]:
+            del model.frame.seen.readings[key]  # the file's water takes its place
         model.time = 0.0 if case.config.time.from_zero else restart.time
     elif isinstance(model, SedimentModel) and isinstance(case.config.initial, dict):
         if cores := GivenStart(model, case.config.initial).cores:

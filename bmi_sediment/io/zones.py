@@ -8,7 +8,8 @@ _HOURS_EAST = {
     "z": 0, "ut": 0, "utc": 0, "gmt": 0, "cet": 1, "mez": 1, "cest": 2, "mesz": 2, "eet": 2, "eest": 3,
     "msk": 3, "awst": 8, "hkt": 8, "sgt": 8, "jst": 9, "kst": 9, "aest": 10, "aedt": 11, "nzst": 12,
     "nzdt": 13, "edt": -4, "est": -5, "cdt": -5, "mdt": -6, "mst": -7, "pdt": -7, "pst": -8, "akdt": -8,
-    "akst": -9, "hst": -10, "日本時間": 9, "日本標準時": 9, "世界時": 0,
+    "akst": -9, "hst": -10, "acst": 9.5, "wib": 7,
+    "日本時間": 9, "日本標準時": 9, "世界時": 0,
 }  # fmt: skip
 _AMBIGUOUS = "[abcil]st|adt|lt|local(?:[ _]time)?|現地時[間刻]|地方時"
 _REGION = r"(?:Africa|America|Asia|Atlantic|Australia|Europe|Indian|Pacific)(?:/[A-Za-z_]+)+"

@@ -108,3 +108,16 @@ def test_the_disk_that_it_foresees_is_that_of_the_run(check):
     foreseen = float(re.search(r"([\d.]+) MB of disk", check(columns=3))[1])
     files = [run("case.yaml").file, *Path("case.checkpoint").iterdir()]
     assert foreseen == pytest.approx(sum(each.stat().st_size for each in files) / 1e6, rel=0.05)
+
+
+def test_a_series_that_is_too_short_is_still_described(check):
+    Path("samples.csv").write_text("date,O2 (uM),boat\n2020-07-01,100,A\n2020-07-03,90,A\n")
+    printed = check(1, bottom_water={"oxygen": {"file": "samples.csv", "column": "O2"}})
+    assert "span 2020-07-01 to 2020-07-03" in printed and "unused boat" in printed
+    assert "but 10 d is needed" in printed and "roughly" not in printed
+
+
+def test_the_members_of_a_forecast_are_described(check):
+    Path("members.csv").write_text("irrigation (yr-1)\n10\n40\n")
+    printed = check(forecast={"members": "members.csv"})
+    assert "2 members in members.csv" in printed and "parameters.irrigation 10 to 40 yr-1" in printed

@@ -47,6 +47,13 @@ def advised(message, key):
         beside("syvyys", 12.5, 0.5, 12.5),
         beside("couche", "fond", "surface", "fond"),
         beside("sign", "", ">", ""),
+        beside("QV:ODV:O2 [uM]", 0, 8, 0),
+        beside("O2_ok", 1, 0, 1),
+        beside("DO depth (m)", 10, 1, 10),
+        beside("ActivityDepthHeightMeasure/MeasureValue", 10, 1, 10),
+        beside("Sample", "bottom", "surface", "bottom"),
+        beside("lat", 54.1, 57.3, 54.1),
+        table("O2 (uM),Status,Quality", "100,final,good", "390,final,suspect", "100,final,good"),
         beside("QV:SEADATANET", 1, 3, 1),
         table("O2 (uM),Einheit", "100,uM", "390,mg/L", "100,uM"),
         table("O2 (uM),sign,NH4 (uM)", "100,,1", "390,<,1", "100,,1"),
@@ -76,6 +83,10 @@ def test_what_is_not_understood_is_reported_and_the_advice_settles_it(read_days,
         beside("comment", "", "calm and sunny", ""),
         beside("observer", "AB", "CD", "AB"),
         beside("flag", 1, 1, 1),
+        beside("station", *["Bad Saarow"] * 3),
+        beside("sampled by", "AB", "CD", "AB"),
+        beside("WDIR", 180, 270, 180),
+        beside("Coupler Attached", "", "", "Logged"),
         beside("O2_cd", "A", "P", "A"),
         beside("QV:SEADATANET", 1, 2, 1),
         beside("unit", "uM", "µmol/L", "uM"),
@@ -190,12 +201,27 @@ def test_replicates_are_averaged(read_days, column):
 
 @pytest.mark.parametrize(
     "column",
-    [("Boot", "A", "B"), ("asema", 1, 2), ("method", "Winkler", "probe"), ("lat (degree)", 54.1, 54.9)],
+    [
+        ("Boot", "A", "B"),
+        ("Tiefe [Meter]", 1, 30),
+        ("Druck (bar)", 1.1, 3.9),
+        ("ID", "North", "South"),
+        ("asema", 1, 2),
+        ("method", "Winkler", "probe"),
+        ("lat (degree)", 54.1, 54.9),
+    ],
 )
 def test_rows_that_differ_in_a_describing_column_are_no_replicates(read_days, column):
     with pytest.raises(InputError, match=f"mix {column[1]} and {column[2]}") as error:
         read_days(bottles(*column))
     assert read_days(bottles(*column), days=[0, 1], **advised(error.value, "where")) == [100, 90]
+
+
+def test_a_column_that_says_what_the_mass_counts(read_days):
+    text = table(
+        "CharacteristicName,value,unit,MethodSpeciationName", *["Nitrate-nitrogen,6.2,mg/L,as NO3"] * 3
+    )
+    assert read_days(text, "value", substance=NITRATE) == [100] * 3
 
 
 def test_rows_in_any_order(read_days):

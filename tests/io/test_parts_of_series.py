@@ -107,6 +107,19 @@ def test_a_grid_whose_deepest_level_changes_is_reported(read):
     assert read(grid, (2,), max_gap="2 d").at(2 * DAY).tolist() == [6, 5]
 
 
+def test_flags_and_depths_beside_a_variable(read):
+    data = xr.Dataset(
+        {"T": ("time", [6.0, 30, 8], {"ancillary_variables": "T_QC"}), "T_QC": ("time", [1, 4, 1])}
+    )
+    data = data.assign_coords(time=DATES[:3])
+    with pytest.warns(UserWarning, match="'T_QC' goes from 1 to 4"):
+        read(data)
+    data["T_QC"].attrs = {"flag_values": [1, 4], "flag_meanings": "good_data bad_data"}
+    assert on(read(data, max_gap="2 d"), 1) == [7]
+    with pytest.warns(UserWarning, match="'depth' goes from 1 to 10"):
+        read(data.assign_coords(depth=("time", [10, 1, 10])), max_gap="2 d")
+
+
 @pytest.fixture
 def glm():
     """Layers that move and merge, and a last record that comes twice. Each is as warm as its top is high."""

@@ -35,6 +35,9 @@ def table(heading, *cells):
         ('"Date Time, GMT-08:00"', ["06/30/20 04:00:00 PM", "07/01/20 04:00:00 PM"], {}),
         ("date", ["01.07.20", "02.07.20"], {}),
         ("date", ["20/07/01", "20/07/02"], {"date_order": "ymd"}),
+        ("date", ["200701", "200702"], {"date_order": "ymd"}),
+        ("year", [f"{2020 + 182 / 366:.12f}", f"{2020 + 183 / 366:.12f}"], {}),
+        ("Jahr,Monat,Tag", ["2020.0,7.0,1.0", "2020.0,7.0,2.0"], {}),
         ("date", ["1-Jul-20", "2-Jul-20"], {}),
     ],
 )
@@ -111,6 +114,13 @@ def test_a_sensors_number_is_no_part_of_the_unit(read_days, heading):
 @pytest.mark.parametrize("target", ["degC", "1e-3"])
 def test_a_sensors_depth_is_no_unit(read_days, heading, target):
     assert read_days(table(heading, 5.5, 5.5, 5.5), heading, substance=None, target=target) == [5.5] * 3
+
+
+def test_a_tenth_in_a_heading_may_be_a_scale_or_a_depth(read_days):
+    text = table("DO_0.1_mg/L", 3.2, 3.2, 3.2)
+    with pytest.warns(UserWarning, match="is read as in 0.1_mg/L.*if the number is a depth"):
+        read_days(text, "DO")
+    assert read_days(text, "DO", rename={"DO_0.1_mg/L": "DO (mg/L)"}) == [100] * 3
 
 
 @pytest.mark.parametrize("heading", ["head_90cm", "head 90 cm", "head_90_cm", "head (90 cm)", "head_0.1m"])

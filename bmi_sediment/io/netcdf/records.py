@@ -12,6 +12,7 @@ from bmi_sediment.errors import InputError, warn
 from bmi_sediment.io.frame import Frame, Geography
 from bmi_sediment.io.netcdf.axes import Axes, find_axes, geography_of, is_across
 from bmi_sediment.io.netcdf.bed import AboveBed, Bed, Bottom, Layered
+from bmi_sediment.io.netcdf.beside import unused_descriptions
 from bmi_sediment.io.netcdf.cells import Matching, warn_if_far
 from bmi_sediment.io.netcdf.coordinates import read_places
 from bmi_sediment.io.netcdf.library import NETCDF, OpenFile, attribute, numeric_variable
@@ -133,6 +134,8 @@ class NetcdfRecords:
                 )
         if not axes.horizontal and request.cell is None and frame.geography and file == 0:
             warn_if_far(read_places(variable, ()), frame.geography, origin)
+        for note in unused_descriptions(variable) if axes.time and not axes.horizontal else ():
+            warn(f"{origin}: {note}")
         geography, first = geography_of(variable, axes.horizontal), self._readings.get(0)
         self._first_geography = self._first_geography or geography
         if first is not None and _is_same_grid(self._first_geography, geography):

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from bmi_sediment.io.netcdf.axes import Axes
+from bmi_sediment.io.netcdf.beside import bad_flags
 from bmi_sediment.io.netcdf.library import filled
 
 _VALUES_PER_CALL = 30_000  # take about as long as one more call of the library
@@ -37,7 +38,13 @@ class Window:
         self._boxes = list(self._covering(np.arange(cells.size))) if axes.horizontal else []
 
     def read(self, variable: Any, record: int) -> np.ndarray:
-        """Levels by cells, of any variable with these axes."""
+        """Levels by cells, of any variable with these axes. What is flagged as bad is NaN."""
+        values = self._read(variable, record)
+        for flags, bad in bad_flags(variable):
+            values[np.isin(self._read(flags, record), bad)] = np.nan
+        return values
+
+    def _read(self, variable: Any, record: int) -> np.ndarray:
         if not self._boxes:
             return read_box(variable, self.axes, record)
         if len(self._boxes) == 1:

@@ -94,6 +94,8 @@ def _rows(frame: pd.DataFrame) -> Rows:
     for level in reversed(list(levels)):
         if level.name is None and _is_time(level) and not any(map(_is_time, columns)):
             columns.insert(0, level.rename("time"))
+        elif level.name is None and frame.index.nlevels > 1:
+            columns.insert(0, level.rename(f"index {len(columns)}"))
         elif level.name is not None and level.name not in frame.columns:
             columns.insert(0, level)
     return Rows(list(map(list, zip(*map(_cells, columns), strict=True))))

@@ -17,7 +17,7 @@ from bmi_sediment.series.records import Timing
 
 _SHALLOWEST_SHARE = 0.75  # of the greatest depth
 _UPPER_LEVEL_SHARE = 0.9  # likewise, for a depth that lies above another at other times
-_REPLICATES_APART = 0.5  # of the largest value
+_REPLICATES_APART = 0.25, 0.1  # of the larger one, and of the largest value of all
 
 
 @dataclass(frozen=True)
@@ -36,9 +36,13 @@ class Samples:
         """The first entry at each time, and the mean there of these values, which have a row for each."""
         _, firsts, counts = np.unique(self.starts, return_index=True, return_counts=True)
         spreads = (np.maximum.reduceat(values, firsts) - np.minimum.reduceat(values, firsts)).max(axis=1)
-        if spreads.max() > _REPLICATES_APART * abs(values).max():
+        sizes = np.maximum.reduceat(abs(values), firsts).max(axis=1)
+        if (
+            are_apart := spreads
+            > np.maximum(_REPLICATES_APART[0] * sizes, _REPLICATES_APART[1] * sizes.max())
+        ).any():
             warn(
-                f"{self.place(firsts[spreads.argmax()])}: rows with this time are averaged as replicates, "
+                f"{self.place(firsts[are_apart.argmax()])}: rows with this time are averaged as replicates, "
                 "but differ widely; if the table holds several series, choose one with 'where'"
             )
         return firsts, np.add.reduceat(values, firsts) / counts[:, None]
@@ -75,6 +79,7 @@ def bottom_samples(table: Sheet, spec: Mapping, frame: Frame, timing: Timing, si
     if depth and np.isfinite(depths[kept]).any():
         span = dict.fromkeys(f"{end(depths[kept]):g}" for end in (np.nanmin, np.nanmax))
         facts["depth"] = f"{' to '.join(span)} under '{depth}', the deepest at each time"
+    facts["unused"] = others.unused()
     ends = None if times.ends is None else times.ends[rows][kept]
     return Samples(
         starts,
@@ -94,7 +99,7 @@ def _depths(table: Sheet, values: Column, seconds: np.ndarray) -> tuple[Column |
         depth = named_column(table, *IN_THE_WATER[: None if repeats or casts(seconds) is not None else 2])
         if depth is not None and (repeats or depth is not values):
             depths = middles(table, depth)
-            return depth, depths if (depths > 0).any() else -depths + 0.0  # heights below the surface
+            return depth, -depths + 0.0 if np.nansum(depths) < 0 else depths  # heights below the surface
     return None, np.zeros(len(table))
 
 
@@ -105,7 +110,9 @@ def _deepest(
     known = np.nan_to_num(depths, nan=np.inf)
     if depth and (cast := casts(seconds)) is not None:
         # A sonde that is lowered by hand has its own minute at each depth.
-        is_profile = _of_group(np.minimum, known, cast) < _SHALLOWEST_SHARE * _of_group(np.fmax, depths, cast)
+        is_profile = _of_group(np.minimum, known, cast) < _UPPER_LEVEL_SHARE * _of_group(
+            np.fmax, depths, cast
+        )
         at_bottom = np.where(depths == _of_group(np.fmax, depths, cast), seconds, np.inf)
         seconds = np.where(is_profile, _of_group(np.minimum, at_bottom, cast), seconds)
     _, group, counts = np.unique(seconds, return_inverse=True, return_counts=True)

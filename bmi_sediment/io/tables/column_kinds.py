@@ -8,12 +8,16 @@ from collections.abc import Callable
 from enum import Enum
 
 from bmi_sediment.io.tables.column import Column
-from bmi_sediment.io.tables.numbers import is_missing, is_undetected, is_value, slice_ends
+from bmi_sediment.io.tables.headings import is_unit
+from bmi_sediment.io.tables.numbers import is_missing, is_undetected, is_value, parse_number, slice_ends
+from bmi_sediment.io.units import stated_basis
 from bmi_sediment.io.units.formulas import names_a_substance, tag_of
+from bmi_sediment.io.units.syntax import parse_unit
 
 
 class Kind(Enum):
     MEASURE = "another measurement"
+    DEPTH = "a depth or height that was not taken for the sample's"
     NUMBER = "unknown numbers, which may be depths or codes"
     UNIT = "units"
     SIGN = "signs such as <"
@@ -27,68 +31,96 @@ class Kind(Enum):
 
 
 BELOW = ("<", "<=", "≤")
+_UNITS_OF_DEPTH = {"m", "cm", "km", "ft", "feet", "dbar", "db", "bar", "psi", "kPa"}
+_SAME_PLACE = 0.1  # degrees
 # Each pattern is for whole words of a heading.
-_FLAG = r"\w*flags?|q[cfv]?|qual\w*|cd|status|remark codes?|.*品質.*"
+_FLAG = r"\w*flags?|q[cfv]|^q$|qual\w*|cd|status|remark codes?|.*品質.*"
 _SCHEME = "seadatanet|qartod|argo"  # 1 and 2 are good, 4 is bad and 9 is missing
 _UNIT = r"units?( codes?)?|uom|.*単位"
-_MEASURE = (
-    r"[ts]|\w*temp\w*|wtr|sal\w*|psu|ph|do|t[np]|cond\w*|ec|turb\w*|chl\w*|secchi|(water|lake|sea) level"
-    r"|stage|waves?|tide|ice|snow|wind\w*|cloud\w*|rain\w*|prec\w*|humid\w*|rh|batt\w*|sd|std\w*"
-    r"|err\w*|水温|塩分"
+_NO_SAMPLE_DEPTH = (
+    r"secchi|sichttiefe|\w+cline|(water|lake|sea) level|stage|waves?|tide|ice|snow|bot(tom)? depth"
 )
-_BY_NAME = {
-    Kind.ANALYTE: r"variable|param(eter)?|analyte|characteristic|.*項目名?",
-    Kind.STATION: r"station|site|^lake|location|stn|.*(地点|測点)名?",
-    Kind.HARMLESS: r"^(sample|bottle|record|row|result|rep(licate)?|scan)? ?(id\w*|no|nr|number|index)?$",
-    Kind.NOTE: r"comments?|notes?|remarks?|observer|operator|analyst|cruise|ship|cast|event|activity|weather"
-    r"|season|method|lab\w*|project|organi[sz]ation|lat(itude)?|lon(gitude)?|bot|^n$|count|.*備考|天[候気]",
-}
+_MEASURE = (
+    r"[ts]|temp(erature?)?|wtr|sal(inity|t)?|psu|ph|do|t[np]|cond\w*|ec|turb\w*|chl\w*|orp|[bc]od|t?ss|\w*sat"
+    r"|saturation|wind\w*|w(dir|spd)|cloud\w*|rain\w*|prec\w*|humid\w*|rh|batt\w*|sd|std\w*|err\w*|水温|塩分"
+)
+_NOTE = (
+    r"comments?|notes?|remarks?|bemerk\w*|kommentar|observer|operator|analyst|by$|initials|cruise|ship|cast|event"
+    r"|weather|wetter|season|week\w*|method|lab(oratory)?( name)?$|project|organi[sz]ation|sonde|serial|count"
+    rf"|^n$|.*備考|天[候気]|{_MEASURE}|{_NO_SAMPLE_DEPTH}"
+)
 
 
-def kind_of(column: Column, is_unit: Callable[[str], bool]) -> Kind:
-    texts, name, unit = column.texts(), _words(column.heading.name), column.heading.unit()
+def kind_of(column: Column, could_be_its_unit: Callable[[str], bool]) -> Kind:
+    texts, name = column.texts(), _words(column.heading.name)
     cells = [each for each in dict.fromkeys(texts) if not is_missing(each)]
     sample = cells[:200]
     numbers = [each for each in sample if is_value(each) or slice_ends(each) or is_undetected(each)]
     are_numbers = 2 * len(numbers) > len(sample)
-    if set(cells) <= {*BELOW, ">", ">=", "="}:
+    are_codes = len(cells) <= 10 and all(re.fullmatch(r"-?\d+(\.0)?", each) for each in cells)
+    if set(cells) & {*BELOW, ">", ">="}:
         return Kind.SIGN
-    are_codes = not are_numbers or (
-        len(cells) <= 10 and all(re.fullmatch(r"-?\d+(\.0)?", each) for each in cells)
-    )
-    if are_codes and _has(f"{_FLAG}|{_SCHEME}", name) and column.heading.stated_unit in (None, "-", "1"):
+    if _has(f"{_FLAG}|{_SCHEME}", name) and (are_codes or not are_numbers):
         return Kind.SCHEME if _has(_SCHEME, name) else Kind.FLAG
-    if (
-        are_numbers
-        and unit not in (None, "-", "m", "cm", "ft", "dbar")
-        and not _has(_BY_NAME[Kind.NOTE], name)
+    if _has(r"bottle|rep(licate)?|dup(licate)?", name) or (are_numbers and _has("limit|lo[dq]|mdl", name)):
+        return Kind.HARMLESS
+    is_unique = len(cells) == len(texts) and all(re.search(r"\d", each) for each in sample)
+    if is_unique and re.fullmatch(
+        r"(sample|record|row|result|activity|scan)? ?(id\w*|no|nr|number|index)?", name
     ):
-        return Kind.MEASURE
-    if are_numbers and (_has(_MEASURE, name) or names_a_substance(str(column))):
-        return Kind.MEASURE
+        return Kind.HARMLESS if column.heading.text else Kind.NUMBER
+    if are_numbers and (kind := _kind_of_numbers(column, name, sample, are_codes)):
+        return kind
     # A lone capital is more likely a station than a kelvin.
-    if not are_numbers and (
-        _has(_UNIT, name) or any(is_unit(each) for each in sample if not re.fullmatch("[A-Z]", each))
-    ):
+    units = [
+        each
+        for each in sample
+        if each[0] == "%" or (could_be_its_unit(each) and not re.fullmatch("[A-Z]", each))
+    ]
+    if not are_numbers and (units or _has(_UNIT, name)):
         return Kind.UNIT
-    is_continuous = are_numbers and (unit is not None or any(re.search(r"[.,]\d\d", each) for each in sample))
-    for kind, pattern in _BY_NAME.items():
-        if name and _has(pattern, name) and (kind is Kind.NOTE or not is_continuous):
-            return kind
-    if are_numbers:
-        return Kind.NUMBER
-    if all(texts) and any(map(names_a_substance, sample)):
+    if _has(r"station|site|^lake|location|stn|.*(地点|測点)名?", name):
+        return Kind.STATION
+    says_what = (
+        not are_numbers
+        and all(texts)
+        and any(names_a_substance(each) or stated_basis(each) for each in sample)
+    )
+    if says_what or _has(r"variable|param(eter)?|analyte|characteristic|.*項目名?", name):
         return Kind.ANALYTE
-    are_identifiers = len(cells) == len(texts) > 2 and all(re.search(r"\d", each) for each in sample)
-    return Kind.NOTE if are_identifiers else Kind.LABEL
+    if are_numbers:
+        return Kind.NOTE if re.fullmatch(_NOTE, name) else Kind.NUMBER
+    return Kind.NOTE if _has(_NOTE, name) or (is_unique and len(cells) > 2) else Kind.LABEL
 
 
-def likeness(describing: Column, other: Column) -> int:
+def _kind_of_numbers(column: Column, name: str, cells: list[str], are_codes: bool) -> Kind | None:
+    """None for whole numbers that its name may explain."""
+    if _has("lat(itude)?|lon(gitude)?", name):
+        degrees = [
+            number for each in cells if (number := parse_number(each.replace(",", "."), ".")) is not None
+        ]
+        return Kind.STATION if degrees and max(degrees) - min(degrees) > _SAME_PLACE else Kind.NOTE
+    if _has(_NO_SAMPLE_DEPTH, name):
+        return Kind.NOTE if _has("depth", name) else Kind.MEASURE
+    if _has("depth|height|elevation", name):
+        return Kind.DEPTH
+    unit = column.heading.unit()
+    symbols = {each.symbol for each in parse_unit(unit)} if unit and is_unit(unit) else set()
+    if symbols and not (len(symbols) == 1 and symbols <= _UNITS_OF_DEPTH):
+        return Kind.MEASURE
+    # A few single digits under a name such as temp_valid are flags.
+    is_named = _has(_MEASURE, name) or names_a_substance(name)
+    if is_named and not (are_codes and unit is None and " " in name and max(map(len, cells)) == 1):
+        return Kind.MEASURE
+    return Kind.NUMBER if unit or any(re.search(r"[.,]\d\d", each) for each in cells) else None
+
+
+def likeness(describing: Column, other: Column) -> float:
     """Above 0 if a column of units or flags is named after the other, as flag_Temp is after T."""
-    name = re.sub(rf"\b({_FLAG}|{_UNIT}|{_SCHEME})\b| ", "", _words(describing.heading.name))
+    name = re.sub(rf"\b({_FLAG}|{_UNIT}|{_SCHEME}|q|odv)\b| ", "", _words(describing.heading.name))
     shorter, longer = sorted((name, _words(other.heading.bare_name).replace(" ", "")), key=len)
     if shorter and (shorter == longer or tag_of(shorter) == tag_of(longer) != ""):
-        return 1000
+        return float("inf")
     return len(shorter) if longer.startswith(shorter) and (len(shorter) > 1 or _has(_MEASURE, name)) else 0
 
 

@@ -23,6 +23,7 @@ IN_THE_WATER = (
     "water depth|水深",
     "pres(s|sure)?",
 )
+_SAME_LEVEL = 0.25  # of the depth
 _LONGEST_CAST = 3 * 3600.0  # s
 _ENDS = [f"({end})( depth)?|depth ({end})" for end in ("top|upper|from|上端", "bot(tom)?|lower|to|下端")]
 _ENDS = [f"{names}|{end} depth|depth {end}" for names, end in zip(_ENDS, ("min", "max"), strict=True)]
@@ -68,7 +69,7 @@ def casts(seconds: np.ndarray) -> np.ndarray | None:
 
 
 def looks_like_levels(
-    table: Sheet, column: Column, rows: np.ndarray, seconds: np.ndarray, values: np.ndarray
+    table: Sheet, column: Column, rows: np.ndarray, seconds: np.ndarray, values: np.ndarray, is_named_so: bool
 ) -> bool:
     """Whether a column of unknown numbers may hold depths or codes. The rows are in the order of time."""
     try:
@@ -76,13 +77,17 @@ def looks_like_levels(
     except InputError:
         return True
     steps, count, has_unit = np.diff(numbers), np.unique(numbers).size, column.heading.unit() is not None
+    if is_named_so and np.ptp(numbers) > _SAME_LEVEL * abs(numbers).max():
+        return True
     if (cast := casts(seconds)) is not None and abs(np.sign(steps[np.diff(cast) == 0]).mean()) > 0.8:
         return not (steps > 0).all()  # it runs one way in each cast, and is no counter
     if not 1 < count < len(numbers) or (count > 10 and not has_unit):
         return False
     jumps = np.diff(values)
     explains_the_jumps = abs(steps @ jumps) > 0.8 * np.linalg.norm(steps) * np.linalg.norm(jumps)
-    return explains_the_jumps or (not has_unit and not (numbers % 1).any())
+    most_often = np.unique(numbers, return_counts=True)[1].max() / len(numbers)
+    are_codes = not has_unit and not (numbers % 1).any() and (count <= 3 or most_often > 0.7)
+    return explains_the_jumps or are_codes
 
 
 def depths_in_the_bed(table: Sheet) -> tuple[np.ndarray, list[Column]]:

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections import Counter
 from collections.abc import Callable, Collection, Mapping
 
 import numpy as np
@@ -10,14 +11,17 @@ from bmi_sediment.errors import InputError, warn
 from bmi_sediment.io.tables.column import Column
 from bmi_sediment.io.tables.column_kinds import BELOW, Kind, kind_of, likeness
 from bmi_sediment.io.tables.depths import looks_like_levels
-from bmi_sediment.io.tables.numbers import is_missing
+from bmi_sediment.io.tables.headings import is_unit
+from bmi_sediment.io.tables.numbers import is_missing, parse_number
 from bmi_sediment.io.tables.sheet import Sheet
 from bmi_sediment.io.tables.values import measured_values
 from bmi_sediment.io.units import stated_basis
 
 UnitSize = Callable[[str], float | None]  # in the model's unit; None for a text that cannot be the unit
-_BAD = re.compile(r"\b(bad|suspect|fail|invalid|error|reject|foul|doubt|questionable)", re.IGNORECASE)
-_GOOD = {"a", "p", "ok", "good", "pass", "valid", "accepted", "final", "="}
+_BAD = re.compile(
+    r"\b(bad|suspect|fail|invalid|error|reject|fouled|doubt|questionable|below det)", re.IGNORECASE
+)
+_GOOD = {"a", "p", "ok", "good", "pass", "valid", "accepted", "final", "logged", "="}
 _CRYPTIC = 5  # this many columns of unknown numbers are measurements under short names
 
 
@@ -76,7 +80,16 @@ class OtherColumns:
             elif len(found) > 1 and None in sizes:
                 raise InputError(self._complaint(column, texts))
             elif found and not self._in_heading:
+                if self._spec.get("unit") and sizes == {None} and (texts[0][:1] == "%" or is_unit(texts[0])):
+                    warn(self._complaint(column, texts, ", but the config's 'unit' is used"))
                 return texts if len(found) > 1 else np.full(rows.size, found.pop(), object)
+        heading, unit = self._values.heading, self._in_heading or ""
+        if re.match(r"0\.0*1[ _](?!mm)", unit) and not (heading.stated_unit or self._spec.get("unit")):
+            warn(
+                f"{self._table.header_place}: '{heading.text}' is read as in {unit}; confirm that with "
+                f"'unit', or if the number is a depth, give "
+                f"'rename: {{{_quoted(heading.text)}: NAME (UNIT)}}'"
+            )
         legend = re.search(r"in (0\.0*1 [^()/;,]*\w)", self._table.titles_about(self._values))
         if legend and not (self._in_heading or self._spec.get("unit")):
             raise InputError(
@@ -87,7 +100,17 @@ class OtherColumns:
     def name(self, rows: np.ndarray) -> str:
         """The heading, and in a table with a row for each analyte that analyte's name."""
         heading, names = str(self._values), [self._texts[each][rows[0]] for each in self._of(Kind.ANALYTE)]
-        return heading if stated_basis(heading) else ", ".join([heading, *names])
+        stating = [
+            each
+            for each in (*names, heading)
+            if each.startswith("as ") or (each is heading and stated_basis(each))
+        ]
+        return stating[0] if stating else ", ".join([heading, *names])
+
+    def unused(self) -> str:
+        """The headings of the columns that have no bearing on the values, for a report."""
+        used = [*self._of(Kind.UNIT, Kind.SIGN, Kind.SCHEME), *self._chosen]
+        return ", ".join(str(each) for each in self._kinds if each not in used and str(each))
 
     def report(self, rows: np.ndarray, seconds: np.ndarray, values: np.ndarray) -> None:
         """On the rows that are used, which are in the order of time."""
@@ -99,10 +122,10 @@ class OtherColumns:
                 raise InputError(
                     self._complaint(column, texts, f", even at the time and depth of line {line}")
                 )
-            if kind is Kind.NUMBER:
-                is_doubted = len(self._of(kind)) < _CRYPTIC and looks_like_levels(
-                    self._table, column, rows, seconds, values
-                )
+            if kind is Kind.DEPTH or (kind is Kind.NUMBER and len(self._of(kind)) < _CRYPTIC):
+                is_doubted = looks_like_levels(self._table, column, rows, seconds, values, kind is Kind.DEPTH)
+            elif kind is Kind.NUMBER:
+                is_doubted = False
             else:
                 is_doubted = _may_matter(kind, texts, is_first_empty=not every_text[0])
             if is_doubted and column not in self._chosen:
@@ -112,48 +135,55 @@ class OtherColumns:
         return [column for column, kind in self._kinds.items() if kind in kinds]
 
     def _complaint(self, column: Column, texts: np.ndarray, addition: str = "") -> str:
-        found = [f"{text or 'nothing':.30}" for text in dict.fromkeys(texts)][:3]
+        found, kind = [f"{text or 'nothing':.30}" for text in dict.fromkeys(texts)][:3], self._kinds[column]
         name = _quoted(column.heading.name or str(self._table.numbered().index(column)))
-        advice = f"choose rows with 'where: {{{name}: {_quoted(texts[0])}}}'"
-        if self._kinds[column] is Kind.NUMBER:
-            advice += f", name it with 'rename: {{{name}: depth}}'"
-        if self._kinds[column] is not Kind.ANALYTE:
-            advice += f", or leave the column out with 'rename: {{{name}: null}}'"
+        example = Counter(texts).most_common(1)[0][0]
+        if kind is Kind.DEPTH:
+            example = max(texts, key=lambda text: abs(parse_number(text, ".") or 0))
+        advice = f"choose rows with a line such as 'where: {{{name}: {_quoted(example)}}}'"
+        if kind in (Kind.DEPTH, Kind.NUMBER):
+            advice += f". If it is the depth below the surface, give 'rename: {{{name}: depth}}'"
+        if kind is not Kind.ANALYTE:
+            advice += f". If the rows are one series all the same, give 'rename: {{{name}: null}}'"
         fault = f"the rows {'mix' if found[1:] else 'have'} {' and '.join(found)} under '{column}'"
         return f"{self._table.origin}: {fault}{addition}; {advice}"
 
     def _kind_for_values(self, column: Column) -> Kind:
         """Units, signs and flags may be those of another column, by their name or else by their place."""
-        kind, place = self._kinds[column], self._table.contents.index
+        kind, columns = self._kinds[column], self._table.contents
         if kind not in (Kind.UNIT, Kind.SIGN, Kind.SCHEME, Kind.FLAG):
             return kind
-        measured = [self._values, *self._of(Kind.MEASURE, Kind.NUMBER)]
-        named = [
-            likeness(column, each)
-            for each in self._table.contents
-            if each in measured or each not in self._kinds
-        ]
-        if max(named):
-            return kind if likeness(column, self._values) == max(named) else Kind.HARMLESS
-        if len(self._of(kind)) > 1 or (kind is Kind.UNIT and self._in_heading):
-            comes_first = kind is Kind.SIGN and place(self._of(kind)[0]) < min(map(place, measured))
-            return (
-                kind if place(column) - place(self._values) == (-1 if comes_first else 1) else Kind.HARMLESS
-            )
+        measured = [self._values, *self._of(Kind.MEASURE, Kind.NUMBER, Kind.DEPTH)]
+        if any(
+            likeness(column, each) == np.inf for each in columns if each not in (*self._kinds, self._values)
+        ):
+            return Kind.HARMLESS if kind is Kind.UNIT else Kind.FLAG  # of the time or the depth
+        if best := max(likeness(column, each) for each in measured):
+            return kind if likeness(column, self._values) == best else Kind.HARMLESS
+        comes_first = kind is Kind.SIGN and columns.index(self._of(kind)[0]) < min(
+            map(columns.index, measured)
+        )
+
+        def owner(describing: Column) -> Column | None:
+            beside = columns[columns.index(describing) :: 1 if comes_first else -1]
+            return next((each for each in beside if each in measured), None)
+
+        if len({*map(owner, self._of(kind))} - {None}) > 1 or (kind is Kind.UNIT and self._in_heading):
+            return kind if owner(column) is self._values else Kind.HARMLESS
         return Kind.FLAG if kind is Kind.SIGN and len(measured) > 1 else kind  # nothing says whose sign it is
 
 
 def _may_matter(kind: Kind, texts: np.ndarray, is_first_empty: bool) -> bool:
-    marks = {*texts} - {""}
-    is_rare = 0 < np.count_nonzero(texts != "") <= len(texts) / 2
+    marks, filled = {*texts} - {""}, int(np.count_nonzero(texts != ""))
+    is_rare, says_bad = 0 < filled <= len(texts) / 2, any(map(_BAD.search, marks))
     if kind in (Kind.SIGN, Kind.SCHEME):
         return bool(marks - {*BELOW, "=", "0", "1", "2"})
-    if kind is Kind.UNIT or any(map(_BAD.search, marks)):
-        return kind is not Kind.UNIT
+    if kind in (Kind.UNIT, Kind.NOTE) or {*map(str.lower, marks)} <= _GOOD:
+        return kind is Kind.NOTE and says_bad and filled < len(texts)
     if kind is Kind.FLAG:
-        return bool(len(marks) > 1 or is_rare or marks & {*BELOW}) and not {*map(str.lower, marks)} <= _GOOD
+        return len(marks) > 1 or is_rare or says_bad or bool(marks & {*BELOW, "4", "U"})
     # A name in the first row alone holds for the rows below it.
-    return kind is not Kind.NOTE and bool(len(marks) > 1 or (is_rare and is_first_empty))
+    return len(marks) > 1 or (is_rare and (is_first_empty or says_bad))
 
 
 def _quoted(text: str) -> str:

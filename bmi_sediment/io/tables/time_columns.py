@@ -10,12 +10,12 @@ from bmi_sediment.io.units import convert
 from bmi_sediment.io.zones import ZONE, fixed_offset
 
 _NAMES = {
-    "zone": "(time ?)?zone|.*time ?zone.*|tz( cd)?|(utc|gmt|tz) ?offset|タイムゾーン|時差|時間帯|標準時",
+    "zone": "zone|.*time ?zone.*|tz( cd)?|(utc|gmt|tz) ?(offset|diff\\w*)|タイムゾーン|時差|時間帯|標準時",
     "date": "(sampl(e|ing) |collection )?date([ /-]?time)?|time ?stamp|.*(日付|日時|年月日|[査水測取泥]日)",
-    "year": "years?|yr|yyyy|yy|年|西暦",
-    "month": "month|mon|mo|月",
+    "year": "years?|yr|yyyy|yy|jahr|år|年|西暦",
+    "month": "month|mon|mo|monat|månad|月",
     "day": "days?|dd|日|(経過)?日数",
-    "hour": "hour( of day)?|hr|hh|hh:?mm|time of day|時|.*時刻",
+    "hour": "hour( of day)?|hr|hh|hh:?mm|time of day|uhrzeit|stunde|時|.*時刻",
     "minute": "minutes?|分",
     "second": "seconds?|秒",
     "time": "(elapsed |sampl(e|ing) )?time|hours|(経過)?時間",
@@ -23,7 +23,7 @@ _NAMES = {
 # Short names that mean a part of the time only after the larger part: 'min' may be a minimum.
 _FOLLOWERS = {
     "year": ("mm|m", "month"),
-    "month": ("d", "day"),
+    "month": ("d|tag|dag", "day"),
     "day": ("h", "hour"),
     "hour": ("mins?|mm|mi|mn|m", "minute"),
     "minute": ("secs?|ss|s", "second"),
@@ -92,7 +92,7 @@ def _are_dates(column: Column) -> bool:
 
 def period_ends(text: str) -> tuple[str, str] | None:
     """The dates that bound a year, a month such as 2020-07, or an interval written START/END."""
-    if match := re.fullmatch(r"((?:1[89]|2[01])\d\d)(?:[-/]?(0[1-9]|1[0-2]))?", text):
+    if match := re.fullmatch(r"((?:1[89]|2[01])\d\d)(?:(?:[-/]|(?=\d\d$))(0?[1-9]|1[0-2]))?", text):
         year, month = divmod(12 * int(match[1]) + int(match[2] or 12), 12)
         return f"{match[1]}-{match[2] or 1}-1", f"{year}-{month + 1}-1"
     start, _, end = text.partition("/")

@@ -1,6 +1,7 @@
 """The time of each row, from all that a table says about it. What is not used gets a warning."""
 
 import re
+from calendar import isleap
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
@@ -101,6 +102,16 @@ class _TimeReader:
     def _from_column(self, column: Column, unit: str | None, end: float | None) -> _Bounds:
         unit, *epoch = re.split(" since ", unit or column.heading.unit() or "", maxsplit=1, flags=re.I)
         scale = seconds_per_unit(unit) if unit else column_scale(column)
+        if self.table.notation.date_order and not unit and re.fullmatch(r"\d{6}", column.first):
+            return self._from_dates([re.sub(r"^(..)(..)", r"\1-\2-", each) for each in column.texts()]), None
+        are_years = self.start and scale == _YEAR and not unit and re.match(r"(19|20)\d\d\b", column.first)
+        if (
+            are_years
+            and ((years := plain_values(self.table, column)) % 1 > 0).any()
+            and np.isfinite(years).all()
+        ):
+            self._days_into_year = years % 1 * (365 + np.array([isleap(int(each)) for each in years]))
+            return self._from_dates([f"{int(each)}-01-01" for each in years]), None
         is_period = self.start and not unit and scale in (0, _YEAR) and period_ends(column.first)
         if is_period or (match_date(column.first) and not (scale and column.first.isdigit())):
             return self._from_texts(column.texts())
@@ -138,7 +149,12 @@ class _TimeReader:
             raise InputError(
                 f"{self.table.header_place}: cannot tell which column is the time; choose one of "
                 f"{', '.join(map(str, found or self.table.contents))} with 'time', or two that bound a "
-                "period, or say what they hold, as in 'rename: {Jahr: year, Tag: day of year}'"
+                "period, or 'rename' them to year, month, day, hour or day of year"
+                + (
+                    ""
+                    if "".join(self.table.columns).isascii()
+                    else ". If the names are garbled, give 'encoding'"
+                )
             )
         return found[0]
 
@@ -240,6 +256,9 @@ class _TimeReader:
                     return offsets
                 self._warn(f"'{zone[0]}' is not one time zone, so UTC is assumed; write it like 'UTC+9'")
                 return np.zeros(len(dates))
+        for column in self.used:
+            if re.fullmatch("[A-Z]{2,4}T", column.heading.stated_unit or ""):
+                self._warn(f"the zone in '{column}' is not known, so UTC is assumed; write it like 'UTC+9'")
         for zone in ZONE.finditer(self.table.titles):
             is_plain_word = zone[0].isalpha() and zone[0].isascii() and not zone[0].isupper()
             if not is_plain_word and zone[0][0] not in "+-" and fixed_offset(zone[0]) != 0:

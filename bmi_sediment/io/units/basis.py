@@ -9,12 +9,18 @@ from bmi_sediment.io.units.formulas import AS_BASIS, ION_AS_ELEMENT, formula_ato
 from bmi_sediment.io.units.substance import Substance
 from bmi_sediment.io.units.syntax import MASSES, counted_amount, parse_unit
 
-_JAPANESE = {
+_OTHER_LANGUAGES = {
     **{"[態性]窒素": " as N ", "[態性](?:リン|りん|燐)": " as P ", "[態性]硫黄": " as S "},
-    **{"硝酸": " NO3 ", "アンモニ": " NH4 ", "(?:リン|りん|燐)酸": " PO4 ", "硫酸": " SO4 ", "窒素": " N "},
+    **{
+        "硝酸": " NO3 ",
+        "アンモニ": " NH4 ",
+        "(?:リン|りん|燐)酸": " PO4 ",
+        "硫酸": " SO4 ",
+        "窒素|氮|stickstoff|kväve": " N ",
+    },
 }
 _WHOLE = ("NO3", "NH4", "PO4", "SO4", "CH4", "SiO2")  # laboratories also report the mass of these
-_ELEMENT_SUM = re.compile("^(?:[TDS][IRD]?|FR|tot)([NPC]|Si)$", re.IGNORECASE)  # such as DIN and SRP
+_ELEMENT_SUM = re.compile("^(?:[TDS][IRDAO]?|FR|tot)([NPC]|Si)$", re.IGNORECASE)  # such as DIN and SRP
 _WORD = re.compile(r"[A-Za-z][A-Za-z\d]*")
 
 
@@ -69,7 +75,7 @@ def _is_ion(formula: str, substance: Substance) -> bool:
 
 def _spelled_out(name: str) -> str:
     text = unicodedata.normalize("NFKC", name[:1000]).replace("−", "-").replace("–", "-")
-    for pattern, english in _JAPANESE.items():
+    for pattern, english in _OTHER_LANGUAGES.items():
         text = re.sub(pattern, english, text)
     return re.sub(r"\[(\w+)\]\d?[-+]?", r"\1", text)  # archives write [NO3]-
 
