@@ -22,6 +22,7 @@ from bmi_sediment.model.variables import Variable
 from bmi_sediment.network.parameters import Varied
 from bmi_sediment.running.fingerprint import Fingerprint
 from bmi_sediment.sediment.currents import ACCRETION
+from bmi_sediment.sediment.treatments import time_of
 from bmi_sediment.series.fields import DAY
 
 
@@ -31,6 +32,7 @@ class Scenario(Section):
     set: Entries = {}  # in place of the config's value and the members'; null removes the key
     scale: dict[str, float] = {}
     add: Entries = {}
+    treatments: list[dict[str, Any]] = []  # on top of the config's; by default at the scenario's start
 
 
 class ScenarioRun(Run):
@@ -58,6 +60,8 @@ class ScenarioRun(Run):
         for key in self._added:
             if case.has_box and key.startswith("box.load.") and not _is_given(case, key):
                 self._replaced.setdefault(key, 0)  # a box has only the loads that are named
+        if scenario.treatments:
+            self._replaced["treatments"] = _with_treatments(case, scenario.treatments, start)
         self._changed_case = case_of(case.source.with_keys(self._replaced)) if self._replaced else case
 
     def tried_on(self, base: Model) -> Model:
@@ -185,6 +189,18 @@ class ScenarioRun(Run):
         if not 0 <= factor < np.inf:
             raise InputError(f"scale: {name} needs a factor of 0 or more, not {factor:g}")
         return factor, self._added.get(name, 0)
+
+
+def _with_treatments(case: Case, added: list[dict[str, Any]], start: float) -> list[Any]:
+    """The scenario's own come first, so that messages count them as it lists them."""
+    if case.is_soil:
+        raise InputError("treatments: they are for a bed, and not for a soil")
+    added = [{"at": f"{start!r} s"} | each for each in added]
+    for number, each in enumerate(added, 1):
+        key = f"treatments.{number}"
+        if not start <= time_of(each["at"], case.new_frame(), key) < case.duration:
+            raise InputError(f"{key}.at must lie between forecast.from and the end of the run")
+    return [*added, *getattr(case.config, "treatments", ())]
 
 
 def _difference(spec: object, unit: str, name: str, substance: Any) -> Any:

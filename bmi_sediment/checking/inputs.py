@@ -21,6 +21,7 @@ from bmi_sediment.io.frame import Frame
 from bmi_sediment.model.base import Model
 from bmi_sediment.model.reactive import ReactiveModel
 from bmi_sediment.network.parameters import in_own_unit
+from bmi_sediment.sediment.model import SedimentModel
 from bmi_sediment.series.fields import Field
 from bmi_sediment.series.records import Reading, Records, Timing
 
@@ -45,6 +46,13 @@ def given_entries(
             with mistakes.noted(), closing(reading.values) as field:
                 valid = declared[key].valid if key in declared else (-np.inf, np.inf)
                 yield _entry(prefix + key, reading, field, valid, model.frame)
+
+
+def treatment_entries(model: SedimentModel) -> Iterator[Entry]:
+    """When and where each takes place. Its amounts are among the given entries."""
+    for each in model.works.treatments:
+        columns = f"{each.is_treated.sum():,} of {each.is_treated.size:,} columns"
+        yield Entry(each.key, f"{moment(each.time, model.frame)}, in {columns}")
 
 
 def default_entries(model: Model, prefix: str = "") -> Iterator[Entry]:

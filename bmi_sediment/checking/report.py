@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, cast
 
 from bmi_sediment.checking.costs import Costs, estimate
 from bmi_sediment.checking.entries import DEFAULT, Entry, length, moment
-from bmi_sediment.checking.inputs import default_entries, default_parameters, given_entries
+from bmi_sediment.checking.inputs import default_entries, default_parameters, given_entries, treatment_entries
 from bmi_sediment.errors import InputError, Mistakes
 from bmi_sediment.io.paths import config_path
 from bmi_sediment.model.base import Model
@@ -62,6 +62,8 @@ def check_case(case: Case, mistakes: Mistakes) -> Report:
             report.defaults += default_entries(each, prefix)
         if isinstance(model, ReactiveModel):
             report.defaults += default_parameters(model)
+        if isinstance(model, SedimentModel):
+            report.given += treatment_entries(model)
         if is_whole and (case.config.calibration or case.config.sensitivity or case.config.forecast):
             from bmi_sediment.checking.analyses import (
                 check_analyses,

@@ -70,6 +70,8 @@ def _opened(target: str) -> "Simulation":
     from bmi_sediment.sediment.equations import NETWORKS
     from bmi_sediment.sediment.model import SedimentModel
 
+    if target in NETWORKS.add_ons:
+        return Simulation({MAIN: SedimentModel(read_case({"model": ["mud2", target]}))})
     is_file = target not in NETWORKS.shipped and bool(Path(target).suffix or Path(target).is_file())
     if target in NETWORKS.shipped or (is_file and _NETWORK_KEYS & load_yaml(target).keys()):
         # A network may have no steady state under its defaults, so it is not started.

@@ -13,6 +13,7 @@ from bmi_sediment.model.variables import Budget
 from bmi_sediment.network.chemistry import Formula
 from bmi_sediment.sediment.model import SedimentModel
 from bmi_sediment.sediment.outputs import erosion_flux
+from bmi_sediment.sediment.works import TREATMENT_ENDING
 
 
 class Totals(NamedTuple):
@@ -22,7 +23,7 @@ class Totals(NamedTuple):
     in_transit: np.ndarray  # settled out of the water, and waiting for the next exchange
     buried: np.ndarray
     escaped: np.ndarray  # left in a form that the host has no variable for, such as N2 or eroded grains; net
-    supplied: np.ndarray  # by rain from the config, of solids that the host does not have
+    supplied: np.ndarray  # by the config's treatments, and its rain of solids that the host does not have
 
     @property
     def balance(self) -> np.ndarray:
@@ -80,6 +81,7 @@ class Ledger:
         )
         from_host = [rains[solid].name for solid in conversion.solids if solid in rains]
         supplied = own_rain(bed, element, from_host)
+        self._treated = [name for name in gains if name.endswith(TREATMENT_ENDING)]
         self._rain_rows = [bed.inputs.rows[name] for name in supplied]
         self._in_rain = np.array(list(supplied.values()))
 
@@ -91,6 +93,8 @@ class Ledger:
             for name, moles in fluxes.items():
                 total += moles * seconds * bed.outputs[name]()
         escaped += self._not_returned @ delivered
+        for name in self._treated:
+            supplied += seconds * bed.outputs[name]()
         if self._rain_rows:
             rain = np.maximum(bed.inputs.whole[self._rain_rows][:, bed.columns.active], 0.0)
             supplied += seconds * (self._in_rain @ np.where(wet, rain, 0.0))

@@ -65,6 +65,9 @@ class SedimentConfig(ModelConfig):
     depth: Any = "30 cm"
     bottom_water: Entries = {}
     deposition: Entries = {}
+    treatments: Annotated[
+        list[Any], BeforeValidator(lambda value: [value] if isinstance(value, dict) else value or [])
+    ] = []
 
     @property
     def input_sections(self) -> dict[str, dict[str, Any]]:

@@ -12,8 +12,9 @@ from bmi_sediment.native.column import Column, position_of
 from bmi_sediment.native.kernels import builds
 from bmi_sediment.native.library import LIBRARY, find_compiler, link
 from bmi_sediment.native.varied import varies
-from bmi_sediment.sediment.model import WATER_DEPTH, SedimentModel
+from bmi_sediment.sediment.model import SedimentModel
 from bmi_sediment.sediment.modules import refuse_box, require_layers
+from bmi_sediment.sediment.treatments import WATER_DEPTH
 
 _COPIED = (
     "bmi_sediment.f90",
@@ -41,6 +42,10 @@ def export(
         raise InputError(f"{case.origin} is a soil model, and only sediment models can be exported")
     require_layers(case, "export")
     refuse_box(case, "an exported bed")
+    if getattr(case.config, "treatments", None):
+        raise InputError(
+            "treatments: an exported bed has no clock, so it cannot carry them out; remove the key"
+        )
     compiler = find_compiler()
     model = SedimentModel(case)
     position = position_of(model, cell)

@@ -269,15 +269,21 @@ class Catalogue:
     def shipped(self) -> dict[str, Path]:
         return {path.stem: path for path in sorted(self.folder.glob("*.yaml"))}
 
+    @property
+    def add_ons(self) -> dict[str, Path]:
+        """Shipped too, but only to be laid over a network."""
+        return {path.stem: path for path in sorted(self.folder.glob("add_ons/*.yaml"))}
+
     def load(self, choice: str | Sequence[str], folder: Path) -> Network:
         """A shipped network, a file that a config in this folder names, or several laid over each other."""
         names = (choice,) if isinstance(choice, str) else tuple(choice)
         if names in self._loaded:
             return self._loaded[names]
-        spec = read_spec(names, folder, self.shipped, self.base)
+        known = self.shipped | self.add_ons
+        spec = read_spec(names, folder, known, self.base)
         network = Network(" + ".join(names), spec, self.surroundings)
         # An analysis builds thousands of models, but a user's file may change.
-        if self.shipped.keys() >= set(names):
+        if known.keys() >= set(names):
             self._loaded[names] = network
         return network
 

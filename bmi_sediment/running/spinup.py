@@ -55,6 +55,8 @@ def spin_up(
     if not (seconds >= SHORTEST_STEP and tolerance > 0 and max_cycles > 0):
         raise InputError("the period, the tolerance and the number of cycles must be above 0")
     case, out = read_case(config), Path(out)
+    if getattr(case.config, "treatments", None):  # they come after it, and only once
+        case = case.with_config(treatments=[])
     parts = (MAIN, WATER) if case.has_water else (MAIN,)
     files = [out.with_name(part + out.name) for part in parts]
     require_writable(files, overwrite)

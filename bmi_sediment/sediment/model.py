@@ -1,7 +1,8 @@
 """The sediment model: columns of one network under the host's bottom water."""
 
 from collections.abc import Mapping
-from typing import Any
+from pathlib import Path
+from typing import Any, Self
 
 import numpy as np
 
@@ -19,10 +20,11 @@ from bmi_sediment.sediment.equations import FAUNA, NETWORKS, build_problem, sust
 from bmi_sediment.sediment.initial import GivenStart
 from bmi_sediment.sediment.inputs import declared_inputs
 from bmi_sediment.sediment.outputs import declare_outputs
+from bmi_sediment.sediment.treatments import WATER_DEPTH, read_treatments
+from bmi_sediment.sediment.works import Works
 from bmi_sediment.solver.batch import Batch, Block
 from bmi_sediment.solver.steady import ENDLESS, settle
 
-WATER_DEPTH = "water_depth"
 _THICKNESS = "bottom_water.thickness"
 _REVIEW_INTERVAL = 10 * 86400.0  # s
 
@@ -59,6 +61,8 @@ class SedimentModel(ReactiveModel):
         self.dry, self._now_dry = np.zeros((2, self.columns.active.size), bool)
         self._cautions, self._next_review = Cautions(self), 0.0  # s
         declare_outputs(self, dict(zip(self.problem.carried, self.means, strict=True)), self.dry)
+        self.works = Works(self, read_treatments(self, config.treatments))
+        self.works.declare_outputs()
 
     @property
     def can_erode(self) -> bool:
@@ -168,6 +172,10 @@ class SedimentModel(ReactiveModel):
     def _take_step(self, inputs: np.ndarray, start: float, end: float) -> None:
         batch, self._now_dry = self.batch, self.inputs.dry(inputs)
         duration = np.where(self._now_dry, 0.0, end - start) if self._now_dry.any() else end - start
+        for treatment in self.works.due(start, end):
+            rows = {each.key: row for each, row in zip(self.bed_inputs, inputs, strict=True)}
+            water = {name: np.fmax(rows[f"bottom_water.{name}"], 0.0) for name in self.network.solutes}
+            self.works.carry_out(treatment, water)
         if batch.advance(duration, inputs[self._forcing_rows]):
             return
         position = int(batch.failed().argmax())
@@ -182,9 +190,20 @@ class SedimentModel(ReactiveModel):
         self.batch.commit()
         np.divide(self._take_sums(self.batch.state), elapsed, out=self.means)
         self.dry[...] = self._now_dry
+        self.works.commit(elapsed)
 
     def _discard(self) -> None:
         self.batch.discard()
+        self.works.discard()
+
+    def _use_parameters(self, other: Self) -> None:
+        super()._use_parameters(other)
+        self.works.treatments = other.works.treatments  # they may choose columns by the water's depth
+
+    def read(self, path: Path) -> Restart:
+        restart = super().read(path)
+        self.works.complete(restart)
+        return restart
 
     def identity(self) -> dict[str, Any]:
         return super().identity() | {"even_layers": self.network.spec.even_layers or None}
@@ -203,6 +222,7 @@ class SedimentModel(ReactiveModel):
             "fauna_activity": batch.state.columns.get(FAUNA),
             "forcing": forcing,
             "dry": self.dry.astype(np.int8),
+            **self.works.stored(),
             **site.as_arrays(self.site, batch.column_count),
         }
 
@@ -220,6 +240,7 @@ class SedimentModel(ReactiveModel):
         batch.state.columns.set(arrays["fauna_activity"], FAUNA)
         batch.forcing.columns.set(arrays["forcing"][self._forcing_rows])
         self.dry[...] = arrays["dry"]
+        self.works.restore(arrays)
         for row, name in enumerate(batch.problem.names("carried")):
             if name != FAUNA:
                 self.means[row] = arrays[f"mean_{name}"]

@@ -22,8 +22,12 @@ def build_module(case: Case) -> Model:
     """Not yet started."""
     choice = case.config.model
     if not isinstance(choice, dict):
+        if (first := case.networks[0]) in NETWORKS.add_ons:
+            raise InputError(f"model: '{first}' is an add-on, so it follows a network, as in [mud2, {first}]")
         for name in case.networks:
             _check_name(name, case.folder, is_alone=not isinstance(choice, list | tuple))
+    if getattr(case.config, "treatments", None):
+        require_layers(case, "a treatment")
     if case.has_water and choice != _LARGEST:
         case = _without_starting_values_that_do_not_apply(case)
     if isinstance(choice, dict):
@@ -60,7 +64,7 @@ def may_erode(case: Case) -> bool:
 
 
 def _check_name(choice: str, folder: Path, is_alone: bool) -> None:
-    names = [*NETWORKS.shipped, _INSTANT]
+    names = [*NETWORKS.shipped, *NETWORKS.add_ons, _INSTANT]
     if not is_alone and choice in (_INSTANT, SOIL):
         raise InputError(f"model: '{choice}' is no layered sediment network, so it cannot be in a list")
     if len(choice) > 4096:

@@ -145,6 +145,12 @@ class Batch:
         }
         return evaluate(expressions, lambda kind, name: rows[kind].get(name))
 
+    def open_draft(self) -> Block:
+        """The draft, for changes of one's own before the next step."""
+        if not self._drafted:
+            self.draft.data[...], self._drafted = self.state.data, True
+        return self.draft
+
     def commit(self) -> None:
         if self._drafted:
             self.state, self.draft, self._drafted = self.draft, self.state, False

@@ -74,6 +74,21 @@ def test_every_column_conserves_after_every_step(model, elements):
         assert not bed.totals("nitrogen").supplied.any()
 
 
+def test_treatments_are_booked_as_supplied():
+    plan = [
+        {"at": "2 h", "dredge": "5 cm"},
+        {"at": "4 h", "cap": "3 cm", "dose": {"iron_hydroxide": "90 g/m2"}},
+    ]
+    bed, sums = exchange(treatments=plan), {element: [] for element in CONTENT}
+    for stock in tide(bed, water(), range(60)):
+        for element, content in CONTENT.items():
+            in_water = sum(moles * stock[name] for name, moles in content.items())
+            sums[element].append(in_water + bed.totals(element).balance)
+    for each in sums.values():
+        np.testing.assert_allclose(each, np.broadcast_to(each[0], np.shape(each)), rtol=1e-13)
+    assert (bed.totals("nitrogen").supplied[MASK] < -1000).all()
+
+
 def test_an_exchange_is_the_loop_that_a_host_would_write():
     bed, tracers, height = exchange(), water(**{"ergom/oxy": -40.0}), 2.0
     for _ in range(3):

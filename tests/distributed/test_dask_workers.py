@@ -99,7 +99,16 @@ def assert_as_serial(config, name="split"):
     return outcome
 
 
-@pytest.mark.parametrize("make", [soil, lambda: grid(model="instant")], ids=["soil", "instant"])
+def treated():
+    """One treatment leaves whole slices out, and the other differs by cell."""
+    depths, caps = ({"values": values.tolist(), "unit": "m"} for values in (1 + RAMP, 0.01 * RAMP))
+    treatments = [{"at": "9 h", "dredge": "4 cm", "water_depth": ["9 m", None]}, {"at": "1 d", "cap": caps}]
+    return grid(model="mud2", parameters={"water_depth": depths}, treatments=treatments)
+
+
+@pytest.mark.parametrize(
+    "make", [soil, lambda: grid(model="instant"), treated], ids=["soil", "instant", "treated"]
+)
 def test_files_and_budgets_are_those_of_a_serial_run(address, make):
     config = make()
     budgets = bmi_sediment.run(config, "split.nc", scheduler=address).budgets

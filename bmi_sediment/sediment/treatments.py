@@ -1,0 +1,125 @@
+"""What people do to a bed on a date: dredge it, cap it, or dose it with a solid."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field
+
+from bmi_sediment.errors import InputError, warn
+from bmi_sediment.io.dates import seconds_into_run
+from bmi_sediment.io.frame import Frame
+from bmi_sediment.io.quantities import resolve
+from bmi_sediment.io.units import quantity
+from bmi_sediment.io.yaml_files import unknown_name, validated
+from bmi_sediment.model.config import Date, Entries, Section
+from bmi_sediment.model.reactive import ReactiveModel
+from bmi_sediment.network.network import CONCENTRATION
+from bmi_sediment.network.parameters import GRAIN_DENSITY
+from bmi_sediment.series.fields import DAY
+
+WATER_DEPTH = "water_depth"
+_MIXED_DEPTH = "2 cm"  # a floc sinks about this far into soft mud
+
+
+class TreatmentSpec(Section):
+    at: Date | float
+    dredge: Any = None
+    cap: Any = None
+    cap_holds: Entries = {}
+    dose: Entries = {}
+    dose_depth: Any = _MIXED_DEPTH
+    water_depth: Annotated[list[Any], Field(min_length=2, max_length=2)] | None = None
+
+
+@dataclass(frozen=True)
+class Treatment:
+    """Its parts happen in this order. Arrays are by active column, and 0 where it is not treated."""
+
+    key: str  # in the config
+    time: float  # s
+    is_treated: np.ndarray
+    dredged: np.ndarray  # m
+    capped: np.ndarray  # m
+    in_cap: Mapping[str, np.ndarray]  # mmol per m3 of solid
+    doses: Mapping[str, np.ndarray]  # mmol m-2
+    dose_depth: float  # m
+
+
+def read_treatments(model: ReactiveModel, specs: list[Any]) -> list[Treatment]:
+    """In the order of time, and otherwise in the config's."""
+    treatments = []
+    for index, given in enumerate(specs):
+        key = f"treatments.{index + 1}"
+        treatments.append(_read(model, validated(TreatmentSpec, given, key), key))
+    return sorted(treatments, key=lambda each: each.time)
+
+
+def time_of(at: object, frame: Frame, key: str) -> float:
+    """In s into the run. A bare number is refused, since 2030 is more likely a year than seconds."""
+    if isinstance(at, int | float) and at != 0:
+        raise InputError(
+            f"{key}.at: give a whole date, such as 2030-05-01, or a time with its unit, such as 30 d"
+        )
+    return seconds_into_run([at], frame, lambda _: f"{key}.at").item()
+
+
+def _read(model: ReactiveModel, spec: TreatmentSpec, key: str) -> Treatment:
+    if spec.dredge is None and spec.cap is None and not spec.dose:
+        raise InputError(f"{key}: give 'dredge', 'cap' or 'dose'")
+    if (spec.cap_holds and spec.cap is None) or ("dose_depth" in spec.model_fields_set and not spec.dose):
+        raise InputError(f"{key}: 'cap_holds' goes with 'cap', and 'dose_depth' with 'dose'")
+    time = time_of(spec.at, model.frame, key)
+    if time < 0:
+        raise InputError(f"{key}.at is {-time / DAY:g} d before the run begins")
+    if time >= model.case.duration and "duration" in model.config.time.model_fields_set:
+        warn(f"{key}.at is not before the end of the run, so that treatment does not take place")
+    is_treated, deepest = _within_depths(model, spec.water_depth, key), model.layer_faces[-1]
+
+    def amount(given: object, unit: str, name: str, solid: str | None = None) -> np.ndarray:
+        if given is None and solid is None:
+            return np.zeros(is_treated.size)
+        solids = model.network.solids
+        if solid is not None and solid not in solids:
+            raise InputError(f"{key}.{name}: {unknown_name('solid', solid, solids)}")
+        substance = None if solid is None else solids[solid].substance(model.parameters[GRAIN_DENSITY])
+        name = ".".join(filter(None, [key, name, solid]))
+        field = resolve(given, unit, name, model.frame, substance)
+        if not field.constant or (field.at(0.0) < 0).any():
+            raise InputError(f"{name}: must not be negative, and cannot vary in time")
+        if solid is None and field.at(0.0).max() >= deepest:
+            raise InputError(f"{name}: must be less than the bed's depth of {deepest:g} m; raise 'depth'")
+        return field.at(0.0) * is_treated
+
+    dose_depth = quantity(spec.dose_depth, "m", f"{key}.dose_depth")
+    if spec.dose and not 0 < dose_depth <= deepest:
+        raise InputError(f"{key}.dose_depth: must be above 0, and at most the bed's depth of {deepest:g} m")
+    return Treatment(
+        key,
+        time,
+        is_treated,
+        amount(spec.dredge, "m", "dredge"),
+        amount(spec.cap, "m", "cap"),
+        {name: amount(each, CONCENTRATION, "cap_holds", name) for name, each in spec.cap_holds.items()},
+        {name: amount(each, "mmol m-2", "dose", name) for name, each in spec.dose.items()},
+        dose_depth,
+    )
+
+
+def _within_depths(model: ReactiveModel, limits: list[Any] | None, key: str) -> np.ndarray:
+    """Which columns lie between two depths of water. A null leaves its end open."""
+    is_within = np.ones(model.columns.active.size, bool)
+    if limits is None:
+        return is_within
+    if WATER_DEPTH not in model.parameters:
+        raise InputError(
+            f"{key}.water_depth: the network {model.network.name} has no water_depth to choose by"
+        )
+    least, most = (
+        open_end if limit is None else quantity(limit, "m", f"{key}.water_depth")
+        for limit, open_end in zip(limits, (-np.inf, np.inf), strict=True)
+    )
+    if least > most:
+        raise InputError(f"{key}.water_depth: give the shallower limit first")
+    return is_within & (model.parameters[WATER_DEPTH] >= least) & (model.parameters[WATER_DEPTH] <= most)
