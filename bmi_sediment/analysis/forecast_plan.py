@@ -14,14 +14,18 @@ from pydantic import BeforeValidator, Field
 from bmi_sediment.analysis.ensemble import Members, Model
 from bmi_sediment.analysis.members import read_members
 from bmi_sediment.analysis.observations import find_output, positions_of
+from bmi_sediment.analysis.periods import whole_years
 from bmi_sediment.analysis.scenarios import Scenario, ScenarioRun
 from bmi_sediment.analysis.study import read_settings
+from bmi_sediment.analysis.targets import Target, TargetSpec, read_target
 from bmi_sediment.errors import InputError, collected_warnings
 from bmi_sediment.io.dates import seconds_into_run
 from bmi_sediment.io.objects import without_objects
 from bmi_sediment.io.paths import config_path
+from bmi_sediment.io.units import scale_and_offset
 from bmi_sediment.model.config import Count, Date, Section
 from bmi_sediment.model.output_names import usual_outputs
+from bmi_sediment.model.variables import Variable
 from bmi_sediment.running.plan import whole_steps
 from bmi_sediment.series.fields import DAY
 
@@ -35,7 +39,8 @@ class _Settings(Section):
     members: str | None = None
     scenarios: dict[str, Annotated[Scenario, BeforeValidator(lambda value: value or {})]] = {}
     start: Annotated[Date | float, Field(alias="from")] = 0
-    variables: list[str] | str = []
+    variables: list[str] | str | dict[str, str | None] = []  # a mapping gives their units
+    targets: dict[Annotated[str, Field(min_length=1)], TargetSpec] = {}
     interval: Any = None
     band: Annotated[float, Field(gt=0, lt=100)] = 90
     column: Annotated[Count, Field(ge=0)] | None = None
@@ -46,7 +51,8 @@ class ForecastPlan:
     settings: _Settings
     members: Members
     start: float  # s, when the scenarios begin
-    probes: pd.DataFrame
+    targets: dict[str, Target]
+    probes: pd.DataFrame  # those without a time are periods, as `PeriodSums` takes them
     runs: dict[str, ScenarioRun]  # the baseline first
 
 
@@ -71,7 +77,8 @@ def read_plan(
         members = config_path(settings.members, model.case.folder)
     ensemble = Members((), (), np.empty((1, 0))) if members is None else read_members(members, model)
     start = _start_time(model, settings.start)
-    probes, runs = _probes(model, settings, start, len(ensemble)), {}
+    units, targets = _units_and_targets(model, settings, start)
+    probes, runs = _probes(model, settings, units, targets, start, len(ensemble)), {}
     for name, scenario in ({BASELINE: Scenario()} | settings.scenarios).items():
         with naming(name):
             runs[name] = ScenarioRun(model.case, ensemble, probes, scenario, start)
@@ -83,7 +90,7 @@ def read_plan(
                 ):
                     if inspect:
                         inspect(name, scenario, changed)
-    return ForecastPlan(settings, ensemble, start, probes, runs)
+    return ForecastPlan(settings, ensemble, start, targets, probes, runs)
 
 
 @contextmanager
@@ -108,25 +115,58 @@ def _start_time(model: Model, given: object) -> float:
     return start
 
 
-def _probes(model: Model, settings: _Settings, start: float, members: int) -> pd.DataFrame:
-    names = [settings.variables] if isinstance(settings.variables, str) else settings.variables
-    variables = {
-        each.short: each
-        for each in (find_output(model, name, in_box=True) for name in names or usual_outputs(model))
-    }
+def _output(model: Model, name: str, key: str) -> Variable:
+    variable = find_output(model, name, in_box=True)
+    if variable.by_layer:
+        raise InputError(f"{key}: {variable.short} is a profile; choose a flux, a rate or an inventory")
+    return variable
+
+
+def _units_and_targets(
+    model: Model, settings: _Settings, start: float
+) -> tuple[dict[str, str], dict[str, Target]]:
+    """Each variable has one unit: the one that is asked for, or else that of its first target."""
+    asked = [settings.variables] if isinstance(settings.variables, str) else settings.variables
+    names = asked or ([] if settings.targets else usual_outputs(model))
+    variables, units, targets = {}, {}, {}
+    for name in names:
+        variable = _output(model, name, "forecast.variables")
+        variables[variable.short] = variable
+        if isinstance(asked, dict) and (unit := asked.get(name)):
+            try:
+                scale_and_offset(variable.unit, unit, variable.substance)
+            except InputError as error:
+                raise InputError(f"forecast.variables.{name}: {error}") from None
+            units[variable.short] = unit
+    for name, spec in settings.targets.items():
+        key = f"forecast.targets.{name}"
+        variable = _output(model, spec.variable, key)
+        variables[variable.short] = variable
+        unit = units.setdefault(variable.short, spec.given_limit(variable, key)[1])
+        targets[name] = read_target(spec, variable, unit, model, start, key)
     if not variables:
         raise InputError("name the outputs to forecast, as an argument or under forecast.variables")
-    for name, variable in variables.items():
-        if variable.by_layer:
-            raise InputError(
-                f"forecast.variables: {name} is a profile; choose a flux, a rate or an inventory"
-            )
+    return {
+        name: units.get(name, each.unit.replace("s-1", "d-1")) for name, each in variables.items()
+    }, targets
+
+
+def _probes(
+    model: Model,
+    settings: _Settings,
+    units: dict[str, str],
+    targets: dict[str, Target],
+    start: float,
+    members: int,
+) -> pd.DataFrame:
     if settings.interval is None:
         shortest = DAY if model.duration > 30 * DAY else model.step
         steps = max(1, math.ceil(max(shortest, model.duration / _MOST_TIMES) / model.step - 1e-9))
     else:
         steps = whole_steps(settings.interval, "forecast.interval", model.step)
-    rows = model.duration / (steps * model.step) * len(variables) * len({BASELINE, *settings.scenarios})
+    rows = model.duration / (steps * model.step) * len(units)
+    rows += model.duration / (360 * DAY) * (len(units) + 2 * len(targets))  # the yearly ones, at most
+    rows *= len({BASELINE, *settings.scenarios})
     if rows * (members + _VALUES_PER_ROW) > _MOST_VALUES:
         raise InputError(
             f"the forecast would not fit in memory: {rows:,.0f} rows (scenarios x variables x times) for "
@@ -139,9 +179,20 @@ def _probes(model: Model, settings: _Settings, start: float, members: int) -> pd
         raise InputError("the config has several columns; choose one with forecast.column, counting from 0")
     column = model.columns.active[0] if settings.column is None else settings.column
     positions_of(model, np.array([column]))
-    times = np.append(times[times > 0], np.nan)  # NaN asks for the mean
+    of_each = (
+        pd.DataFrame({"time": times[times > 0]}),
+        pd.DataFrame({"since": [start], "until": [model.duration]}),
+    )
     parts = [
-        pd.DataFrame({"variable": name, "unit": variable.unit.replace("s-1", "d-1"), "time": times})
-        for name, variable in variables.items()
+        rows.assign(variable=name, unit=unit, target="", side=0)
+        for rows in (*of_each, whole_years(model))
+        for name, unit in units.items()
     ]
-    return pd.concat(parts, ignore_index=True).assign(column=column, depth=np.nan)
+    parts += [
+        each.seasons.assign(variable=each.variable, unit=each.unit, target=name, limit=each.limit, side=side)
+        for name, each in targets.items()
+        for side in (0, each.side)
+    ]
+    probes = pd.concat([each for each in parts if len(each)], ignore_index=True)
+    names = ["variable", "unit", "time", "depth", "since", "until", "year", "target", "limit", "side"]
+    return probes.reindex(columns=names).assign(column=column)

@@ -3,20 +3,26 @@
 import math
 import os
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import cftime
-import numpy as np
 import pandas as pd
 
-from bmi_sediment.analysis.ensemble import Model, Outcome, build_layered, other_kinds, progress_log
+from bmi_sediment.analysis.ensemble import Outcome, build_layered, other_kinds, progress_log
 from bmi_sediment.analysis.forecast_plan import BASELINE, naming, read_plan
+from bmi_sediment.analysis.forecast_tables import (
+    samples_table,
+    series_table,
+    summary_table,
+    targets_table,
+    yearly_table,
+)
 from bmi_sediment.analysis.journal import open_journal
 from bmi_sediment.analysis.limits import check_forecast
 from bmi_sediment.analysis.sharing import solve_each
 from bmi_sediment.analysis.study import sibling, warnings_of_reading, write_files
+from bmi_sediment.analysis.targets import Target
 from bmi_sediment.bmi.reading import Config, read_case
 from bmi_sediment.errors import InputError, SolverError
 from bmi_sediment.running.cluster import open_cluster
@@ -28,7 +34,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Forecast:
-    """In both tables, `low` and `high` hold `band` percent of the members between them."""
+    """In the tables, `low` and `high` hold `band` percent of the members between them."""
 
     table: pd.DataFrame  # scenario, variable, unit, time (d), date if there is one, median, low, high
     summary: pd.DataFrame  # means since the scenarios began, and each member's change from the baseline
@@ -36,23 +42,41 @@ class Forecast:
     members: int  # that did not fail, in the scenario with the fewest
     start: float  # d, when the scenarios begin
     warnings: list[str]
+    # By year: each variable's mean, and for each target its season's mean and the days beyond its limit.
+    yearly: pd.DataFrame = field(default_factory=pd.DataFrame)
+    targets: pd.DataFrame = field(default_factory=pd.DataFrame)  # the year from which each holds, or NaN
+    _samples: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
+    _targets: Mapping[str, Target] = field(default_factory=dict, repr=False)
 
     def figure(self) -> "Figure":
-        """A panel for each variable, with a line and a band for each scenario."""
-        from bmi_sediment.plots.forecast import forecast_figure
+        """A panel for each target and each variable, with a line and a band for each scenario."""
+        from bmi_sediment.plots.forecast import Limit, forecast_figure
 
-        return forecast_figure(self.table, self.start, self.band, self.members)
+        limits = {
+            name: Limit(each.goal, each.limit if each.days is None else each.days, each.days is not None)
+            for name, each in self._targets.items()
+        }
+        note = f"Lines are the medians of {self.members} members, and bands hold {self.band:g}% of them."
+        return forecast_figure(
+            self.table, self.yearly, self._samples, limits, self.start, note if self.members > 1 else ""
+        )
 
     def save(self, path: str | os.PathLike, *, overwrite: bool = False) -> list[Path]:
-        """Write the table as CSV, and beside it the summary and the figure. Returns the files."""
-        contents = [self.table.rename(columns={"time": "time (d)"}), self.summary, self.figure()]
-        return write_files(dict(zip(forecast_files(Path(path)), contents, strict=True)), overwrite)
+        """Write the table as CSV, and beside it the summary and the figure. Returns the files.
+
+        With targets, their table and the yearly one are written too.
+        """
+        table, yearly = (each.rename(columns={"time": "time (d)"}) for each in (self.table, self.yearly))
+        files = forecast_files(Path(path), has_targets=not self.targets.empty)
+        contents = [table, self.summary, self.figure(), self.targets, yearly]
+        return write_files(dict(zip(files, contents, strict=False)), overwrite)
 
 
-def forecast_files(path: Path) -> list[Path]:
+def forecast_files(path: Path, has_targets: bool = False) -> list[Path]:
     if path.suffix.lower() != ".csv":
         raise InputError(f"the forecast needs a name that ends in .csv, not {path}")
-    return [path, sibling(path, "-summary.csv"), sibling(path, ".png")]
+    endings = ["-summary.csv", ".png", *(["-targets.csv", "-yearly.csv"] if has_targets else [])]
+    return [path, *(sibling(path, ending) for ending in endings)]
 
 
 def forecast(
@@ -77,7 +101,7 @@ def forecast(
     check_forecast(case, members, scenarios)
     model, notes = build_layered(case), []
     plan = read_plan(model, members, scenarios, variables)
-    settings, ensemble, probes, start = plan.settings, plan.members, plan.probes, plan.start
+    settings, ensemble = plan.settings, plan.members
     if not ensemble.keys:
         notes.append("there are no members, so there is no band; `calibrate --members 100` draws some")
     values, warnings, sound, known = {}, {}, len(ensemble), warnings_of_reading(case)
@@ -97,16 +121,23 @@ def forecast(
     # The outermost two of n members hold a further one with a probability of (n - 1) / (n + 1).
     if ensemble.keys and sound < (needed := math.ceil(200 / (100 - settings.band) - 1 - 1e-9)):
         notes.append(f"a {settings.band:g}% band needs {needed} members; with {sound} it is too narrow")
-    is_row = probes["time"].notna().to_numpy()
-    rows = _dated(probes[is_row], model)
-    table = pd.concat(
-        [rows.assign(**_spread(each[:, is_row], settings.band)) for each in values.values()],
-        keys=list(values),
-        names=["scenario", None],
+    try:
+        samples = samples_table(plan, model)
+    except InputError as error:  # a forecast does not need them
+        samples = pd.DataFrame()
+        notes.append(f"the figure has no samples, because those of the calibration cannot be read: {error}")
+    return Forecast(
+        series_table(plan, values, model),
+        summary_table(plan, values),
+        settings.band,
+        sound,
+        plan.start / DAY,
+        notes,
+        yearly_table(plan, values, model),
+        targets_table(plan, values),
+        samples,
+        plan.targets,
     )
-    table = table.reset_index("scenario").reset_index(drop=True)
-    summary = _summary(probes, values, settings.band)
-    return Forecast(table, summary, settings.band, sound, start / DAY, notes)
 
 
 def _failure_notes(scenario: str, outcome: Outcome) -> list[str]:
@@ -117,35 +148,3 @@ def _failure_notes(scenario: str, outcome: Outcome) -> list[str]:
     if failed == count:
         raise SolverError(message)
     return [message]
-
-
-def _dated(probes: pd.DataFrame, model: Model) -> pd.DataFrame:
-    table = probes[["variable", "unit"]].assign(time=probes["time"] / DAY)
-    if model.date_unit is None:
-        return table
-    dates = cftime.num2date(
-        probes["time"].to_numpy(), model.date_unit, model.frame.calendar, only_use_cftime_datetimes=False
-    )
-    return table.assign(date=dates.tolist())
-
-
-def _spread(values: np.ndarray, band: float, prefix: str = "") -> dict[str, np.ndarray]:
-    """Over the members that did not fail. The band holds a further member with the stated probability."""
-    sound = values[np.isfinite(values).all(axis=tuple(range(1, values.ndim)))]
-    levels = {"median": 50, "low": 50 - band / 2, "high": 50 + band / 2}
-    if not sound.size:
-        sound = np.full((1, *values.shape[1:]), np.nan)
-    return {
-        prefix + name: np.percentile(sound, level, axis=0, method="weibull") for name, level in levels.items()
-    }
-
-
-def _summary(probes: pd.DataFrame, values: dict[str, np.ndarray], band: float) -> pd.DataFrame:
-    rows = []
-    for position in np.flatnonzero(probes["time"].isna()):
-        described = probes.iloc[position][["variable", "unit"]].to_dict()
-        for name, each in values.items():
-            mean = each[:, position]
-            change = _spread(mean - values[BASELINE][:, position], band, "change_")
-            rows.append({"scenario": name, **described, **_spread(mean, band), **change})
-    return pd.DataFrame(rows)

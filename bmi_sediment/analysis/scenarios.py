@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ import pandas as pd
 
 from bmi_sediment.analysis.ensemble import Members, Model, Run, build_layered, is_soil_key, progress_log
 from bmi_sediment.analysis.factors import key_of, look_up
+from bmi_sediment.analysis.periods import PeriodSums
 from bmi_sediment.bmi.reading import case_of
 from bmi_sediment.errors import InputError, SolverError, doubt
 from bmi_sediment.io.quantities.forms import FACTOR
@@ -38,8 +40,8 @@ class Scenario(Section):
 class ScenarioRun(Run):
     """Follows the config until `start` (s), and the scenario after it.
 
-    A probe of a flux gives its mean since the probe before. A probe with no time gives the mean of a flux or
-    a state over every step since the start.
+    A probe of a flux gives its mean since the probe before. A probe with no time is a period, which is
+    summed over every step.
     """
 
     most_columns = 256  # these runs are long, so a stop should lose few members
@@ -76,7 +78,8 @@ class ScenarioRun(Run):
     def identity(self) -> str:
         changed = Fingerprint(self._changed_case.source).as_text()
         changes = changed, self._start_time, list(self._replaced), self._scaled, self._added
-        return Run(self.case, self.members, self.probes).identity + repr(changes)
+        periods = self.probes[["since", "until", "limit", "side"]].dropna(subset="since").to_csv()
+        return Run(self.case, self.members, self.probes).identity + repr(changes) + periods
 
     def _read(self, model: Model, count: int) -> np.ndarray:
         conversions, start = self._conversions(model), self._start_time
@@ -90,28 +93,27 @@ class ScenarioRun(Run):
                 [model.outputs[each.name]() * by + plus + np.zeros(count) for each, (by, plus) in pairs]
             )
 
+        names = [name for name, _ in conversions]
+        rows, is_period = self.probes["variable"].map(names.index).to_numpy(), self.probes["time"].isna()
+        sums = PeriodSums(self.probes[is_period], rows[is_period], count)
         times, found = np.unique(self.probes["time"].dropna()), []
-        for time in times[times <= start]:  # the start is among them, so no mean spans it
-            model.advance(time)
-            found.append(read(model))
-            self._report(time, times[-1])
-        if self._replaced or self._scaled or self._added:
-            model = self._taken_over(model)
-        now, since_start = read(model), np.zeros((len(variables), count))
-        for time in times[times > start]:
-            began, since_probe = model.time, np.zeros_like(since_start)
+        for began, time in pairwise([0.0, *times]):  # the start is among them, so no mean spans it
+            if began == start and (self._replaced or self._scaled or self._added):
+                model = self._taken_over(model)
+            now, since_probe = read(model), np.zeros((len(variables), count))
             for step_start, step_end in steps_between(began, time, model.step):
                 model.advance(step_end)
                 before, now = now, read(model)
-                since_probe += np.where(is_mean, now, (before + now) / 2) * (step_end - step_start)
+                sums.add(step_start, step_end, np.where(is_mean, now, before), now)
+                since_probe += now * (step_end - step_start)
                 self._report(step_end, times[-1])
-            since_start += since_probe
             found.append(np.where(is_mean, since_probe / (time - began), now))
-        found.append(since_start / (times[-1] - start))
-        names = [name for name, _ in conversions]
-        # NaN is sorted last, where the means are.
-        rows = np.searchsorted(times, self.probes["time"]), self.probes["variable"].map(names.index)
-        return np.array(found)[rows].T
+        values = np.empty((len(rows), count))
+        values[is_period] = sums.results()
+        values[~is_period] = np.array(found)[
+            np.searchsorted(times, self.probes["time"].dropna()), rows[~is_period]
+        ]
+        return values.T
 
     def _report(self, time: float, end: float) -> None:
         if (percent := int(100 * time / end)) != self._percent:

@@ -62,5 +62,6 @@ def _forecast(model: Model, mistakes: Mistakes) -> list[Entry]:
     )
     return [
         Entry("forecast", f"{', '.join(plan.runs)}; from {moment(plan.start, model.frame)}; {members}"),
+        *(Entry(f"target: {name}", each.goal) for name, each in plan.targets.items()),
         *entries,
     ]

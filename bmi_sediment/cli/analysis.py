@@ -171,7 +171,8 @@ def forecast(
     from bmi_sediment.analysis import forecasts
 
     out = out or config.with_name(f"{config.stem}-forecast.csv")
-    work = LongWork(forecasts.forecast_files(out), [members] if members else [], "members", overwrite, resume)
+    files = forecasts.forecast_files(out, has_targets=bool(case.config.forecast.get("targets")))
+    work = LongWork(files, [members] if members else [], "members", overwrite, resume)
     with work.watched():
         result = forecasts.forecast(
             case,
@@ -191,7 +192,26 @@ def forecast(
     for (name, unit), rows in summary.groupby(["variable", "unit"], sort=False):
         console.print(f"{name} ({unit})", style="bold")
         _print_table(rows.drop(columns=["variable", "unit"]))
+    if not result.targets.empty:
+        _print_targets(result.targets, result.members > 1)
     _report(result.warnings, written)
+
+
+def _print_targets(targets: "pd.DataFrame", has_range: bool) -> None:
+    console.print("The year from which each target holds to the end of the run.")
+    for (name, goal, last), rows in targets.groupby(["target", "goal", "last_year"], sort=False):
+        console.print(Text(f"{name}: {goal}"), style="bold")
+        years = {
+            level: rows[level].map("{:.0f}".format).replace("nan", f"not by {last}")
+            for level in ("median", "low", "high")
+        }
+        shown_rows = rows[["scenario"]].assign(year=years["median"])
+        if has_range:
+            shares = rows["percent_met"].map("{:.0f}%".format)
+            shown_rows = shown_rows.assign(
+                **{"earliest": years["low"], "latest": years["high"], "members that meet it": shares}
+            )
+        _print_table(shown_rows)
 
 
 def _chosen(options: list[str] | None) -> dict[str, Any] | None:

@@ -5,7 +5,7 @@ layers: 12
 time:
   start: 2022-01-01
   step: 1 d
-  duration: 1825 d          # two measured years, and then the forecast
+  duration: 1826 d          # two measured years, and then the forecast
   steady_mean: 365 d        # the bed starts in balance with the first year's mean
 parameters:
   water_depth: 15 m
@@ -35,7 +35,10 @@ calibration:
 forecast:
   from: 2024-01-01
   interval: 5 d
-  variables: [oxygen, phosphate, ammonium_flux, phosphate_flux]
+  variables: {oxygen: mg/L, phosphate: ug P/L, ammonium_flux: mg N m-2 d-1, phosphate_flux: mg P m-2 d-1}
+  targets:
+    clear_summer: {variable: phosphate, below: 100 ug P/L, months: [7, 8, 9]}
+    room_for_fish: {variable: oxygen, above: 2 mg/L, days: 30}
   scenarios:
     half_the_load: {scale: {deposition.organic_carbon: 0.5}}
     added_oxygen: {set: {box.load.oxygen: 0.8 g m-2 d-1}}

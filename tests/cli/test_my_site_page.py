@@ -29,4 +29,6 @@ def test_the_walk_through_finds_the_true_lake_and_ranks_its_scenarios(command):
     for scenario in ("half_the_load", "added_oxygen"):
         assert summary.loc[(scenario, "bottom_oxygen"), "change_low"] > 0
         assert summary.loc[(scenario, "bottom_phosphate"), "change_high"] < 0
+    met = pd.read_csv("lake-calibrated-forecast-targets.csv", index_col=["scenario", "target"])["percent_met"]
+    assert met["baseline"].tolist() == [0, 0] and met["added_oxygen", "room_for_fish"] == 100
     assert matplotlib.image.imread("lake-calibrated-forecast.png").std() > 0.05
