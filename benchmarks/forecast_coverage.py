@@ -25,6 +25,7 @@ SHORT = {
     "time.duration": "730 d",
     "forecast.from": "365 d",
     "forecast.interval": "15 d",
+    "forecast.targets": None,  # they would choose the units
 }
 
 

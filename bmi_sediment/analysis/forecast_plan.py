@@ -15,6 +15,7 @@ from bmi_sediment.analysis.ensemble import Members, Model
 from bmi_sediment.analysis.members import read_members
 from bmi_sediment.analysis.observations import find_output, positions_of
 from bmi_sediment.analysis.periods import whole_years
+from bmi_sediment.analysis.restarted import first_time
 from bmi_sediment.analysis.scenarios import Scenario, ScenarioRun
 from bmi_sediment.analysis.study import read_settings
 from bmi_sediment.analysis.targets import Target, TargetSpec, read_target
@@ -38,7 +39,7 @@ _VALUES_PER_ROW = 30  # a row of the table takes the memory of this many
 class _Settings(Section):
     members: str | None = None
     scenarios: dict[str, Annotated[Scenario, BeforeValidator(lambda value: value or {})]] = {}
-    start: Annotated[Date | float, Field(alias="from")] = 0
+    start: Annotated[Date | float | None, Field(alias="from")] = None
     variables: list[str] | str | dict[str, str | None] = []  # a mapping gives their units
     targets: dict[Annotated[str, Field(min_length=1)], TargetSpec] = {}
     interval: Any = None
@@ -63,12 +64,12 @@ def read_plan(
     variables: str | list[str] | None = None,
     inspect: Callable[[str, Scenario, Model], None] | None = None,
 ) -> ForecastPlan:
-    """The arguments replace the config's keys. `inspect` is shown the model under each scenario."""
-    if model.case.has_water or model.case.restart_file:
-        raise InputError(
-            "a forecast starts each member from its own steady state, under bottom_water or a box; it "
-            "cannot use a water_column or a restart file"
-        )
+    """The arguments replace the config's keys. `inspect` is shown the model under each scenario.
+
+    The model's clock is set to the beginning of the run.
+    """
+    if model.case.has_water:
+        raise InputError("a forecast runs the bed under bottom_water or a box; it cannot use a water_column")
     given = None if scenarios is None else without_objects(scenarios)
     settings = read_settings(_Settings, model, "forecast", scenarios=given, variables=variables)
     if settings.scenarios.get(BASELINE, Scenario()) != Scenario():
@@ -76,6 +77,7 @@ def read_plan(
     if members is None and settings.members is not None:
         members = config_path(settings.members, model.case.folder)
     ensemble = Members((), (), np.empty((1, 0))) if members is None else read_members(members, model)
+    model.time = first_time(model)
     start = _start_time(model, settings.start)
     units, targets = _units_and_targets(model, settings, start)
     probes, runs = _probes(model, settings, units, targets, start, len(ensemble)), {}
@@ -105,11 +107,14 @@ def naming(scenario: str) -> Iterator[None]:
 
 def _start_time(model: Model, given: object) -> float:
     """In s, at the end of a step."""
-    seconds = seconds_into_run([given], model.frame, lambda _: "forecast.from").item()
-    start = round(seconds / model.step) * model.step
-    if not 0 <= start < model.duration:
+    first = model.time
+    seconds = (
+        first if given is None else seconds_into_run([given], model.frame, lambda _: "forecast.from").item()
+    )
+    start = first + round((seconds - first) / model.step) * model.step
+    if not first <= start < model.duration:
         raise InputError(
-            f"forecast.from is at {seconds / DAY:g} d, but the run goes from 0 to "
+            f"forecast.from is at {seconds / DAY:g} d, but the run goes from {first / DAY:g} to "
             f"{model.duration / DAY:g} d; time.duration must reach to the end of the forecast"
         )
     return start
@@ -173,14 +178,14 @@ def _probes(
             f"{members:,} members are beyond the limit of {_MOST_VALUES:,.0f} values; give a longer "
             "forecast.interval, or fewer variables, scenarios or members"
         )
-    counts = np.arange(steps, model.duration / model.step - 1e-9, steps)
-    times = np.union1d(counts * model.step, [start, model.duration])
+    counts = np.arange(steps, (model.duration - model.time) / model.step - 1e-9, steps)
+    times = np.union1d(model.time + counts * model.step, [start, model.duration])
     if settings.column is None and model.columns.active.size > 1:
         raise InputError("the config has several columns; choose one with forecast.column, counting from 0")
     column = model.columns.active[0] if settings.column is None else settings.column
     positions_of(model, np.array([column]))
     of_each = (
-        pd.DataFrame({"time": times[times > 0]}),
+        pd.DataFrame({"time": times[times > model.time]}),
         pd.DataFrame({"since": [start], "until": [model.duration]}),
     )
     parts = [

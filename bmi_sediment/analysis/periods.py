@@ -15,12 +15,13 @@ _YEAR = 365.25 * DAY  # s, in a run without dates
 
 
 def whole_years(model: Model, months: Sequence[int] = range(1, 13)) -> pd.DataFrame:
-    """Each season that lies within the run: the `year` in which it ends, `since` and `until` (s).
+    """Each season between the model's time and its end: the `year` in which it ends, `since` and `until` (s).
 
     The months follow each other. A run without dates has only whole years, which count from 1.
     """
     if model.date_unit is None:
         years = np.arange(1, math.floor((model.duration + TIME_SLACK) / _YEAR) + 1)
+        years = years[(years - 1) * _YEAR >= model.time]
         return pd.DataFrame({"year": years, "since": (years - 1) * _YEAR, "until": years * _YEAR})
     unit, calendar = model.date_unit, model.frame.calendar
 
@@ -32,7 +33,7 @@ def whole_years(model: Model, months: Sequence[int] = range(1, 13)) -> pd.DataFr
 
     seasons = map(season, count(cftime.num2date(0, unit, calendar).year))
     ended = takewhile(lambda each: each[2] <= model.duration + TIME_SLACK, seasons)
-    rows = np.reshape([each for each in ended if each[1] >= 0], (-1, 3))
+    rows = np.reshape([each for each in ended if each[1] >= model.time], (-1, 3))
     return pd.DataFrame(rows, columns=["year", "since", "until"]).astype({"year": int})
 
 

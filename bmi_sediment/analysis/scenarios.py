@@ -1,6 +1,8 @@
 """A scenario: changes to a config that take over from its own run at some time."""
 
+import hashlib
 from collections.abc import Mapping
+from contextlib import closing
 from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
@@ -12,6 +14,7 @@ import pandas as pd
 from bmi_sediment.analysis.ensemble import Members, Model, Run, build_layered, is_soil_key, progress_log
 from bmi_sediment.analysis.factors import key_of, look_up
 from bmi_sediment.analysis.periods import PeriodSums
+from bmi_sediment.analysis.restarted import restarted
 from bmi_sediment.bmi.reading import case_of
 from bmi_sediment.errors import InputError, SolverError, doubt
 from bmi_sediment.io.quantities.forms import FACTOR
@@ -79,7 +82,19 @@ class ScenarioRun(Run):
         changed = Fingerprint(self._changed_case.source).as_text()
         changes = changed, self._start_time, list(self._replaced), self._scaled, self._added
         periods = self.probes[["since", "until", "limit", "side"]].dropna(subset="since").to_csv()
-        return Run(self.case, self.members, self.probes).identity + repr(changes) + periods
+        path = self.case.restart_file  # a config's fingerprint leaves it out
+        state = hashlib.sha256(path.read_bytes()).hexdigest() if path else ""
+        return Run(self.case, self.members, self.probes).identity + repr(changes) + periods + state
+
+    def _build(self, rows: np.ndarray) -> Model:
+        model = super()._build(rows)
+        if not self.case.restart_file:
+            return model
+        with closing(model):
+            return restarted(self.case, model.case)
+
+    def _start(self, model: Model, rows: np.ndarray) -> np.ndarray:
+        return np.zeros(len(rows), bool) if self.case.restart_file else super()._start(model, rows)
 
     def _read(self, model: Model, count: int) -> np.ndarray:
         conversions, start = self._conversions(model), self._start_time
@@ -97,7 +112,7 @@ class ScenarioRun(Run):
         rows, is_period = self.probes["variable"].map(names.index).to_numpy(), self.probes["time"].isna()
         sums = PeriodSums(self.probes[is_period], rows[is_period], count)
         times, found = np.unique(self.probes["time"].dropna()), []
-        for began, time in pairwise([0.0, *times]):  # the start is among them, so no mean spans it
+        for began, time in pairwise([model.time, *times]):  # the start is among them, so no mean spans it
             if began == start and (self._replaced or self._scaled or self._added):
                 model = self._taken_over(model)
             now, since_probe = read(model), np.zeros((len(variables), count))
