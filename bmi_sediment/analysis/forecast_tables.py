@@ -58,11 +58,14 @@ def targets_table(plan: ForecastPlan, values: Values) -> pd.DataFrame:
 
 
 def _target_rows(plan: ForecastPlan, values: Values) -> Iterator[dict[str, Any]]:
+    # A scenario must not look better because its worst members have failed.
+    is_sound = {scenario: np.isfinite(each).all(axis=1) for scenario, each in values.items()}
+    in_all = np.all(list(is_sound.values()), axis=0)
     for name, target in plan.targets.items():
         is_own, is_mean = plan.probes["target"] == name, plan.probes["side"] == 0
         for scenario, each in values.items():
-            each = each[np.isfinite(each).all(axis=1)]
-            years = target.years_met(each[:, is_own & is_mean], each[:, is_own & ~is_mean], plan.start)
+            each = each[in_all if in_all.any() else is_sound[scenario]]
+            years = target.years_met(each[:, is_own & is_mean], each[:, is_own & ~is_mean])
             spread = {
                 level: np.percentile(years, percent, method="inverted_cdf")
                 for level, percent in _levels(plan).items()
@@ -73,6 +76,7 @@ def _target_rows(plan: ForecastPlan, values: Values) -> Iterator[dict[str, Any]]
                 "goal": target.goal,
                 **{level: year if np.isfinite(year) else np.nan for level, year in spread.items()},
                 "percent_met": 100 * np.isfinite(years).mean(),
+                "members": len(years),
                 "last_year": target.seasons["year"].max(),
             }
 

@@ -53,7 +53,12 @@ class Forecast:
         from bmi_sediment.plots.forecast import Limit, forecast_figure
 
         limits = {
-            name: Limit(each.goal, each.limit if each.days is None else each.days, each.days is not None)
+            name: Limit(
+                each.goal,
+                each.limit if each.days is None else each.days,
+                each.days is not None,
+                each.first_year,
+            )
             for name, each in self._targets.items()
         }
         note = f"Lines are the medians of {self.members} members, and bands hold {self.band:g}% of them."

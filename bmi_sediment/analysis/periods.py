@@ -32,8 +32,11 @@ def whole_years(model: Model, months: Sequence[int] = range(1, 13)) -> pd.DataFr
         return year + (after - 1) // 12, float(since), float(until)
 
     seasons = map(season, count(cftime.num2date(0, unit, calendar).year))
-    ended = takewhile(lambda each: each[2] <= model.duration + TIME_SLACK, seasons)
+    ended = takewhile(
+        lambda each: each[2] < model.duration + DAY, seasons
+    )  # ten years of 365.25 d may end at noon
     rows = np.reshape([each for each in ended if each[1] >= model.time], (-1, 3))
+    rows[:, 2] = np.minimum(rows[:, 2], model.duration)
     return pd.DataFrame(rows, columns=["year", "since", "until"]).astype({"year": int})
 
 

@@ -54,6 +54,10 @@ class ScenarioRun(Run):
     ) -> None:
         super().__init__(case, members, probes)
         self._start_time, self._percent = start, 0
+        if "treatments" in scenario.set:
+            raise InputError(
+                "set: the config's treatments stay; add others under the scenario's 'treatments'"
+            )
         self._replaced, self._scaled, self._added = (
             {key_of(name): spec for name, spec in part.items()}
             for part in (scenario.set, scenario.scale, scenario.add)
@@ -215,8 +219,10 @@ def _with_treatments(case: Case, added: list[dict[str, Any]], start: float) -> l
     added = [{"at": f"{start!r} s"} | each for each in added]
     for number, each in enumerate(added, 1):
         key = f"treatments.{number}"
-        if not start <= time_of(each["at"], case.new_frame(), key) < case.duration:
+        time = time_of(each["at"], case.new_frame(), key)
+        if not start - case.step / 2 <= time < case.duration:  # the start was rounded to a step
             raise InputError(f"{key}.at must lie between forecast.from and the end of the run")
+        each["at"] = f"{max(time, start)!r} s"
     return [*added, *getattr(case.config, "treatments", ())]
 
 

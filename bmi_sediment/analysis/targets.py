@@ -11,9 +11,10 @@ from pydantic import Field
 from bmi_sediment.analysis.ensemble import Model
 from bmi_sediment.analysis.periods import whole_years
 from bmi_sediment.errors import InputError
-from bmi_sediment.io.units import scale_and_offset, split_quantity
+from bmi_sediment.io.units import quantity, scale_and_offset, split_quantity
 from bmi_sediment.model.config import Count, Section
 from bmi_sediment.model.variables import Variable
+from bmi_sediment.series.fields import DAY
 
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
@@ -25,9 +26,10 @@ class TargetSpec(Section):
     months: (
         Annotated[list[Annotated[Count, Field(ge=1, le=12)]], Field(min_length=1, max_length=12)] | None
     ) = None
-    days: Annotated[float, Field(ge=0, le=366)] | None = (
-        None  # that may lie beyond; without it the mean counts
-    )
+    days: float | str | None = None  # that may lie beyond the limit; without it the mean counts
+
+    def allowed_days(self, key: str) -> float | None:
+        return quantity(self.days, "d", f"{key}.days") if isinstance(self.days, str) else self.days
 
     def given_limit(self, variable: Variable, key: str) -> tuple[float, str]:
         """Its number and its unit."""
@@ -51,13 +53,14 @@ class Target:
     days: float | None
     goal: str  # in words
     seasons: pd.DataFrame  # year, since and until (s)
+    first_year: int  # whose season lies wholly under the scenarios
 
-    def years_met(self, means: np.ndarray, days: np.ndarray, start: float) -> np.ndarray:
+    def years_met(self, means: np.ndarray, days: np.ndarray) -> np.ndarray:
         """By member, the first year from which it holds to the end; infinite if the last year misses it.
 
-        The arrays are by member and season. Seasons that begin before `start` (s) do not count.
+        The arrays are by member and season.
         """
-        counts = (self.seasons["since"] >= start).to_numpy()
+        counts = (self.seasons["year"] >= self.first_year).to_numpy()
         holds = self.side * (means - self.limit) <= 0 if self.days is None else days <= self.days
         lasts = np.cumprod(holds[:, counts][:, ::-1], axis=1).sum(axis=1)  # years in a row, from the end back
         return np.append(np.inf, self.seasons["year"][counts].to_numpy()[::-1])[lasts]
@@ -75,15 +78,21 @@ def read_target(
     if any(later != earlier % 12 + 1 for earlier, later in pairwise(months)):
         raise InputError(f"{key}.months: list every month in order, such as [6, 7, 8] or [12, 1, 2]")
     seasons = whole_years(model, months)
-    if not (seasons["since"] >= start).any():
+    counted = seasons["year"][seasons["since"] >= start - model.step / 2]  # the start was rounded to a step
+    if counted.empty:
         period = "season" if spec.months else "year"
         raise InputError(f"{key}: no whole {period} lies between forecast.from and the end of the run")
     bound = f"{'above' if spec.below is None else 'below'} {number:g} {given_unit}".removesuffix(" 1")
     span = "-".join(dict.fromkeys(_MONTHS[each - 1] for each in (months[0], months[-1])))
     period = span if spec.months else "yearly"
     goal = f"{period} mean of {variable.short} {bound}"
-    if spec.days is not None:
+    days = spec.allowed_days(key)
+    if days is not None:
+        if not 0 <= days * DAY < (seasons["until"] - seasons["since"]).min():
+            raise InputError(f"{key}.days must be at least 0, and less than the length of the season or year")
         period = f"of {span}" if spec.months else "a year"
-        goal = f"{variable.short} {bound} on all but {spec.days:g} days {period}"
+        goal = f"{variable.short} {bound} on all but {days:g} days {period}"
     side = -1 if spec.below is None else 1
-    return Target(variable.short, unit, number * float(scale) + offset, side, spec.days, goal, seasons)
+    return Target(
+        variable.short, unit, number * float(scale) + offset, side, days, goal, seasons, counted.iloc[0]
+    )

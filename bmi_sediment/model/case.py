@@ -31,6 +31,7 @@ class Case:
     varied: Mapping[str, Varied] = field(default_factory=dict)  # by key, such as parameters.irrigation
     site: Mapping[str, np.ndarray] | None = None  # of a bed that goes on, in place of the inputs' means
     may_be_eroded: bool = False  # by a host or a scenario, though the config does not show it
+    is_slice: bool = False  # of a grid whose other cells are computed elsewhere
 
     @property
     def folder(self) -> Path:
@@ -117,7 +118,7 @@ class Case:
 
     def slice(self, cells: np.ndarray) -> "Case":
         """The same grid, on which only the cells with these flat indices are water."""
-        return replace(self, grid=replace(self.grid, active=cells))
+        return replace(self, grid=replace(self.grid, active=cells), is_slice=True)
 
     def members(self, cells: np.ndarray, varied: Mapping[str, Varied]) -> "Case":
         """A column for each of these flat indices, which may repeat, and values that differ between them."""

@@ -1,5 +1,6 @@
 """The figure of a forecast."""
 
+import textwrap
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from bmi_sediment.plots.labels import BLACK, PALETTE
 from bmi_sediment.plots.style import STYLE
 
 _MOST_YEARS_IN_FULL = 10  # beyond that, the seasons of several scenarios merge into a blur
+_TITLE_LENGTH = 58  # characters that fit above a panel
 _COLOURS = [BLACK, *(each for each in PALETTE if each != BLACK)]
 
 
@@ -21,6 +23,7 @@ class Limit(NamedTuple):
     goal: str  # in words
     value: float
     is_in_days: bool
+    first_year: int  # that counts
 
 
 def forecast_figure(
@@ -42,11 +45,12 @@ def forecast_figure(
     with matplotlib.rc_context(STYLE):
         figure, panels = panel_grid(min(len(limits) + len(groups), MOST_PANELS), 2, 1.7)
         for axes, (name, limit) in zip(panels, limits.items(), strict=False):
-            rows = yearly[yearly["target"] == name]
+            is_first = yearly["scenario"] == yearly["scenario"].iloc[0]
+            rows = yearly[(yearly["target"] == name) & (is_first | (yearly["year"] >= limit.first_year))]
             _scenarios(axes, rows, along, start, "days_" if limit.is_in_days else "", marker="o")
             axes.axhline(limit.value, color="0.35", linewidth=0.7, linestyle="--", label="target")
             unit = "days beyond the limit" if limit.is_in_days else rows["unit"].iloc[0]
-            axes.set(title=_sentence(limit.goal), ylabel=unit)
+            axes.set(title=textwrap.fill(_sentence(limit.goal), _TITLE_LENGTH), ylabel=unit)
         for axes, ((variable, unit), rows) in zip(panels[len(limits) :], groups, strict=False):
             _scenarios(axes, rows, along, start)
             if len(samples) and len(own := samples[samples["variable"] == variable]):

@@ -33,6 +33,7 @@ def excess_of_solids(model: ReactiveModel) -> str | None:
     rains = [key for key, spec in model.network.spec.deposition.items() if heaviest in spec.into]
     has_rain = any(_rain(model, key)[position] > 0 for key in rains)
     supply = f"deposition.{rains[0]} is" if has_rain else "the rain of what it forms from is"
+    is_treated = bool(getattr(model.config, "treatments", None))
     erodes = model.network.spec.feels_currents and model.parameters["erodibility"].any()
     return (
         f"the solids would weigh {total[layer, position]:.0%} of the sediment at "
@@ -41,6 +42,7 @@ def excess_of_solids(model: ReactiveModel) -> str | None:
         + f": {heaviest} alone is {max(shares):.0%}. Most likely {supply} too large for a burial_velocity of "
         f"{convert(float(burial), 'm s-1', 'cm yr-1'):.2g} cm/yr; check both, and their units"
         + (". Eroded solids also pile up if they settle back with no accretion of grains" if erodes else "")
+        + (". If it comes from a treatment, check its dose and dose_depth instead" if is_treated else "")
     )
 
 

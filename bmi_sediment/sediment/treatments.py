@@ -1,5 +1,6 @@
 """What people do to a bed on a date: dredge it, cap it, or dose it with a solid."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any
@@ -17,6 +18,7 @@ from bmi_sediment.model.config import Date, Entries, Section
 from bmi_sediment.model.reactive import ReactiveModel
 from bmi_sediment.network.network import CONCENTRATION
 from bmi_sediment.network.parameters import GRAIN_DENSITY
+from bmi_sediment.sediment.equations import NETWORKS
 from bmi_sediment.series.fields import DAY
 
 WATER_DEPTH = "water_depth"
@@ -58,7 +60,7 @@ def read_treatments(model: ReactiveModel, specs: list[Any]) -> list[Treatment]:
 
 def time_of(at: object, frame: Frame, key: str) -> float:
     """In s into the run. A bare number is refused, since 2030 is more likely a year than seconds."""
-    if isinstance(at, int | float) and at != 0:
+    if (isinstance(at, int | float) and at != 0) or re.fullmatch(r"\d{4}(-\d\d?)?", str(at)):
         raise InputError(
             f"{key}.at: give a whole date, such as 2030-05-01, or a time with its unit, such as 30 d"
         )
@@ -73,15 +75,19 @@ def _read(model: ReactiveModel, spec: TreatmentSpec, key: str) -> Treatment:
     time = time_of(spec.at, model.frame, key)
     if time < 0:
         raise InputError(f"{key}.at is {-time / DAY:g} d before the run begins")
-    if time >= model.case.duration and "duration" in model.config.time.model_fields_set:
-        warn(f"{key}.at is not before the end of the run, so that treatment does not take place")
+    if time >= model.case.duration:
+        warn(f"{key}.at lies beyond time.duration, so it does not take place unless a host runs on")
     is_treated, deepest = _within_depths(model, spec.water_depth, key), model.layer_faces[-1]
+    if not (is_treated.any() or model.case.is_slice):
+        warn(f"{key}.water_depth: no column lies between these depths, so it does not take place")
 
     def amount(given: object, unit: str, name: str, solid: str | None = None) -> np.ndarray:
         if given is None and solid is None:
             return np.zeros(is_treated.size)
         solids = model.network.solids
         if solid is not None and solid not in solids:
+            if solid in NETWORKS.add_ons:
+                raise InputError(f"{key}.{name}: {solid} needs its add-on, as in 'model: [mud2, {solid}]'")
             raise InputError(f"{key}.{name}: {unknown_name('solid', solid, solids)}")
         substance = None if solid is None else solids[solid].substance(model.parameters[GRAIN_DENSITY])
         name = ".".join(filter(None, [key, name, solid]))
@@ -95,13 +101,17 @@ def _read(model: ReactiveModel, spec: TreatmentSpec, key: str) -> Treatment:
     dose_depth = quantity(spec.dose_depth, "m", f"{key}.dose_depth")
     if spec.dose and not 0 < dose_depth <= deepest:
         raise InputError(f"{key}.dose_depth: must be above 0, and at most the bed's depth of {deepest:g} m")
+    in_cap = {name: amount(each, CONCENTRATION, "cap_holds", name) for name, each in spec.cap_holds.items()}
+    kilograms = sum(1e-6 * model.network.solids[name].formula.molar_mass * in_cap[name] for name in in_cap)
+    if (kilograms > model.parameters[GRAIN_DENSITY]).any():
+        raise InputError(f"{key}.cap_holds: these solids would weigh more than the cap's grains")
     return Treatment(
         key,
         time,
         is_treated,
         amount(spec.dredge, "m", "dredge"),
         amount(spec.cap, "m", "cap"),
-        {name: amount(each, CONCENTRATION, "cap_holds", name) for name, each in spec.cap_holds.items()},
+        in_cap,
         {name: amount(each, "mmol m-2", "dose", name) for name, each in spec.dose.items()},
         dose_depth,
     )

@@ -1,5 +1,6 @@
 """Carry out a bed's treatments when their time comes, and book what they bring and take."""
 
+from collections import Counter
 from collections.abc import Mapping
 
 import numpy as np
@@ -15,7 +16,7 @@ from bmi_sediment.series.fields import TIME_SLACK
 from bmi_sediment.solver.batch import Block, sum_layers
 
 TREATMENT_ENDING = "__treatment_mole_flux"  # of the BMI names
-_DONE = "treatments_done"  # how many, in a restart file
+_DONE, _NOT_YET = "treatments_done", -1.0  # in a restart file: the time (s) of each, by column
 
 
 class Works:
@@ -88,19 +89,22 @@ class Works:
     def stored(self) -> dict[str, np.ndarray]:
         if not self.treatments:
             return {}
-        done = np.full(self._means.shape[1], float(len(self.due(0.0, self._model.time))))
-        return {"mean_treatments": self._means.copy(), _DONE: done}
+        past = self.due(0.0, self._model.time)
+        times = [each.time for each in past] + [_NOT_YET] * (len(self.treatments) - len(past))
+        return {"mean_treatments": self._means.copy(), _DONE: np.outer(times, np.ones(self._means.shape[1]))}
 
     def complete(self, restart: Restart) -> None:
-        """The file may be from before any treatment was planned."""
+        """The file may be from a run with other treatments, or none."""
+        done = Counter(restart.arrays.pop(_DONE, np.empty((0, 1)))[:, 0].tolist())
         for name, array in self.stored().items():
             restart.arrays.setdefault(name, np.zeros_like(array))
-        past = 0 if self._model.config.time.from_zero else len(self.due(0.0, restart.time))
-        if past and (missed := past - int(restart.arrays[_DONE].max())) > 0:
-            warn(
-                f"treatments: the restart file is from after {missed} of them that its own run did not have, "
-                "so those never take place. Date them later, or start from an earlier file"
-            )
+        for each in () if self._model.config.time.from_zero else self.due(0.0, restart.time):
+            done[each.time] -= 1
+            if done[each.time] < 0:
+                warn(
+                    f"{each.key} lies before the restart file, whose own run did not have it, so it does not "
+                    "take place. Date it later, or start from an earlier file"
+                )
 
     def restore(self, arrays: Mapping[str, np.ndarray]) -> None:
         self._means[...] = arrays.get("mean_treatments", 0.0)

@@ -73,6 +73,29 @@ def test_the_range_of_years_is_that_of_the_members(flushed):
     assert np.isnan(targets.loc["no_load", "high"])
 
 
+def test_years_count_although_steps_and_durations_miss_new_year(flushed):
+    flushed["time"] |= {"start": "2021-01-01", "duration": "8 yr"}
+    flushed["forecast"] |= {
+        "from": "2024-01-01",
+        "variables": "total_silicon_inventory",
+    }  # day 1095, mid-step
+    flushed["forecast"]["scenarios"] = {"dug": {"treatments": [{"at": "2024-01-01", "dredge": "1 cm"}]}}
+    ample = {"variable": "salt", "below": "1 mM"}
+    result = forecast(with_targets(flushed, ample=ample))
+    assert result.targets["median"].tolist() == [2024, 2024]
+    assert result.summary["change_median"][1] < 0
+    flushed["time"] |= {"start": "2024-01-01", "duration": "2 yr"}  # half a day short of 2026
+    assert forecast(with_targets(flushed, ample=ample)).targets["last_year"].tolist() == [2025, 2025]
+
+
+def test_a_member_that_fails_in_one_scenario_counts_in_none(flushed):
+    members = pd.DataFrame({"parameters.porosity_deep": [0.5, 0.8], "box.load.salt (mmol m-2 d-1)": [0, 1.0]})
+    flushed["parameters"] = {"porosity_deep": 0.5}
+    flushed["forecast"]["scenarios"] = {"wetter": {"scale": {"porosity_deep": 1.3}}}
+    targets = forecast(with_targets(flushed, summer=LOW_SUMMER), members).targets
+    assert targets[["members", "percent_met"]].to_numpy().tolist() == [[1, 100], [1, 100]]
+
+
 def test_variables_come_in_the_units_asked_for(flushed):
     flushed["forecast"]["variables"] = {"salt": "mM"}
     result = forecast(with_targets(flushed, summer=LOW_SUMMER))
@@ -97,6 +120,7 @@ def test_a_run_without_dates_counts_its_years_from_one(flushed):
         ({"below": 30}, "needs a unit"),
         ({"below": "30 m"}, r"forecast\.targets\.mine: cannot convert"),
         ({"months": [6, 8]}, "list every month in order"),
+        ({"days": "100 d"}, "less than the length of the season"),
         ({"months": [13]}, "months"),
         ({"variable": "sand"}, "is a profile"),
         ({"variable": "slat"}, "salt"),

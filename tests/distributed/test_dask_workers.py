@@ -137,8 +137,9 @@ def test_small_slices_and_spans_start_from_a_restart_file(address, monkeypatch):
     assert_as_serial(config)
 
 
-def test_a_run_resumes_with_or_without_workers(address):
-    config = grid(model="omexdia", output=OUTPUT | {"checkpoint": "20 h"})
+@pytest.mark.parametrize("make", [lambda: grid(model="omexdia"), treated], ids=["omexdia", "treated"])
+def test_a_run_resumes_with_or_without_workers(address, make):
+    config = make() | {"output": OUTPUT | {"checkpoint": "20 h"}}
     for scheduler, stop in ((address, 20), (None, 45)):
 
         def interrupt(plan, recorder, stop=stop):

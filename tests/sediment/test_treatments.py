@@ -19,7 +19,7 @@ from support import (
     sediment,
 )
 
-from bmi_sediment import InputError, SolverError, forecast, run
+from bmi_sediment import InputError, SolverError, forecast, run, spin_up
 from bmi_sediment.cli import main
 from bmi_sediment.io.yaml_files import load_yaml
 
@@ -176,8 +176,16 @@ def test_restart_files_pass_between_treated_and_untreated_runs(tmp_path):
     assert_identical(outputs(late), outputs(treated))
     assert_identical(outputs(sediment(**LAKE, initial=str(tmp_path / "same.nc"))), outputs(untreated))
     for name in ("before.nc", "same.nc"):
-        with pytest.warns(UserWarning, match="from after 1 of them .* never take place"):
+        with pytest.warns(UserWarning, match=r"treatments\.1 lies before the restart file"):
             sediment(**LAKE, treatments=PLAN, initial=str(tmp_path / name))
+
+
+def test_a_spin_up_leaves_treatments_to_the_run_that_follows(tmp_path):
+    spin_up(LAKE | {"treatments": PLAN}, tmp_path / "spun.nc", period="30 d")
+    bmi = sediment(**LAKE, treatments=PLAN, initial=str(tmp_path / "spun.nc"))
+    assert get(bmi, "total_al_inventory") == pytest.approx(0, abs=1e-9)
+    bmi.update_until(30 * DAY)
+    assert get(bmi, "total_al_inventory") == pytest.approx(50e3 / 26.9815, rel=1e-4)
 
 
 def test_a_scenario_adds_its_treatment_to_those_of_the_config():
@@ -198,6 +206,7 @@ def test_a_scenario_adds_its_treatment_to_those_of_the_config():
 def test_a_cap_without_iron_raises_a_lakes_phosphate_and_one_with_iron_lowers_it(monkeypatch):
     monkeypatch.chdir(files("bmi_sediment") / "examples")
     lake = load_yaml("lake.yaml")
+    del lake["forecast"]["targets"]
     lake["deposition"]["iron_hydroxide"] = "0.8 mmol m-2 d-1"
     caps = {
         name: {"treatments": [{"cap": "10 cm", "cap_holds": {"iron_hydroxide": iron}}]}
@@ -232,6 +241,8 @@ def test_the_add_on_changes_nothing_until_alum_is_given():
         ({"at": 0}, "give 'dredge', 'cap' or 'dose'"),
         ({"cap": "1 cm"}, "at"),
         ({"at": 2030, "cap": "1 cm"}, "give a whole date"),
+        ({"at": "2030-05", "cap": "1 cm"}, "give a whole date"),
+        ({"at": 0, "cap": "1 cm", "cap_holds": {"iron_hydroxide": "2000 mg/g"}}, "weigh more than"),
         ({"at": "2029-12-01", "cap": "1 cm"}, "31 d before the run begins"),
         ({"at": 0, "dredge": "-1 cm"}, "must not be negative"),
         ({"at": 0, "dredge": "10 m"}, "less than the bed's depth of 0.3 m"),
@@ -250,9 +261,23 @@ def test_a_faulty_treatment_is_named(treatment, message):
         sediment(**LAKE, treatments=[treatment])
 
 
-def test_a_treatment_after_the_end_gets_a_warning():
+@pytest.mark.parametrize("where", [{"at": "2031-01-05"}, {"at": 0, "water_depth": [0, "6 m"]}])
+def test_a_treatment_that_misses_the_run_gets_a_warning(where):
     with pytest.warns(UserWarning, match="does not take place"):
-        sediment(**LAKE, treatments=[{"at": "2031-01-05", "cap": "1 cm"}])
+        sediment(**LAKE, treatments=[{"cap": "1 cm"} | where])
+
+
+def test_a_past_treatment_does_not_stand_in_for_another(tmp_path):
+    bmi = sediment(**LAKE, treatments=PLAN[:1])
+    bmi.update_until(20 * DAY)
+    bmi.save_state(tmp_path / "state.nc")
+    with pytest.warns(UserWarning, match="lies before the restart file"):
+        sediment(**LAKE, treatments=PLAN[1:], initial=str(tmp_path / "state.nc"))
+
+
+def test_alum_without_its_add_on_says_what_to_write():
+    with pytest.raises(InputError, match=r"model: \[mud2, alum\]"):
+        sediment(**LAKE | {"model": "mud2"}, treatments=PLAN)
 
 
 @pytest.mark.parametrize(
