@@ -70,6 +70,8 @@ parameters:                # these override the network's values
   # bioturbation: 14 cm2/yr                 # these two follow the water depth unless given
   # irrigation: 350 yr-1
 
+treatments: []             # such as [{at: 100 d, dredge: 10 cm}]; also cap and dose
+
 output:
   file: sediment.nc        # by default the config's name
   interval: 1 d            # fluxes are means over it

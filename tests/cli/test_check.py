@@ -90,7 +90,7 @@ def test_every_fault_is_listed_after_the_report(check):
         1,
         bottom_water={"salinity": {"times": ["0 d", "9 d", "10 d"], "values": [30, 30, 999]}},
         calibration={"observations": "missing.csv"},
-        forecast={"scenarios": {"a": {"scale": {"irigation": 2}}}},
+        forecast={"scenarios": {"a": {"scael": {"irrigation": 2}}}},
         initial="missing.nc",
     )
     assert "Not in the config" in printed and "4 mistakes" in printed and "999 is outside" in printed
