@@ -213,14 +213,14 @@ class Run:
 
     def _conversions(self, model: Model) -> dict[tuple[str, str], tuple[float | np.ndarray, float]]:
         """The scale and offset to each unit that a variable is probed in."""
-        variables = {each.short: each for each in model.variables.values()}
+        variables = model.variables_by_short_name()
         return {
             (name, unit): scale_and_offset(variables[name].unit, unit, variables[name].substance)
             for name, unit in self.probes.groupby(["variable", "unit"]).indices
         }
 
     def _read(self, model: Model, count: int) -> np.ndarray:
-        variables = {each.short: each for each in model.variables.values()}
+        variables = model.variables_by_short_name()
         values = np.empty((count, len(self.probes)))
         depths = self.probes["depth"].to_numpy(float)
         has_means = any(variables[name].is_mean for name in self.probes["variable"].unique())

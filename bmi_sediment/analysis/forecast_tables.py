@@ -90,7 +90,7 @@ def samples_table(plan: ForecastPlan, model: Model) -> pd.DataFrame:
         rows = read_observations(settings.observation_files(model.case.folder), model).table
     units = dict(zip(plan.probes["variable"], plan.probes["unit"], strict=True))
     rows = rows[rows["variable"].isin(units) & (rows["column"] == plan.probes["column"].iloc[0])].copy()
-    variables = {each.short: each for each in model.variables.values()}
+    variables = model.variables_by_short_name()
     for (name, unit), group in rows.groupby(["variable", "unit"]):
         scale, offset = scale_and_offset(unit, units[name], variables[name].substance)
         rows.loc[group.index, "observed"] = group["observed"] * scale + offset

@@ -7,21 +7,21 @@ from pathlib import Path
 from bmi_sediment.errors import InputError
 from bmi_sediment.io.paths import config_path
 from bmi_sediment.model.case import Case
+from bmi_sediment.series.fields import YEAR
 
 MOST_YEARS = 100_000
 MOST_STEPS = 10_000_000  # of one member
 MOST_SCENARIOS = 1000
 MOST_MEMBERS = 10_000  # that a calibration draws
 MOST_FORECAST_MEMBERS = 100_000
-_YEAR = 365.25 * 86400  # s
 _TITLE_LINES = 10  # allowed for above the members in their file
 
 
 def check_span(seconds: float, step: float) -> None:
     """Of the time that each member runs for."""
-    if seconds > MOST_YEARS * _YEAR:
+    if seconds > MOST_YEARS * YEAR:
         raise InputError(
-            f"time.duration: {seconds / _YEAR:,.0f} years are beyond an analysis's limit of {MOST_YEARS:,}"
+            f"time.duration: {seconds / YEAR:,.0f} years are beyond an analysis's limit of {MOST_YEARS:,}"
         )
     if seconds > MOST_STEPS * step:
         raise InputError(

@@ -81,7 +81,7 @@ def read_observations(tables: Tables, model: Model) -> Observations:
         raise InputError("give a table of observations, as an argument or under calibration.observations")
     rows = pd.concat([observed_rows(*open_observations(each), model) for each in listed], ignore_index=True)
     rows = _without_held(rows, model)
-    variables = {each.short: each for each in model.variables.values()}
+    variables = model.variables_by_short_name()
     first_units = rows.groupby("variable")["unit"].first()
     for (name, unit), group in rows.groupby(["variable", "unit"]):
         variable, positions = variables[name], positions_of(model, group["column"].to_numpy())

@@ -9,9 +9,7 @@ import numpy as np
 import pandas as pd
 
 from bmi_sediment.analysis.ensemble import Model
-from bmi_sediment.series.fields import DAY, TIME_SLACK
-
-_YEAR = 365.25 * DAY  # s, in a run without dates
+from bmi_sediment.series.fields import DAY, TIME_SLACK, YEAR
 
 
 def whole_years(model: Model, months: Sequence[int] = range(1, 13)) -> pd.DataFrame:
@@ -20,9 +18,9 @@ def whole_years(model: Model, months: Sequence[int] = range(1, 13)) -> pd.DataFr
     The months follow each other. A run without dates has only whole years, which count from 1.
     """
     if model.date_unit is None:
-        years = np.arange(1, math.floor((model.duration + TIME_SLACK) / _YEAR) + 1)
-        years = years[(years - 1) * _YEAR >= model.time]
-        return pd.DataFrame({"year": years, "since": (years - 1) * _YEAR, "until": years * _YEAR})
+        years = np.arange(1, math.floor((model.duration + TIME_SLACK) / YEAR) + 1)
+        years = years[(years - 1) * YEAR >= model.time]
+        return pd.DataFrame({"year": years, "since": (years - 1) * YEAR, "until": years * YEAR})
     unit, calendar = model.date_unit, model.frame.calendar
 
     def season(year: int) -> tuple[int, float, float]:
@@ -32,9 +30,8 @@ def whole_years(model: Model, months: Sequence[int] = range(1, 13)) -> pd.DataFr
         return year + (after - 1) // 12, float(since), float(until)
 
     seasons = map(season, count(cftime.num2date(0, unit, calendar).year))
-    ended = takewhile(
-        lambda each: each[2] < model.duration + DAY, seasons
-    )  # ten years of 365.25 d may end at noon
+    # Ten years of 365.25 d may end at noon, and the last still counts.
+    ended = takewhile(lambda each: each[2] < model.duration + DAY, seasons)
     rows = np.reshape([each for each in ended if each[1] >= model.time], (-1, 3))
     rows[:, 2] = np.minimum(rows[:, 2], model.duration)
     return pd.DataFrame(rows, columns=["year", "since", "until"]).astype({"year": int})

@@ -102,7 +102,7 @@ class ScenarioRun(Run):
 
     def _read(self, model: Model, count: int) -> np.ndarray:
         conversions, start = self._conversions(model), self._start_time
-        by_short_name = {each.short: each for each in model.variables.values()}
+        by_short_name = model.variables_by_short_name()
         variables = [by_short_name[name] for name, _ in conversions]
         is_mean = np.array([[each.is_mean] for each in variables])
 

@@ -37,7 +37,7 @@ class Exposure:
     def __init__(self, model: ReactiveModel) -> None:
         self._model, specs = model, {name: each.spec for name, each in model.settable_parameters().items()}
         self._specs, self._stores = specs, model.settable_state()
-        by_short_name = {each.short: each for each in model.variables.values()}
+        by_short_name = model.variables_by_short_name()
         parameters = [
             Variable(f"parameter_{name}", name, udunits(specs[name].unit), specs[name].meaning or name)
             for name in model.exposed.parameters

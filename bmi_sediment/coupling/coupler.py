@@ -13,8 +13,9 @@ from bmi_sediment.coupling.ledger import erosion_fluxes, upward_fluxes
 from bmi_sediment.coupling.water_bmi import WaterColumnBmi
 from bmi_sediment.errors import InputError, Mistakes, warn
 from bmi_sediment.model.clock import steps_between
+from bmi_sediment.sediment.currents import ACCRETION
 
-_ACCRETION, _ERODED = "sea_bottom_surface__accretion_speed", "__erosion_mole_flux"
+_ACCRETION, _ERODED = ACCRETION.variable.name, "__erosion_mole_flux"
 _FROM_THE_BED = ("__upward_mole_flux", "__removal_mole_flux", _ERODED)
 
 

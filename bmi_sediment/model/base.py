@@ -91,6 +91,9 @@ class Model(ABC):
         if steps > 1 and self.inputs.series:
             self.inputs.show(began, until)
 
+    def variables_by_short_name(self) -> dict[str, Variable]:
+        return {each.short: each for each in self.variables.values()}
+
     def close(self) -> None:
         for field in self.inputs.series.values():
             field.close()

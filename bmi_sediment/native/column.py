@@ -43,7 +43,7 @@ class Column:
         fixed = {name: float(self._own(values)) for name, values in model.parameters.items()}
         from_inputs = [name for name, values in model.site.items() if not np.isnan(self._own(values))]
         self.varied = VariedParameters(model, varied, fixed, {*model.given_parameters, *from_inputs})
-        self._by_short_name = {each.short: each for each in model.variables.values()}
+        self._by_short_name = model.variables_by_short_name()
         diagnostics = [*self.inventories, *self.rates]
         if "oxygen" in self.problem.names("concentration"):
             diagnostics.append("oxygen_penetration_depth")

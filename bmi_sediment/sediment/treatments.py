@@ -12,7 +12,7 @@ from bmi_sediment.errors import InputError, warn
 from bmi_sediment.io.dates import seconds_into_run
 from bmi_sediment.io.frame import Frame
 from bmi_sediment.io.quantities import resolve
-from bmi_sediment.io.units import quantity
+from bmi_sediment.io.units import Substance, quantity
 from bmi_sediment.io.yaml_files import unknown_name, validated
 from bmi_sediment.model.config import Date, Entries, Section
 from bmi_sediment.model.reactive import ReactiveModel
@@ -81,27 +81,29 @@ def _read(model: ReactiveModel, spec: TreatmentSpec, key: str) -> Treatment:
     if not (is_treated.any() or model.case.is_slice):
         warn(f"{key}.water_depth: no column lies between these depths, so it does not take place")
 
-    def amount(given: object, unit: str, name: str, solid: str | None = None) -> np.ndarray:
-        if given is None and solid is None:
+    def of_solids(given: Mapping[str, object], unit: str, name: str) -> dict[str, np.ndarray]:
+        amounts = {}
+        for solid, each in given.items():
+            substance = _substance(model, solid, f"{key}.{name}")
+            amounts[solid] = (
+                _constant(each, unit, f"{key}.{name}.{solid}", model.frame, substance) * is_treated
+            )
+        return amounts
+
+    def thickness(given: object, name: str) -> np.ndarray:
+        if given is None:
             return np.zeros(is_treated.size)
-        solids = model.network.solids
-        if solid is not None and solid not in solids:
-            if solid in NETWORKS.add_ons:
-                raise InputError(f"{key}.{name}: {solid} needs its add-on, as in 'model: [mud2, {solid}]'")
-            raise InputError(f"{key}.{name}: {unknown_name('solid', solid, solids)}")
-        substance = None if solid is None else solids[solid].substance(model.parameters[GRAIN_DENSITY])
-        name = ".".join(filter(None, [key, name, solid]))
-        field = resolve(given, unit, name, model.frame, substance)
-        if not field.constant or (field.at(0.0) < 0).any():
-            raise InputError(f"{name}: must not be negative, and cannot vary in time")
-        if solid is None and field.at(0.0).max() >= deepest:
-            raise InputError(f"{name}: must be less than the bed's depth of {deepest:g} m; raise 'depth'")
-        return field.at(0.0) * is_treated
+        values = _constant(given, "m", f"{key}.{name}", model.frame)
+        if values.max() >= deepest:
+            raise InputError(
+                f"{key}.{name}: must be less than the bed's depth of {deepest:g} m; raise 'depth'"
+            )
+        return values * is_treated
 
     dose_depth = quantity(spec.dose_depth, "m", f"{key}.dose_depth")
     if spec.dose and not 0 < dose_depth <= deepest:
         raise InputError(f"{key}.dose_depth: must be above 0, and at most the bed's depth of {deepest:g} m")
-    in_cap = {name: amount(each, CONCENTRATION, "cap_holds", name) for name, each in spec.cap_holds.items()}
+    in_cap = of_solids(spec.cap_holds, CONCENTRATION, "cap_holds")
     kilograms = sum(1e-6 * model.network.solids[name].formula.molar_mass * in_cap[name] for name in in_cap)
     if (kilograms > model.parameters[GRAIN_DENSITY]).any():
         raise InputError(f"{key}.cap_holds: these solids would weigh more than the cap's grains")
@@ -109,12 +111,30 @@ def _read(model: ReactiveModel, spec: TreatmentSpec, key: str) -> Treatment:
         key,
         time,
         is_treated,
-        amount(spec.dredge, "m", "dredge"),
-        amount(spec.cap, "m", "cap"),
+        thickness(spec.dredge, "dredge"),
+        thickness(spec.cap, "cap"),
         in_cap,
-        {name: amount(each, "mmol m-2", "dose", name) for name, each in spec.dose.items()},
+        of_solids(spec.dose, "mmol m-2", "dose"),
         dose_depth,
     )
+
+
+def _constant(
+    given: object, unit: str, key: str, frame: Frame, substance: Substance | None = None
+) -> np.ndarray:
+    field = resolve(given, unit, key, frame, substance)
+    if not field.constant or (field.at(0.0) < 0).any():
+        raise InputError(f"{key}: must not be negative, and cannot vary in time")
+    return field.at(0.0)
+
+
+def _substance(model: ReactiveModel, solid: str, key: str) -> Substance:
+    solids = model.network.solids
+    if solid in solids:
+        return solids[solid].substance(model.parameters[GRAIN_DENSITY])
+    if solid in NETWORKS.add_ons:
+        raise InputError(f"{key}: {solid} needs its add-on, as in 'model: [mud2, {solid}]'")
+    raise InputError(f"{key}: {unknown_name('solid', solid, solids)}")
 
 
 def _within_depths(model: ReactiveModel, limits: list[Any] | None, key: str) -> np.ndarray:

@@ -11,6 +11,7 @@ import numpy as np
 from bmi_sediment.errors import InputError
 
 DAY = 86400.0  # s
+YEAR = 365.25 * DAY  # s
 TIME_SLACK = 1e-3  # s; rounding in a file's times must not fail a run at its last step
 
 

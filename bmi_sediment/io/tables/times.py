@@ -17,8 +17,8 @@ from bmi_sediment.io.tables.time_columns import column_scale, period_ends, secon
 from bmi_sediment.io.tables.time_of_day import PARTS, time_of_day
 from bmi_sediment.io.tables.values import plain_values
 from bmi_sediment.io.zones import ZONE, fixed_offset, regional_offset
+from bmi_sediment.series.fields import DAY, YEAR
 
-_DAY, _YEAR = 86400.0, 365.25 * 86400  # s
 _UNIX_TIMES = (3e8, 5e9)  # s; from 1979 to 2128
 _KEPT_READINGS = 4
 _Bounds = tuple[np.ndarray, np.ndarray | None]  # as in Times
@@ -104,7 +104,7 @@ class _TimeReader:
         scale = seconds_per_unit(unit) if unit else column_scale(column)
         if self.table.notation.date_order and not unit and re.fullmatch(r"\d{6}", column.first):
             return self._from_dates([re.sub(r"^(..)(..)", r"\1-\2-", each) for each in column.texts()]), None
-        are_years = self.start and scale == _YEAR and not unit and re.match(r"(19|20)\d\d\b", column.first)
+        are_years = self.start and scale == YEAR and not unit and re.match(r"(19|20)\d\d\b", column.first)
         if (
             are_years
             and ((years := plain_values(self.table, column)) % 1 > 0).any()
@@ -112,7 +112,7 @@ class _TimeReader:
         ):
             self._days_into_year = years % 1 * (365 + np.array([isleap(int(each)) for each in years]))
             return self._from_dates([f"{int(each)}-01-01" for each in years]), None
-        is_period = self.start and not unit and scale in (0, _YEAR) and period_ends(column.first)
+        is_period = self.start and not unit and scale in (0, YEAR) and period_ends(column.first)
         if is_period or (match_date(column.first) and not (scale and column.first.isdigit())):
             return self._from_texts(column.texts())
         return self._from_numbers(column, scale, epoch, end), None
@@ -182,7 +182,7 @@ class _TimeReader:
         (seconds, error), written = restored(values, scale), values * scale
         if error > 0.01 * np.diff(np.unique(seconds)).min(initial=np.inf):
             self._warn(f"the times in '{column}' have single precision, and may be off by {error:.2g} s")
-        if scale == _DAY and not (seconds % _DAY).any():
+        if scale == DAY and not (seconds % DAY).any():
             extra = self._time_of_day(seconds, np.zeros(len(table)))[0]
             seconds, written = seconds + extra, written + extra
         offset = 0.0
@@ -204,14 +204,14 @@ class _TimeReader:
         zones = np.array([date.zone for date in dates], dtype=float)
         local = seconds_from_start(dates, self.start, self.calendar, table.place) + np.nan_to_num(zones)
         own = np.array([date.seconds for date in dates]) + np.nan_to_num(zones)
-        local, own = local + self._days_into_year * _DAY, own + self._days_into_year % 1 * _DAY
+        local, own = local + self._days_into_year * DAY, own + self._days_into_year % 1 * DAY
         extra, clock_zones = self._time_of_day(local, own)
         zones = np.where(np.isnan(clock_zones), zones, clock_zones)
         if not (unknown := np.isnan(zones)).any():
             for column in self._having("zone"):
                 del self.unused[column]
             return local + extra - zones
-        offsets = self._zone_offsets(dates, extra + self._days_into_year * _DAY)
+        offsets = self._zone_offsets(dates, extra + self._days_into_year * DAY)
         if not unknown.all() and (zones[~unknown] != offsets[~unknown]).any():
             self._warn(f"only some times have a zone; that in line {table.lines[unknown.argmax()]} has none")
         return local + extra - np.where(unknown, offsets, zones)
