@@ -5,7 +5,7 @@ from typing import Any
 
 from bmi_sediment.bmi.sediment import SedimentBmi
 from bmi_sediment.bmi.soil import SoilNitrateBmi
-from bmi_sediment.coupling.water_bmi import WaterColumnBmi
+from bmi_sediment.bmi.water import WaterColumnBmi
 from bmi_sediment.errors import ImplausibleValueWarning, InputError, SolverError
 from bmi_sediment.version import __version__
 

@@ -1,1 +1,1 @@
-"""Water columns, and the exchange between them and the sediment."""
+"""The exchange between a sediment and a host: another component, or arrays in Python."""

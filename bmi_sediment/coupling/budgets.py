@@ -7,9 +7,9 @@ import numpy as np
 from bmipy import Bmi
 
 from bmi_sediment.bmi.base import ModelBmi
-from bmi_sediment.coupling.water import gain_name
 from bmi_sediment.model.base import Model
 from bmi_sediment.network.chemistry import Formula
+from bmi_sediment.water.column import gain_name
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ from bmipy import Bmi
 
 from bmi_sediment.bmi.reading import Config, read_case
 from bmi_sediment.bmi.sediment import SedimentBmi
+from bmi_sediment.bmi.water import WaterColumnBmi
 from bmi_sediment.coupling.budgets import SystemBudget, system_budgets
 from bmi_sediment.coupling.ledger import erosion_fluxes, upward_fluxes
-from bmi_sediment.coupling.water_bmi import WaterColumnBmi
 from bmi_sediment.errors import InputError, Mistakes, warn
 from bmi_sediment.model.clock import steps_between
 from bmi_sediment.sediment.currents import ACCRETION

@@ -12,9 +12,7 @@ from numpy.typing import ArrayLike
 from bmi_sediment.bmi.reading import Config
 from bmi_sediment.bmi.sediment import SedimentBmi
 from bmi_sediment.coupling.bottom_cells import BottomCells
-from bmi_sediment.coupling.conversion import Conversion
 from bmi_sediment.coupling.ledger import Totals, erosion_fluxes, open_ledgers, upward_fluxes
-from bmi_sediment.coupling.mapping import MappingSource, read_mapping
 from bmi_sediment.errors import InputError, warn
 from bmi_sediment.io.netcdf.restart import write_restart
 from bmi_sediment.io.yaml_files import unknown_name
@@ -23,6 +21,8 @@ from bmi_sediment.sediment.currents import ACCRETION, STRESS
 from bmi_sediment.sediment.model import SedimentModel
 from bmi_sediment.sediment.modules import refuse_box
 from bmi_sediment.sediment.outside import OutsideModel
+from bmi_sediment.water.conversion import Conversion
+from bmi_sediment.water.mapping import MappingSource, read_mapping
 from bmi_sediment.water.settling import settling_flux
 
 _IN_TRANSIT, _WAITED, _RISEN = "exchange_transit_", "exchange_waited", "exchange_risen"  # in restart files

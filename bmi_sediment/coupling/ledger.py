@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from bmi_sediment.coupling.budgets import own_rain
-from bmi_sediment.coupling.conversion import Conversion
-from bmi_sediment.coupling.mapping import CARRIERS, HostMapping
 from bmi_sediment.model.base import Model
 from bmi_sediment.model.variables import Budget
 from bmi_sediment.network.chemistry import Formula
 from bmi_sediment.sediment.model import SedimentModel
 from bmi_sediment.sediment.outputs import erosion_flux
 from bmi_sediment.sediment.works import TREATMENT_ENDING
+from bmi_sediment.water.conversion import Conversion
+from bmi_sediment.water.mapping import CARRIERS, HostMapping
 
 
 class Totals(NamedTuple):

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from bmi_sediment.coupling.mapping import HostMapping, read_mapping
 from bmi_sediment.errors import InputError
 from bmi_sediment.io.units import quantity
 from bmi_sediment.native.column import Column
@@ -14,6 +13,7 @@ from bmi_sediment.native.varied import varies
 from bmi_sediment.sediment.currents import ACCRETION, STRESS
 from bmi_sediment.sediment.inputs import PHYSICAL_INPUTS
 from bmi_sediment.solver.problem import parameter
+from bmi_sediment.water.mapping import HostMapping, read_mapping
 
 ELEMENTS = ("carbon", "nitrogen", "phosphorus", "iron", "silicon")  # those of which FABM keeps totals
 _FABM_PATH = re.compile(r"[A-Za-z0-9_]+(/[A-Za-z0-9_]+)*")

@@ -107,7 +107,7 @@ def declared_simulation(case: Case) -> Simulation:
     """Its parts have read their inputs and know their variables. They are neither started nor linked."""
     if not case.has_water:
         return Simulation({MAIN: build_model(case)})
-    from bmi_sediment.coupling.water import WaterColumn
+    from bmi_sediment.water.column import WaterColumn
 
     if case.is_soil:
         raise InputError(f"{case.origin}: a water column needs a sediment beneath it, not a soil")

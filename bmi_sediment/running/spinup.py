@@ -23,7 +23,7 @@ from bmi_sediment.series.fields import DAY
 from bmi_sediment.solver.periodic import Accelerator
 
 if TYPE_CHECKING:
-    from bmi_sediment.coupling.water import WaterColumn
+    from bmi_sediment.water.column import WaterColumn
 
 SAMPLES = 12  # per cycle
 COARSE_STEPS = 365  # per cycle, until the cycle nearly repeats

@@ -1,1 +1,1 @@
-"""The chemistry of the water above the bed, and a well-mixed box of it."""
+"""The water above the beds: a box, a column or a whole lake, and what it exchanges with them."""

@@ -5,7 +5,7 @@ import pytest
 from coupled_cases import DAY, HOUR, read
 
 from bmi_sediment import BedExchange, InputError, SedimentBmi
-from bmi_sediment.coupling.mapping import read_mapping
+from bmi_sediment.water.mapping import read_mapping
 
 MASK = np.array([[1, 0, 1], [1, 1, 1]], bool)
 BOTTOM = np.array([[0, -99, 2], [1, 0, 3]])  # of four levels, counted upwards

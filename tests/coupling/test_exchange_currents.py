@@ -18,8 +18,8 @@ from support import (
 )
 
 from bmi_sediment import BedExchange, InputError
-from bmi_sediment.coupling.mapping import read_mapping, shipped_mappings
 from bmi_sediment.io.yaml_files import load_yaml
+from bmi_sediment.water.mapping import read_mapping, shipped_mappings
 
 COLUMNS, HEIGHT = 4, 2.0  # m
 ERODIBLE = {"parameters": {"erodibility": "4e-5 kg m-2 s-1"}}

@@ -3,9 +3,9 @@ from coupled_cases import REPOSITORY
 
 from bmi_sediment import InputError
 from bmi_sediment.cli import main
-from bmi_sediment.coupling.mapping import read_mapping
 from bmi_sediment.sediment.equations import NETWORKS
 from bmi_sediment.sediment.instant import instant_network
+from bmi_sediment.water.mapping import read_mapping
 
 OXYGEN = "solutes: {oxygen: {variable: o2, unit: mmol m-3}}\n"
 

@@ -4,8 +4,8 @@ from coupled_cases import DAY, HOUR, read
 from support import run_bmi_tester
 
 from bmi_sediment import InputError
-from bmi_sediment.coupling import physics
-from bmi_sediment.coupling.water_bmi import WaterColumnBmi
+from bmi_sediment.bmi.water import WaterColumnBmi
+from bmi_sediment.water import physics
 
 LIFELESS = {"phytoplankton": 0, "zooplankton": 0, "ammonium": 0}
 STILL = {"surface_temperature": 10, "deep_temperature": 10, "salinity": 35}

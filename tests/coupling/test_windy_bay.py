@@ -10,7 +10,7 @@ from support import CONTENT, LIFTED, SETTLING, STRESS, erosion, flux, outputs, p
 
 from bmi_sediment import InputError, open_coupled
 from bmi_sediment.cli import main
-from bmi_sediment.coupling.waves import bed_stress, wind_waves
+from bmi_sediment.water.waves import bed_stress, wind_waves
 
 GRAVITY = 9.81  # m s-2
 PLANKTON = {"carbon": 1, "nitrogen": 16 / 106, "phosphorus": 1 / 106, "electrons": 4 + 8 * 16 / 106}

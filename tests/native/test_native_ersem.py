@@ -10,8 +10,8 @@ import pytest
 import yaml
 from gotm_support import CONTENT, FABM_YAML, GOTM, OUTPUT, exported, read, run_case
 
-from bmi_sediment.coupling.mapping import read_mapping
 from bmi_sediment.native.export import FABM_BLOCK
+from bmi_sediment.water.mapping import read_mapping
 
 ERSEM, CASE = os.environ.get("BMI_SEDIMENT_ERSEM"), os.environ.get("BMI_SEDIMENT_NNS_ANNUAL")
 needs_ersem = pytest.mark.skipif(

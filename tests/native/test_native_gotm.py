@@ -22,8 +22,8 @@ from gotm_support import (
 from native_support import AWKWARD_NETWORK
 from support import get, sediment
 
-from bmi_sediment.coupling.mapping import read_mapping
 from bmi_sediment.plots.gotm import gotm_results
+from bmi_sediment.water.mapping import read_mapping
 
 pytestmark = needs_gotm
 

@@ -17,6 +17,6 @@ class WaterColumnBmi(ModelBmi):
     _name = "bmi-sediment water column"
 
     def _build(self, case: Case) -> Model:
-        from bmi_sediment.coupling.water import WaterColumn
+        from bmi_sediment.water.column import WaterColumn
 
         return WaterColumn(case)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from bmi_sediment.coupling.mapping import Factors, HostMapping
+from bmi_sediment.water.mapping import Factors, HostMapping
 
 
 class Conversion:

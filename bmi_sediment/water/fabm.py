@@ -10,9 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from bmi_sediment.coupling.mapping import HostMapping, mapping_beside, read_mapping
-from bmi_sediment.coupling.pelagic import Pelagic, Profile, Surroundings, Water
-from bmi_sediment.coupling.plankton import profile_variable
 from bmi_sediment.errors import InputError, SolverError, warn
 from bmi_sediment.io.paths import config_path
 from bmi_sediment.io.units import udunits
@@ -21,6 +18,9 @@ from bmi_sediment.model.config import WaterConfig
 from bmi_sediment.model.variables import Variable
 from bmi_sediment.series.fields import DAY
 from bmi_sediment.solver.jit import compiled
+from bmi_sediment.water.mapping import HostMapping, mapping_beside, read_mapping
+from bmi_sediment.water.pelagic import Pelagic, Profile, Surroundings, Water
+from bmi_sediment.water.plankton import profile_variable
 
 SHORTEST_STEP = 60.0  # s; a value that would turn negative even so is repaired
 _NEGLIGIBLE_REPAIR = 1e-6  # in a variable's own unit

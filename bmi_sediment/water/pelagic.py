@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bmi_sediment.coupling.mapping import HostMapping
 from bmi_sediment.model.variables import Variable
+from bmi_sediment.water.mapping import HostMapping
 
 
 class Surroundings(NamedTuple):

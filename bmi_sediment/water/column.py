@@ -7,13 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from bmi_sediment.coupling import physics
-from bmi_sediment.coupling.acidity import BOTTOM_PH, ph_of
-from bmi_sediment.coupling.bed_face import BedFace
-from bmi_sediment.coupling.pelagic import Pelagic, Surroundings, Water
-from bmi_sediment.coupling.plankton import Plankton
-from bmi_sediment.coupling.waves import bed_stress
-from bmi_sediment.coupling.weather import WEATHER
 from bmi_sediment.errors import InputError, Mistakes
 from bmi_sediment.io.netcdf.restart import Restart
 from bmi_sediment.io.paths import config_path
@@ -28,7 +21,14 @@ from bmi_sediment.network.network import CONCENTRATION
 from bmi_sediment.sediment.currents import STRESS
 from bmi_sediment.sediment.inputs import PHYSICAL_INPUTS
 from bmi_sediment.sediment.modules import may_erode
+from bmi_sediment.water import physics
+from bmi_sediment.water.acidity import BOTTOM_PH, ph_of
+from bmi_sediment.water.bed_face import BedFace
 from bmi_sediment.water.chemistry import bmi_word, plankton_network
+from bmi_sediment.water.pelagic import Pelagic, Surroundings, Water
+from bmi_sediment.water.plankton import Plankton
+from bmi_sediment.water.waves import bed_stress
+from bmi_sediment.water.weather import WEATHER
 
 # The ways in which a total changes: the end of its BMI name, and its meaning.
 GAINS = {
@@ -85,7 +85,7 @@ class WaterColumn(Model):
 
     def _open_pelagic(self, config: WaterConfig, bed_erodes: bool) -> Pelagic:
         if config.fabm is not None:
-            from bmi_sediment.coupling.fabm import FabmPelagic
+            from bmi_sediment.water.fabm import FabmPelagic
 
             return FabmPelagic(config, self.case.folder, self.layer_depths, self._thickness)
         if config.mapping is not None or config.dependencies:

@@ -6,9 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from bmi_sediment.coupling import physics
-from bmi_sediment.coupling.mapping import HostMapping
-from bmi_sediment.coupling.pelagic import Pelagic, Profile, Surroundings, Water
 from bmi_sediment.errors import Mistakes, SolverError
 from bmi_sediment.io.frame import Frame
 from bmi_sediment.io.units import quantity
@@ -20,6 +17,7 @@ from bmi_sediment.network.schema import Follows
 from bmi_sediment.solver.batch import Batch
 from bmi_sediment.solver.expression import ONE
 from bmi_sediment.solver.problem import STEP, Problem, Rate, Unknown, carried, tally
+from bmi_sediment.water import physics
 from bmi_sediment.water.chemistry import (
     EROSION,
     GAS,
@@ -29,6 +27,8 @@ from bmi_sediment.water.chemistry import (
     shown_per_mole,
     shown_substance,
 )
+from bmi_sediment.water.mapping import HostMapping
+from bmi_sediment.water.pelagic import Pelagic, Profile, Surroundings, Water
 
 
 def profile_variable(substance: str) -> Variable:

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from bmi_sediment.coupling.conversion import Conversion
-from bmi_sediment.coupling.pelagic import Pelagic, Water
-from bmi_sediment.coupling.plankton import profile_variable
 from bmi_sediment.errors import InputError
 from bmi_sediment.model.variables import FLUX, LARGEST, Input, Variable
 from bmi_sediment.network.network import CONCENTRATION
 from bmi_sediment.water.chemistry import bmi_word
+from bmi_sediment.water.conversion import Conversion
+from bmi_sediment.water.pelagic import Pelagic, Water
+from bmi_sediment.water.plankton import profile_variable
 from bmi_sediment.water.settling import settling_flux
 
 _ROUNDING = 1e-12
