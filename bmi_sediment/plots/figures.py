@@ -108,11 +108,20 @@ def _arranged(drawings: Sequence[Drawing], across: int, height: float, note: str
     for index, (title, fill) in enumerate(drawings):
         axes = figure.add_subplot(rows, columns, index + 1)
         fill(axes)
-        axes.set_title(rf"$\bf{{{ascii_lowercase[index]}}}$  {title}")
+        # Finding a title's place is slow, and needed only where a power of ten may be in its way.
+        place = None if any(map(_has_power_of_ten, [axes, *axes.child_axes])) else 1.0
+        axes.set_title(rf"$\bf{{{ascii_lowercase[index]}}}$  {title}", y=place)
     if note:
         _add_note(figure, note)
     figure.align_ylabels()
     return figure
+
+
+def _has_power_of_ten(axes: Axes) -> bool:
+    """Whether one stands above the y axis."""
+    formatter = axes.yaxis.get_major_formatter()
+    formatter.set_locs(list(axes.get_yticks()))
+    return bool(formatter.get_offset())
 
 
 def _add_note(figure: Figure, note: str) -> None:

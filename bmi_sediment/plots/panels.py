@@ -172,10 +172,11 @@ def time_axis(axes: Axes, results: Results) -> np.ndarray:
         days = np.arange(math.ceil(start), end)
         dates = cftime.num2date(days * DAY, results.date_unit, results.calendar)
         firsts = [(day, date.month) for day, date in zip(days, dates, strict=True) if date.day == 1]
-        axes.set_xticks([day for day, _ in firsts], [""] * len(firsts))
+        axes.tick_params(axis="x", which="major", labelbottom=False)
+        axes.tick_params(axis="x", which="minor", length=0, bottom=False)
+        axes.set_xticks([day for day, _ in firsts])
         middles = [(day + 15, "JFMAMJJASOND"[month - 1]) for day, month in firsts if day + 15 < end]
         axes.set_xticks(*zip(*middles, strict=True), minor=True)
-        axes.tick_params(axis="x", which="minor", length=0)
         years = dict.fromkeys([dates[0].year, dates[-1].year])
         axes.set_xlabel(f"Month, {' to '.join(map(str, years))}")
     else:

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from bmi_sediment.errors import InputError
@@ -39,4 +40,15 @@ def save(figure: Figure, path: Path, dpi: int = 220, title: str | None = None) -
     if kind not in ("png", "pdf", "svg"):
         raise InputError(f"the figure's name must end in .png, .pdf or .svg, which {path} does not")
     with matplotlib.rc_context(STYLE), whole_file(path) as file:
+        if kind == "png":
+            _fix_layout(figure, dpi)
         figure.savefig(file, format=kind, dpi=dpi, metadata={"Title": title} if title else None)
+
+
+def _fix_layout(figure: Figure, dpi: int) -> None:
+    """Otherwise `savefig` draws the whole figure twice, the first time only to lay it out."""
+    if engine := figure.get_layout_engine():
+        FigureCanvasAgg(figure)  # keeps the sizes of the texts for the drawing
+        figure.set_dpi(dpi)
+        engine.execute(figure)
+        figure.set_layout_engine(None)
