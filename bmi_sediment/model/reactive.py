@@ -14,7 +14,7 @@ from bmi_sediment.errors import InputError, Mistakes, collected_warnings, doubt
 from bmi_sediment.io.netcdf.restart import Restart
 from bmi_sediment.model.base import Model
 from bmi_sediment.model.exposed import Exposed, Settable, Store, read_exposed
-from bmi_sediment.model.reader import StateReader
+from bmi_sediment.model.reader import open_reader
 from bmi_sediment.network.network import Network
 from bmi_sediment.network.parameters import Varied, named_set, parameter_values
 from bmi_sediment.solver.batch import Batch, sum_layers
@@ -133,8 +133,8 @@ class ReactiveModel(Model):
         return batch
 
     @cached_property
-    def _read(self) -> StateReader:
-        return StateReader(self.batch, self.network.roots)
+    def _read(self) -> Callable[[Expr], np.ndarray]:
+        return open_reader(self.batch, self.network.roots)
 
     @abstractmethod
     def _fill_constants(self, batch: Batch) -> None:
@@ -159,7 +159,12 @@ class ReactiveModel(Model):
     def sum_of(self, value: Expr) -> Callable[[], np.ndarray]:
         """Reads an expression summed over the layers, at the state of the moment."""
         shape = (self.config.layers, self.columns.active.size)
-        return lambda: sum_layers(np.broadcast_to(self._read(value), shape))
+
+        def read() -> np.ndarray:
+            values = self._read(value)
+            return sum_layers(values if np.shape(values) == shape else np.broadcast_to(values, shape))
+
+        return read
 
     def identity(self) -> dict[str, Any]:
         return super().identity() | {

@@ -36,8 +36,9 @@ class Rows:
 
     def set(self, values: Any, name: str | None = None) -> None:
         view = self._by_row if name is None else self._by_row[self.names.index(name)]
-        if np.ndim(values) == 0 or values.shape[-1] == 1:
-            view[...] = values if np.ndim(values) == 0 else values[..., None]
+        values = np.asarray(values)
+        if values.ndim == 0 or values.shape[-1] == 1:
+            view[...] = values[..., None]
             return
         whole, rest = divmod(self._columns, view.shape[-1])
         if not rest and name is None and values.dtype == np.float64 and values.flags.c_contiguous:
@@ -53,7 +54,7 @@ class Rows:
     def update(self, values: Mapping[str, Any]) -> None:
         """Set every row from a mapping, which may hold more."""
         for name in self.names:
-            self.set(np.asarray(values[name]), name)
+            self.set(values[name], name)
 
 
 class Block:
@@ -120,6 +121,8 @@ class Batch:
 
     def in_threads(self, run: Callable[[int], int]) -> int:
         """Call a function once with the number of each thread, and sum the results."""
+        if len(self._work) == 1:
+            return run(0)
         others = [_pool(os.getpid()).submit(run, thread) for thread in range(1, len(self._work))]
         try:
             own = run(0)
@@ -136,14 +139,18 @@ class Batch:
         return self.evaluate_all([expression])[0]
 
     def evaluate_all(self, expressions: Iterable[Expr]) -> list[np.ndarray]:
-        rows = {
+        rows = self.rows()
+        return evaluate(expressions, lambda kind, name: rows[kind].get(name))
+
+    def rows(self) -> dict[str, Rows]:
+        """Where each kind of symbol has its values, until the next `commit`."""
+        return {
             "concentration": self.state.layers,
             "carried": self.state.columns,
             "profile": self.constants.layers,
             "parameter": self.constants.columns,
             "forcing": self.forcing.columns,
         }
-        return evaluate(expressions, lambda kind, name: rows[kind].get(name))
 
     def open_draft(self) -> Block:
         """The draft, for changes of one's own before the next step."""

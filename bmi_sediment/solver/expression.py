@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-_NUMPY: dict[str, Callable[..., Any]] = {
+NUMPY: dict[str, Callable[..., Any]] = {
     "add": operator.add,
     "sub": operator.sub,
     "mul": operator.mul,
@@ -113,7 +113,7 @@ def apply(op: str, *operands: Expr | float) -> Expr:
     args = tuple(map(lift, operands))
     if all(arg.op == "constant" for arg in args):
         with np.errstate(all="ignore"):
-            return lift(_NUMPY[op](*(np.float64(arg.value) for arg in args)))
+            return lift(NUMPY[op](*(np.float64(arg.value) for arg in args)))
     return Expr(op, args)
 
 
@@ -175,7 +175,7 @@ def evaluate(roots: Iterable[Expr], look_up: Callable[..., Any]) -> list[Any]:
     with np.errstate(all="ignore"):
         for node, finished in _schedule(*roots):
             if node.args:
-                known[node] = _NUMPY[node.op](*[known[arg] for arg in node.args])
+                known[node] = NUMPY[node.op](*[known[arg] for arg in node.args])
             else:
                 known[node] = node.value if node.op == "constant" else look_up(*node.value)
             for each in finished:
