@@ -46,7 +46,8 @@ class Tape:
         self._played.add(root)
 
     def _add(self, root: Expr) -> None:
-        calls, used = [], [root]
+        calls: list[Callable[[], object]] = []
+        used = [root]
         for node in walk([root], self._arrays):
             if not node.args:
                 is_constant = node.op == "constant"
