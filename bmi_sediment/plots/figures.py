@@ -7,7 +7,9 @@ from string import ascii_lowercase
 
 import matplotlib
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from bmi_sediment.errors import InputError
 from bmi_sediment.io.yaml_files import unknown_name
@@ -17,6 +19,14 @@ from bmi_sediment.plots.results import Results
 from bmi_sediment.plots.style import STYLE, WIDTH
 
 Drawing = tuple[str, Callable[[Axes], None]]  # a title, and what fills the panel
+
+
+class _Layout(ConstrainedLayoutEngine):
+    """Aligns the y labels last, since each aligned label measures the ticks of its whole column."""
+
+    def execute(self, fig: Figure) -> None:
+        super().execute(fig)
+        fig.align_ylabels()
 
 
 def draw(results: Results, names: Sequence[str] | None = None) -> Figure:
@@ -104,23 +114,21 @@ def _arranged(drawings: Sequence[Drawing], across: int, height: float, note: str
     """`height` is that of a row, in inches."""
     columns = min(across, len(drawings))
     rows = math.ceil(len(drawings) / columns)
-    figure = Figure((WIDTH * max(columns / across, 0.5), height * rows + 0.3), layout="constrained")
+    figure = Figure((WIDTH * max(columns / across, 0.5), height * rows + 0.3), layout=_Layout())
     for index, (title, fill) in enumerate(drawings):
         axes = figure.add_subplot(rows, columns, index + 1)
         fill(axes)
         # Finding a title's place is slow, and needed only where a power of ten may be in its way.
-        place = None if any(map(_has_power_of_ten, [axes, *axes.child_axes])) else 1.0
+        place = None if any(_has_power_of_ten(each.yaxis) for each in (axes, *axes.child_axes)) else 1.0
         axes.set_title(rf"$\bf{{{ascii_lowercase[index]}}}$  {title}", y=place)
     if note:
         _add_note(figure, note)
-    figure.align_ylabels()
     return figure
 
 
-def _has_power_of_ten(axes: Axes) -> bool:
-    """Whether one stands above the y axis."""
-    formatter = axes.yaxis.get_major_formatter()
-    formatter.set_locs(list(axes.get_yticks()))
+def _has_power_of_ten(axis: Axis) -> bool:
+    formatter = axis.get_major_formatter()
+    formatter.set_locs(list(axis.get_majorticklocs()))
     return bool(formatter.get_offset())
 
 

@@ -4,11 +4,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from matplotlib.text import Text
 
 from bmi_sediment import run
 from bmi_sediment.plots.figures import draw
 from bmi_sediment.plots.reading import open_output
 from bmi_sediment.plots.results import Field, Results
+from bmi_sediment.plots.style import save
 
 FLUX = "sea_bottom_surface_oxygen__upward_mole_flux"
 
@@ -30,6 +32,15 @@ def test_a_steady_profile_is_drawn_downwards_in_cm():
     (axes,) = draw(Results(np.array([0, 3600]), {"sulfate": sulfate})).axes
     np.testing.assert_allclose(axes.lines[0].get_xydata(), [[28, 1], [12, 6]])
     assert (axes.get_xlabel(), axes.get_ylabel()) == ("mM", "Depth (cm)") and axes.yaxis_inverted()
+
+
+def test_a_title_makes_way_for_a_power_of_ten(tmp_path):
+    figure = draw(Results(np.array([0, 1e6]), {"level": field([[[1e-9]], [[3e-9]]], "1", "level")}))
+    save(figure, tmp_path / "level.png")
+    (axes,) = figure.axes
+    (title,) = (text for text in axes.findobj(Text) if text.get_text().endswith("Level"))
+    power = axes.yaxis.get_offset_text()
+    assert power.get_text() and title.get_window_extent().y0 > power.get_window_extent().y1 - 1
 
 
 def test_many_columns_give_their_median_without_the_missing():
