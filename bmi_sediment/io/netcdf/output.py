@@ -5,6 +5,7 @@ variables' big-endian values at the end of the file, and counts once the header 
 lays out the header, and this module appends: it alone can promise that the count follows the data.
 """
 
+import math
 import os
 import struct
 import zlib
@@ -101,12 +102,14 @@ class OutputFile:
             return zlib.crc32(file.read(self.size - start))
 
     def append(self, record: Record) -> None:
-        layout, cells = self._layout, int(np.prod(self._layout.shape))
+        layout, cells = self._layout, math.prod(self._layout.shape)
+        arrays = [record.values[variable.name] for variable in layout.variables]
+        if cells == 1 and arrays:  # the variables then follow each other like the layers of one
+            arrays = [np.concatenate(arrays, axis=None)]
         with explain_failure(self.path), open(self.path, "r+b") as file:
             file.seek(self.size)
             file.write(struct.pack(">3d", record.end, record.start, record.end))
-            for variable in layout.variables:
-                values = record.values[variable.name]
+            for values in arrays:
                 whole = values = np.where(np.isfinite(values), values, FILL)
                 if layout.active.size < cells:
                     whole = np.full((*values.shape[:-1], cells), FILL)
@@ -124,9 +127,20 @@ class OutputFile:
             os.fsync(file.fileno())
 
 
+class _Definitions(netCDF4.Dataset):
+    """netCDF4 has the whole header written anew after each definition, which is slow for many variables."""
+
+    def _enddef(self) -> None:
+        pass
+
+    def finish(self) -> None:
+        if end := getattr(super(), "_enddef", None):  # it is not public, so a later netCDF4 may lack it
+            end()
+
+
 def _header(layout: Layout) -> bytes:
     """A file with no records."""
-    file = netCDF4.Dataset("header", "w", format="NETCDF3_64BIT_OFFSET", memory=1)
+    file = _Definitions("header", "w", format="NETCDF3_64BIT_OFFSET", memory=1)
     file.setncatts(
         {
             "Conventions": "CF-1.11",
@@ -140,7 +154,7 @@ def _header(layout: Layout) -> bytes:
     file.createDimension("bounds", 2)
     _define(file, "time", ("time",), _time_attributes(layout))
     _define(file, "time_bounds", ("time", "bounds"), {})
-    fixed: dict[str, np.ndarray] = {}  # written last, because each definition moves the data
+    fixed: dict[str, np.ndarray] = {}  # written once all is defined
     for name, (faces, names) in layout.verticals.items():
         file.createDimension(name, len(faces) - 1)
         attributes = {"units": "m", "positive": "down", "axis": "Z", "bounds": f"{name}_bounds"}
@@ -167,6 +181,7 @@ def _header(layout: Layout) -> bytes:
             _define(file, constant.name, horizontal, {**constant.attributes, **located}, FILL)
             fixed[constant.name] = np.full(layout.shape, FILL)
             fixed[constant.name].flat[layout.active] = values
+    file.finish()
     for name, values in fixed.items():
         file[name][...] = values
     image = bytes(file.close())

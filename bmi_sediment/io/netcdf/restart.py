@@ -36,7 +36,9 @@ def write_restart(
             file.setncatts(attributes)
             for name, array in arrays.items():
                 axes = [file.createDimension(f"{name}_{axis}", size) for axis, size in enumerate(array.shape)]
-                file.createVariable(name, array.dtype, axes, fletcher32=True, fill_value=False)[...] = array
+                file.createVariable(name, array.dtype, axes, fletcher32=True, fill_value=False)
+            for name, array in arrays.items():  # last, because a definition after data flushes the file
+                file[name][...] = array
     except RuntimeError as error:  # how the library reports a full disk
         raise OSError(f"cannot write {path}: {error}") from error
 
