@@ -13,6 +13,7 @@ with relying_on_numba():
     from numba import njit
     from numba.core.caching import NullCache
     from numba.core.compiler import CompileResult
+    from numba.core.runtime import rtsys
     from numba.core.serialize import dumps
 
 
@@ -33,7 +34,8 @@ class _Cache(NullCache):
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         with relying_on_numba():
-            context.refresh()
+            # All that stored code needs. A full refresh of the context would import half of Numba, and SciPy.
+            rtsys.initialize(context)
             stored = fetch(self._key(signature, context.codegen()))
             return None if stored is None else CompileResult._rebuild(context, *pickle.loads(stored))
 
