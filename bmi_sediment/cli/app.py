@@ -90,6 +90,8 @@ def _explained(error: Exception) -> str:
 
 def main(arguments: list[str] | None = None) -> None:
     usual, warnings.showwarning = warnings.showwarning, show_warning
+    if arguments is None and sys.argv[1:2] == ["demo"]:  # it leaves too little garbage to be worth a search
+        gc.disable()
     try:
         app(arguments, prog_name="bmi-sediment")
     except Exception as error:
