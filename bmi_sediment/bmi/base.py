@@ -164,8 +164,12 @@ class ModelBmi(Bmi):
             self._refresh_shared()
 
     def _refresh_shared(self) -> None:
+        outputs, columns = self.model.outputs, self.model.columns
         for name, array in self._shared.items():
-            self._read_output(name, array)
+            if array.size == columns.size and not columns.has_land:  # quicker, and most of what hosts hold
+                array[...] = outputs[name]()
+            else:
+                self._read_output(name, array)
 
     def _name_to_read(self, name: str) -> str:
         """The BMI name of a variable that is then up to date with what a host has written."""

@@ -14,6 +14,7 @@ from bmi_sediment.model.variables import ABSENT, Input
 from bmi_sediment.series.fields import Adjusted, Field
 
 _FILLS = (-999.0, -9999.0, -32767.0, -32768.0, -99999.0)
+_ABSENT_BITS = np.array(ABSENT).view(np.int64)  # as a number it equals 0
 
 
 class Inputs:
@@ -36,8 +37,7 @@ class Inputs:
         self._gate = next((row for row, each in enumerate(declared) if each.marks_dry), None)
         self._doubted: set[int] = set()  # rows that get no further warning
         self._configure(sections, frame)
-        self._leaders = np.array(sorted({each[0] for each in self._followers.values()}), int)
-        self._followed: bytes | None = None  # the leaders' values when the followers were last worked out
+        self._followed: dict[int, bytes] = {}  # each leader's values when its followers were last worked out
         self._seen = self._active().copy()
         self._quiet = np.array([each.plausible or each.valid for each in declared]).T
         self.shown: tuple[float, ...]  # the times (s) between which the series show their means
@@ -48,7 +48,7 @@ class Inputs:
         values = self._refresh(start, end)
         least, most = (values.min(axis=1), values.max(axis=1)) if values.shape[1] > 1 else (values[:, 0],) * 2
         is_usual = (least >= self._quiet[0]) & (most <= self._quiet[1])
-        if not is_usual.all():
+        if np.count_nonzero(is_usual) < is_usual.size:  # quicker than `all`
             # What the config gives has had its warning from the config's reader.
             for row in np.flatnonzero(~is_usual).tolist():
                 self._check(row, values[row], self._columns.active, warn=self.held[row].any())
@@ -64,8 +64,10 @@ class Inputs:
 
     def is_absent(self, name: str) -> np.ndarray:
         """In which of the active columns an input is not given at all."""
-        values = self._active()[self.rows[name]]
-        return (values == 0) & np.signbit(values) & self.declared[self.rows[name]].may_be_absent
+        row, active = self.rows[name], self._columns.active
+        if not self.declared[row].may_be_absent:
+            return np.zeros(active.size, bool)
+        return self.whole[row].take(active).view(np.int64) == _ABSENT_BITS
 
     def follows(self, name: str) -> bool:
         """Whether an input's default is worked out from another input."""
@@ -98,7 +100,7 @@ class Inputs:
         kept[list(self.series)] = True
         self._seen = np.where(kept, values, other._active())
         self._columns.spread(self._seen, self.whole)
-        self.declared, self._followers, self._followed = other.declared, other._followers, None
+        self.declared, self._followers, self._followed = other.declared, other._followers, {}
         self._refresh()
 
     def adjust(self, name: str, factor: float | np.ndarray, addend: float | np.ndarray) -> None:
@@ -128,7 +130,7 @@ class Inputs:
         taken[list(self.series)] = True
         self._seen = np.where(taken, arrays["inputs"], self._active())
         self._columns.spread(self._seen, self.whole)
-        self.shown, self._followed = (time, time), None
+        self.shown, self._followed = (time, time), {}
         self._refresh()
 
     def _configure(self, sections: Mapping[str, Mapping[str, Any]], frame: Frame) -> None:
@@ -193,19 +195,25 @@ class Inputs:
         if times:
             self.shown = times
             for row, field in self.series.items():
-                if free[row].any():
+                if np.count_nonzero(free[row]):
                     np.copyto(values[row], self._filled(row, field.mean(*times)), where=free[row])
-        leading = values[self._leaders].tobytes()
-        if leading != self._followed:
-            for row, (leader, ratio, base) in self._followers.items():
-                part = np.maximum(values[leader], 0.0) * ratio
-                np.copyto(values[row], part if base is None else base + part, where=free[row])
-            self._followed = leading
+        self._follow(values, free)
         if values is not self.whole:
             for row in (*self.series, *self._followers):
                 self._columns.spread(values[row], self.whole[row])
         self._seen[...] = values
         return values
+
+    def _follow(self, values: np.ndarray, free: np.ndarray) -> None:
+        """Work out the `free` values of each follower whose leader has changed."""
+        leading: dict[int, bytes] = {}
+        for row, (leader, ratio, base) in self._followers.items():
+            if leader not in leading:
+                leading[leader] = values[leader].tobytes()
+            if leading[leader] != self._followed.get(leader) and np.count_nonzero(free[row]):
+                part = np.maximum(values[leader], 0.0) * ratio
+                np.copyto(values[row], part if base is None else base + part, where=free[row])
+        self._followed = leading
 
     def _check(self, row: int, values: np.ndarray, cells: np.ndarray, warn: bool = True) -> None:
         lowest, highest = self._quiet[:, row].tolist()

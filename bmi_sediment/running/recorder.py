@@ -3,14 +3,14 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
 from bmi_sediment.errors import InputError
 from bmi_sediment.io.netcdf.output import Record
 from bmi_sediment.model.clock import SLACK, require_reachable
-from bmi_sediment.running.simulation import Simulation
+from bmi_sediment.running.simulation import Probe, Simulation
 from bmi_sediment.series.fields import DAY
 
 # Of the store. What moves less than this is of the size of the store's own rounding errors.
@@ -75,7 +75,6 @@ class Recorder:
     def __init__(self, simulation: Simulation, names: Sequence[str], interval: int, steps: int) -> None:
         self.simulation, self.interval, self.steps = simulation, interval, steps
         self.steps_taken = 0
-        self._names = list(names)
         self._readers = {name: probe.reader() for name, probe in simulation.probes.items()}
         self._budgets = simulation.budgets
         fluxes = [name for budget in self._budgets.values() for name in budget.gains]
@@ -87,8 +86,20 @@ class Recorder:
             probe = simulation.probes[name]
             self._rows[name] = slice(rows, rows + probe.layers) if probe.variable.by_layer else rows
             rows += probe.layers
-        self._sources = [(row, self._readers[name]) for name, row in self._rows.items()]
+        # A step asks only for the means that do not stay in one place.
+        self._parts: list[Any] = [_lasting_array(simulation.probes[name]) for name in self._rows]
+        self._asked = [
+            (index, self._readers[name])
+            for index, name in enumerate(self._rows)
+            if self._parts[index] is None
+        ]
         columns = simulation.model.columns.active.size
+        self._shapes = {
+            name: (simulation.probes[name].layers, columns)
+            if simulation.probes[name].variable.by_layer
+            else (columns,)
+            for name in names
+        }
         self._latest, self._sums = np.zeros((2, rows, columns))  # the sums are since the last record
         self._net, self._gross = np.zeros((2, len(set(fluxes)), columns))  # since the run began
         self._held = self._inventories()
@@ -157,10 +168,12 @@ class Recorder:
         )
 
     def _read_means(self) -> np.ndarray:
-        latest = self._latest
-        for row, read in self._sources:
-            latest[row] = read()
-        return latest
+        parts = self._parts.copy()
+        for index, read in self._asked:
+            parts[index] = read().ravel()
+        if parts:
+            np.concatenate(parts, out=self._latest.reshape(-1))
+        return self._latest
 
     def _inventories(self) -> np.ndarray:
         held = np.zeros((len(self._budgets), self._latest.shape[1]))
@@ -170,9 +183,22 @@ class Recorder:
 
     def _record(self, means: np.ndarray) -> Record:
         values = {}
-        for name in self._names:
-            probe = self.simulation.probes[name]
-            layers = (probe.layers,) if probe.variable.by_layer else ()
-            values[name] = np.empty((*layers, means.shape[1]))
-            values[name][...] = means[self._rows[name]] if name in self._rows else self._readers[name]()
+        for name, shape in self._shapes.items():
+            if name in self._rows:
+                values[name] = means[self._rows[name]].copy()
+            else:
+                values[name] = np.empty(shape)
+                values[name][...] = self._readers[name]()
         return Record(self._opened, self.simulation.model.time, values)
+
+
+def _lasting_array(probe: Probe) -> np.ndarray | None:
+    """A flat array that always holds a variable: an input's row, or one whose `view` or `copy` reads it."""
+    model, name = probe.model, probe.variable.name
+    if name not in model.outputs:
+        is_plain = not (model.columns.has_land or probe.may_be_absent)
+        return model.inputs.whole[model.inputs.rows[name]] if is_plain else None
+    read = model.outputs[name]
+    array = getattr(read, "__self__", None)
+    is_flat = isinstance(array, np.ndarray) and array.ndim == 1
+    return array if is_flat and read.__name__ in ("view", "copy") else None

@@ -160,7 +160,7 @@ def _profiles(model: ReactiveModel) -> None:
 def _processes(model: ReactiveModel, dry: np.ndarray) -> None:
     def reader(rate: Expr) -> Callable[[], np.ndarray]:
         read = model.sum_of(rate)
-        return lambda: np.where(dry, 0.0, read())
+        return lambda: np.where(dry, 0.0, read()) if np.count_nonzero(dry) else read()
 
     for process, spec in model.network.spec.reactions.items():
         equation = spec.equation.replace("{each}_", "").replace("{each}", "")

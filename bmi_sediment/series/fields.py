@@ -73,16 +73,19 @@ class Cycle(Field):
         self.period = period_s
         self._frequency = 2 * math.pi / period_s
         self._level = level
-        self._cosine = amplitude * np.cos(self._frequency * peak_s)
-        self._sine = amplitude * np.sin(self._frequency * peak_s)
-        self._amplitude = np.abs(amplitude)
+        angle = self._frequency * peak_s
+        # NumPy is several times quicker with a scalar than with an array of one value.
+        self._cosine, self._sine, self._lowest = (
+            each.item() if each.size == 1 else each
+            for each in (amplitude * np.cos(angle), amplitude * np.sin(angle), -np.abs(amplitude))
+        )
 
     def mean(self, t0_s: float, t1_s: float) -> np.ndarray:
         phase, half = self._frequency * (t0_s + t1_s) / 2, self._frequency * (t1_s - t0_s) / 2
         damping = math.sin(half) / half if half else 1.0
         swing = self._cosine * (damping * math.cos(phase)) + self._sine * (damping * math.sin(phase))
         # Rounding must not take a cycle that touches zero below it.
-        return self._level + np.maximum(swing, -self._amplitude)
+        return self._level + np.maximum(swing, self._lowest)
 
 
 class Series(Field):
