@@ -108,7 +108,7 @@ def is_from_glm(variable: Any) -> bool:
 
 def follows_the_bed(variable: Any, vertical: str) -> bool:
     """Whether the levels are sigma layers or the like, none of which lies below the bed."""
-    names = [attribute(each, "standard_name") for each in _heights(variable, vertical)]
+    names = [attribute(each, "standard_name") for each in level_coordinates(variable, vertical)]
     return is_from_glm(variable) or any(_FOLLOWS_THE_BED.fullmatch(name) for name in (vertical, *names))
 
 
@@ -116,7 +116,7 @@ def is_bottom_first(variable: Any, vertical: str) -> bool | None:
     """None if the file does not say."""
     if is_from_glm(variable):
         return True
-    for coordinate in _heights(variable, vertical):
+    for coordinate in level_coordinates(variable, vertical):
         if rise := _rise(coordinate, coordinate.dimensions.index(vertical)):
             return rise > 0
     return _BOTTOM_FIRST.get(vertical)
@@ -148,7 +148,7 @@ def _is_stretched(variable: Any) -> bool:
     return bool(re.fullmatch(r"ocean_\w+_coordinate\w*", attribute(variable, "standard_name")))
 
 
-def _heights(variable: Any, vertical: str) -> list[Any]:
+def level_coordinates(variable: Any, vertical: str) -> list[Any]:
     """What may give the heights of the levels. Delft3D-FM does not list its own among the coordinates."""
     variables = variable.group().variables
     named = [name for name in (vertical, *attribute(variable, "coordinates").split()) if name in variables]

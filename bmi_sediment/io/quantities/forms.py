@@ -53,13 +53,8 @@ def _field(reader: Reader, spec: Any) -> Field:
     if not isinstance(spec, Mapping):
         return Constant(reader.checked(reader.per_cell(spec, None)))
     if spec.keys() & {"file", "data", "column", "variable"}:
-        files = spec.get("file")
-        first = files[0] if files and isinstance(files, list | tuple) else files
-        is_netcdf = "variable" in spec or str(first).lower().endswith(_NETCDF_SUFFIXES)
-        if source_key(spec) == "data":
-            is_netcdf = isinstance(embedded(spec, f"{reader.name}: "), bytes)
         # Both load slowly, and a run with no files needs neither.
-        if is_netcdf:
+        if is_netcdf(spec, reader.name):
             from bmi_sediment.io.quantities.from_netcdf import netcdf_field
 
             return netcdf_field(reader, spec)
@@ -72,6 +67,15 @@ def _field(reader: Reader, spec: Any) -> Field:
         return _cycle(reader, spec)
     check_keys(spec, reader.name, ("values",), ("unit",))
     return Constant(reader.checked(reader.per_cell(spec["values"], spec.get("unit"))))
+
+
+def is_netcdf(spec: Mapping, name: str) -> bool:
+    """Otherwise the entry's `file` or `data` is a table."""
+    if source_key(spec) == "data":
+        return isinstance(embedded(spec, f"{name}: "), bytes)
+    files = spec.get("file")
+    first = files[0] if files and isinstance(files, list | tuple) else files
+    return "variable" in spec or str(first).lower().endswith(_NETCDF_SUFFIXES)
 
 
 def _cycle(reader: Reader, spec: Mapping) -> Field:

@@ -1,6 +1,7 @@
 """A column of a table as a series."""
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from bmi_sediment.errors import InputError, warn
 from bmi_sediment.io.paths import source_key
 from bmi_sediment.io.quantities.reader import SERIES_KEYS, Reader, check_keys
 from bmi_sediment.io.tables import TABLE_KEYS, open_table
-from bmi_sediment.io.tables.bottom_rows import Samples, bottom_samples
+from bmi_sediment.io.tables.bottom_rows import Samples, bottom_samples, replicate_means
 from bmi_sediment.io.units import WATER, Substance, convert, udunits, with_basis
 from bmi_sediment.io.units.syntax import counted_amount, parse_unit
 from bmi_sediment.series.fields import DAY, Field
@@ -19,15 +20,11 @@ def table_field(reader: Reader, spec: Mapping) -> Field:
     keys = ("time", "time_unit", *SERIES_KEYS, *TABLE_KEYS)
     check_keys(spec, reader.name, (source_key(spec), "column"), keys)
     timing, name = reader.timing(spec), reader.name
-
-    def size_of(unit: str) -> float | None:
-        return _scale(_usable(unit, reader) or unit, reader.target, reader.substance)
-
     try:
         table = open_table(spec, "data", reader.frame.folder)
-        samples = bottom_samples(table, spec, reader.frame, timing, size_of)
+        samples = bottom_samples(table, spec, reader.frame, timing, partial(unit_size, reader))
         units = {
-            each: _column_unit(reader, spec.get("unit"), each, table.origin) for each in set(samples.units)
+            each: column_unit(reader, spec.get("unit"), each, table.origin) for each in set(samples.units)
         }
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
@@ -48,7 +45,9 @@ def table_field(reader: Reader, spec: Mapping) -> Field:
             f"{name}: {samples.place(int(is_low.argmax()))}: {code} is below what the model takes; if it is "
             f"a code, give 'codes: {{{code}: 0}}' for its value, or 'missing: [{code}]'"
         )
-    rows, means = samples.means(values if is_low.any() else reader.checked(values))
+    rows, means = replicate_means(
+        samples.starts, values if is_low.any() else reader.checked(values), samples.place
+    )
     reader.reading.facts |= {"file": origin, **samples.facts}
     records = Records(
         samples.starts[rows],
@@ -73,6 +72,11 @@ def _ends_of_days(samples: Samples, place: str, unit: str) -> np.ndarray:
     return samples.starts + DAY
 
 
+def unit_size(reader: Reader, unit: str) -> float | None:
+    """In the model's unit; None for a text that cannot be the unit."""
+    return _scale(_usable(unit, reader) or unit, reader.target, reader.substance)
+
+
 def _usable(in_file: str, reader: Reader) -> str | None:
     # A heading in one letter case has lost the difference between um and uM.
     molar = [in_file[0].lower() + "M"] if in_file.lower() in ("nm", "um", "μm", "mm") else []
@@ -80,7 +84,7 @@ def _usable(in_file: str, reader: Reader) -> str | None:
     return next(usable, None)
 
 
-def _column_unit(reader: Reader, given: object, in_file: str, origin: str) -> str | None:
+def column_unit(reader: Reader, given: object, in_file: str, origin: str) -> str | None:
     """The config's unit may supply or refine a table's (mg/L to mg NO3/L), but not contradict it."""
     usable = _usable(in_file, reader) if in_file else None
     if given is None:

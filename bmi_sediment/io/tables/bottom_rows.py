@@ -32,20 +32,22 @@ class Samples:
     place: Callable[[int], str]
     facts: dict[str, str]  # for a report
 
-    def means(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The first entry at each time, and the mean there of these values, which have a row for each."""
-        _, firsts, counts = np.unique(self.starts, return_index=True, return_counts=True)
-        spreads = (np.maximum.reduceat(values, firsts) - np.minimum.reduceat(values, firsts)).max(axis=1)
-        sizes = np.maximum.reduceat(abs(values), firsts).max(axis=1)
-        if (
-            are_apart := spreads
-            > np.maximum(_REPLICATES_APART[0] * sizes, _REPLICATES_APART[1] * sizes.max())
-        ).any():
-            warn(
-                f"{self.place(firsts[are_apart.argmax()])}: rows with this time are averaged as replicates, "
-                "but differ widely; if the table holds several series, choose one with 'where'"
-            )
-        return firsts, np.add.reduceat(values, firsts) / counts[:, None]
+
+def replicate_means(
+    starts: np.ndarray, values: np.ndarray, place: Callable[[int], str]
+) -> tuple[np.ndarray, np.ndarray]:
+    """The first entry at each time, and the mean there of these values, which have a row for each."""
+    _, firsts, counts = np.unique(starts, return_index=True, return_counts=True)
+    spreads = (np.maximum.reduceat(values, firsts) - np.minimum.reduceat(values, firsts)).max(axis=1)
+    sizes = np.maximum.reduceat(abs(values), firsts).max(axis=1)
+    if (
+        are_apart := spreads > np.maximum(_REPLICATES_APART[0] * sizes, _REPLICATES_APART[1] * sizes.max())
+    ).any():
+        warn(
+            f"{place(firsts[are_apart.argmax()])}: rows with this time are averaged as replicates, "
+            "but differ widely; if the table holds several series, choose one with 'where'"
+        )
+    return firsts, np.add.reduceat(values, firsts) / counts[:, None]
 
 
 def bottom_samples(table: Sheet, spec: Mapping, frame: Frame, timing: Timing, size_of: UnitSize) -> Samples:

@@ -97,10 +97,10 @@ def depths_in_the_bed(table: Sheet) -> tuple[np.ndarray, list[Column]]:
     columns = ends if len(ends) == 2 else list(filter(None, [depth or named_column(table, IN_THE_BED[2])]))
     if not columns:
         return np.full(len(table), np.nan), []
-    return np.mean([_in_metres(table, column) for column in columns], axis=0), columns
+    return np.mean([in_metres(table, column) for column in columns], axis=0), columns
 
 
-def _in_metres(table: Sheet, column: Column) -> np.ndarray:
+def in_metres(table: Sheet, column: Column) -> np.ndarray:
     unit = column.heading.unit()
     if in_cells := re.search(r"(?<=[\d ])[cm]?m$", column.first):  # as in '0-1 cm'
         unit = unit or in_cells[0]

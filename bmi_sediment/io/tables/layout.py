@@ -141,6 +141,12 @@ def _is_heading(row: Row) -> bool:
     return not any(map(is_value, words)) and not _is_blank(words)
 
 
+def _lists_depths(row: Row) -> bool:
+    """Whether it names the time, and then each column by a bare number, as Simstrat's header does."""
+    names_time = re.fullmatch(r"(date|time|day)\D*", str(row.cells[0]), re.IGNORECASE)
+    return bool(names_time) and len(row.cells) > 2 and all(map(is_value, row.cells[1:]))
+
+
 def _are_units(row: Row, names: Row) -> bool:
     cells = [str(cell).lstrip("# ") for cell in row.cells]
     if any(map(is_value, names.cells)) or len(names.cells) < max(len(cells), 2):
@@ -186,6 +192,8 @@ def _header_position(rows: list[Row], origin: str) -> int | None:
     first_data = next((index for index, row in enumerate(rows) if is_data(row)), len(rows) - 1)
     for position in reversed(range(first_data)):
         row = rows[position]
+        if position == first_data - 1 and _lists_depths(row):
+            return position
         if not _is_heading(row):
             continue
         if position > 0 and _are_units(row, rows[position - 1]):
