@@ -33,6 +33,7 @@ from bmi_sediment.io.paths import require_writable
 from bmi_sediment.model.source import Source
 from bmi_sediment.running.cluster import open_cluster
 from bmi_sediment.sediment.model import SedimentModel
+from bmi_sediment.water.body import WaterBody
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -222,7 +223,7 @@ def _doubts(fitted: Source) -> list[str]:
     """What the model says of the fitted values, such as a dispersivity too small for the grid."""
     with collected_warnings() as caught:
         model = open_base(fitted.as_mapping())
-        if isinstance(model, SedimentModel):  # its solids may outweigh it
+        if isinstance(model, SedimentModel | WaterBody):  # its solids may outweigh it
             with suppress(SolverError):
                 model.start()
     return [f"after the fit, {each}" for each in caught if isinstance(each, ImplausibleValueWarning)]
@@ -249,7 +250,8 @@ def _curve_probes(fit: pd.DataFrame, model: Model) -> pd.DataFrame:
         times, depths = rows["time"].unique(), rows["depth"].unique()
         is_profile = rows["depth"].notna().all() and len(depths) >= len(times)
         if is_profile:
-            depths = np.union1d(model.layer_depths[model.layer_depths < depths.max()], depths)
+            centres = model.depths_of(model.variables_by_short_name()[name])
+            depths = np.union1d(centres[centres < depths.max()], depths)
         else:
             steps = np.ceil(np.linspace(0, times.max(), _CURVE_TIMES)[1:-1] / model.step) * model.step
             times = np.union1d(steps[steps < times.max()], times)

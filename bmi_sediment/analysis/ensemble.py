@@ -19,14 +19,16 @@ from bmi_sediment.io.units import scale_and_offset
 from bmi_sediment.model.case import Case
 from bmi_sediment.network.parameters import Varied
 from bmi_sediment.running.fingerprint import Fingerprint
+from bmi_sediment.sediment.initial import starting_inputs
 from bmi_sediment.sediment.model import SedimentModel
 from bmi_sediment.sediment.modules import require_layers
+from bmi_sediment.water.body import WaterBody
 
 if TYPE_CHECKING:  # slow to import
     from bmi_sediment.soil.config import SoilConfig
     from bmi_sediment.soil.model import SoilModel
 
-Model: TypeAlias = Union[SedimentModel, "SoilModel"]
+Model: TypeAlias = Union[SedimentModel, WaterBody, "SoilModel"]
 progress_log = logging.getLogger("bmi_sediment.progress")  # stages at INFO, and how far they are at DEBUG
 MOST_COLUMNS = 2048  # in one solve; more would cost memory and gain no speed
 _COLUMN = r"column \d+(?: \[[\d, ]+\])?"
@@ -142,11 +144,11 @@ class Run:
             if not rows.size:
                 return
             model = self._build(rows)
-        failed = self._start(model, rows)
-        if failed.any() and self.probes["time"].any():
-            self._solve_each(rows[~failed])
-            return
         try:
+            failed = self._start(model, rows)
+            if failed.any() and self.probes["time"].any():
+                self._solve_each(rows[~failed])
+                return
             values = self._read(model, len(rows))
         except SolverError as error:
             self._isolate(model, rows, error)
@@ -198,15 +200,15 @@ class Run:
 
     def _start(self, model: Model, rows: np.ndarray) -> np.ndarray:
         """Returns which members have no initial state."""
-        if not isinstance(model, SedimentModel):
+        if not isinstance(model, SedimentModel | WaterBody):
             return np.zeros(len(rows), bool)
-        failed = self._by_member(model.begin(model.starting_inputs()))
+        failed = self._by_member(model.begin(starting_inputs(model)))
         self._fail(rows[failed], "no steady state was found")
         return failed
 
     def _isolate(self, model: Model, rows: np.ndarray, error: SolverError) -> None:
         """Run again without the members whose step failed."""
-        failed = self._by_member(model.batch.failed()) | (len(rows) == 1)
+        failed = self._by_member(model.failed()) | (len(rows) == 1)
         self._fail(rows[failed][:1], error)  # which speaks of the first alone
         self._fail(rows[failed][1:], "a step does not converge")
         self._solve_each(*([rows[~failed]] if failed.any() else np.array_split(rows, 2)))
@@ -232,11 +234,12 @@ class Run:
             model.advance(time)
             variable = variables[name]
             scale, offset = conversions[name, unit]
-            shape = (len(model.layer_depths) if variable.by_layer else 1, count * self.cells.size)
+            centres = model.depths_of(variable)
+            shape = (len(centres) if variable.by_layer else 1, count * self.cells.size)
             output = np.broadcast_to(model.outputs[variable.name]() * scale + offset, shape)
             output, slots = output.reshape(-1, count, self.cells.size), self.slots[probes]
             if variable.by_layer:
-                place = np.interp(depths[probes], model.layer_depths, np.arange(shape[0]))
+                place = np.interp(depths[probes], centres, np.arange(shape[0]))
                 upper = np.minimum(place.astype(int), shape[0] - 2)
                 above, below = output[upper, :, slots].T, output[upper + 1, :, slots].T
                 values[:, probes] = above + (place - upper) * (below - above)

@@ -14,7 +14,6 @@ from bmi_sediment.io.quantities.forms import FACTOR, series_factor
 from bmi_sediment.io.units import Substance, convert, quantity, split_quantity
 from bmi_sediment.io.yaml_files import unknown_name
 from bmi_sediment.network.parameters import in_own_unit, parameter_substance
-from bmi_sediment.water.box import BoxedSediment
 from bmi_sediment.water.box_inputs import OVERTURN, UPPER_TEMPERATURE
 
 # Names, or names with [low, high]; None leaves the bounds to the analysis.
@@ -78,17 +77,16 @@ def values_at(factors: Sequence[Factor], shares: np.ndarray) -> np.ndarray:
 
 
 def parameter_names(model: Model, with_followers: bool) -> list[str]:
-    """Of the bed and a box. A follower has a law for its default; to vary it too would hide its leaders."""
+    """Of bed and water. A follower has a law for its default; to vary it too would hide its leaders."""
     left_out = (
         set() if with_followers else model.network.parameter_laws.keys() - model.given_parameters.keys()
     )
     if model.case.is_soil and all(each.dispersivity is not None for each in _soil_layers(model)):
         left_out.add("dispersivity")
     names = [name for name in model.network.spec.parameters if name not in left_out]
-    if isinstance(model, BoxedSediment):
-        followers = model.box_network.parameter_laws.keys() - model.case.box.parameters.keys()
-        own = model.box_network.spec.parameters
-        names += [f"box.parameters.{name}" for name in own if with_followers or name not in followers]
+    for each in model.settable_parameters().values():
+        if each.section != "parameters":  # of the water; none of those has a law
+            names.append(each.key)
     return names
 
 
@@ -151,10 +149,10 @@ def _number(spec: object, unit: str, name: str, substance: Substance | None) -> 
 def look_up(model: Model, name: str) -> tuple[np.ndarray, str, tuple[float, float], Substance | None]:
     """The values in each column, their unit, the limits and what they count."""
     inputs = {each.key: each for each in model.inputs.declared}
-    specs = {each: (model.network, model.parameters) for each in model.parameters}
-    if isinstance(model, BoxedSediment):
-        of_box = model.box_network, model.box_parameters
-        specs |= {f"box.parameters.{each}": of_box for each in model.box_parameters}
+    specs = {
+        each.key.removeprefix("parameters."): (each.network, each.values)
+        for each in model.settable_parameters().values()
+    }
     if (name := name.removeprefix("parameters.")) in specs:
         (network, parameters), name = specs[name], name.rpartition(".")[2]
         spec, substance = network.spec.parameters[name], parameter_substance(network, name, parameters)

@@ -17,7 +17,7 @@ from bmi_sediment.analysis.observations import find_output, positions_of
 from bmi_sediment.analysis.periods import whole_years
 from bmi_sediment.analysis.restarted import first_time
 from bmi_sediment.analysis.scenarios import Scenario, ScenarioRun
-from bmi_sediment.analysis.study import read_settings
+from bmi_sediment.analysis.study import read_settings, refuse_bare_column
 from bmi_sediment.analysis.targets import Target, TargetSpec, read_target
 from bmi_sediment.errors import InputError, collected_warnings
 from bmi_sediment.io.dates import seconds_into_run
@@ -68,8 +68,7 @@ def read_plan(
 
     The model's clock is set to the beginning of the run.
     """
-    if model.case.has_water:
-        raise InputError("a forecast runs the bed under bottom_water or a box; it cannot use a water_column")
+    refuse_bare_column(model.case)
     given = None if scenarios is None else without_objects(scenarios)
     settings = read_settings(_Settings, model, "forecast", scenarios=given, variables=variables)
     if settings.scenarios.get(BASELINE, Scenario()) != Scenario():

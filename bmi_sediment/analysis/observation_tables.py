@@ -23,7 +23,7 @@ from bmi_sediment.model.measured_values import measured_rows, named_cells, refus
 from bmi_sediment.model.output_names import find_output
 from bmi_sediment.sediment.model import SedimentModel
 from bmi_sediment.series.fields import DAY
-from bmi_sediment.water.box import BoxedSediment
+from bmi_sediment.water.box import Box
 
 
 def open_observations(source: object) -> tuple[Table, Mapping]:
@@ -46,13 +46,22 @@ def observed_rows(table: Table, spec: Mapping, model: Model) -> pd.DataFrame:
     used = [*depth_columns, *(table.find(name) for name in described if name in table)]
     others = [each for each in table.contents if each not in used and str(each) not in time_headings]
     find = partial(find_output, model, in_box=_is_of_box(model, depths, "where" in spec))
+    if model.case.has_lake and not _is_core(depth_columns):
+        find = partial(find_output, model, in_box=True, by_depth=bool(depth_columns))
     rows = _checked(measured_rows(table, others, find, places), table.origin, model)
-    if isinstance(model, BoxedSediment) and len(depth_columns) == 1:
+    if isinstance(model, Box) and len(depth_columns) == 1:
         _doubt_water_samples(rows, table, depth_columns[0], model)
     return rows
 
 
-def _doubt_water_samples(rows: pd.DataFrame, table: Table, depth: Column, model: BoxedSediment) -> None:
+def _is_core(columns: list[Column]) -> bool:
+    """In a lake, depths are those of the water, unless their heading speaks of sediment or they are in cm."""
+    headings = [each.heading for each in columns]
+    is_named_so = any(re.fullmatch(IN_THE_BED[0], key) for each in headings for key in each.keys)
+    return is_named_so or any(each.unit() in ("cm", "mm") for each in headings)
+
+
+def _doubt_water_samples(rows: pd.DataFrame, table: Table, depth: Column, model: Box) -> None:
     """In a shallow pond, a depth in the water is also one in the bed. A core has more depths than dates."""
     depths = rows.loc[rows["variable"].isin(list(model.box_species)), "depth"].dropna()
     is_of_bed = any(re.fullmatch(IN_THE_BED[0], key) for key in depth.heading.keys)
@@ -76,7 +85,9 @@ def _is_of_box(model: Model, depths: np.ndarray, is_selected: bool) -> bool:
 def _checked(rows: pd.DataFrame, origin: str, model: Model) -> pd.DataFrame:
     by_layer = rows["variable"].isin([each.short for each in model.variables.values() if each.by_layer])
     unitless = [each.short for each in model.variables.values() if allows_bare_number(each.unit)]
-    deepest = model.layer_faces[-1]
+    in_water = [each for each in model.variables.values() if each.in_lake]
+    is_in_water = rows["variable"].isin([each.short for each in in_water])
+    deepest = model.faces_of(in_water[0])[-1] if is_in_water.any() else model.layer_faces[-1]
     rows["depth"] = rows["depth"].where(by_layer)
     below = f"lies below the model's column, which ends at {deepest:g} m"
     if model.case.has_box:
@@ -115,10 +126,10 @@ def _times(table: Table, spec: Mapping, model: Model) -> tuple[np.ndarray, set[s
     named = [
         each for each in roles if named_role(each) in ("date", "time", "day", "hour", "minute", "second")
     ]
-    has_steady_answer = isinstance(model, SedimentModel) and not model.case.has_box
+    has_steady_answer = isinstance(model, SedimentModel)
     if not named and (has_steady_answer or not roles) and spec.get("time") is None:
         if not has_steady_answer:
-            kind = "a box" if model.case.has_box else "the soil model"
+            kind = "the soil model" if model.case.is_soil else "a box" if model.case.has_box else "a lake"
             raise InputError(
                 f"{table.origin}: {kind} needs the time of each row, in a column such as 'time (d)'"
             )

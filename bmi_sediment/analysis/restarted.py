@@ -8,7 +8,7 @@ import numpy as np
 from bmi_sediment.analysis.ensemble import Model, build_layered
 from bmi_sediment.errors import InputError, collected_warnings
 from bmi_sediment.model.case import Case
-from bmi_sediment.model.reactive import SET_PARAMETER
+from bmi_sediment.model.tunable import SET_PARAMETER
 
 
 def first_time(model: Model) -> float:
@@ -41,5 +41,5 @@ def restarted(case: Case, members: Case) -> Model:
         stored.take_parameters(replace(restart, arrays=arrays, inputs=inputs))
         stored.resume(arrays, None if case.config.time.from_zero else restart.time)
         model = build_layered(replace(members, site=stored.site))
-        model.take_over(stored)
+        model.take_over(stored)  # type: ignore[arg-type]
     return model

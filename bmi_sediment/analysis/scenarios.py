@@ -30,6 +30,8 @@ from bmi_sediment.sediment.currents import ACCRETION
 from bmi_sediment.sediment.treatments import time_of
 from bmi_sediment.series.fields import DAY
 
+_FIXED_IN_A_LAKE = ("bathymetry", "layers", "beds", "initial", "fabm", "mapping")
+
 
 class Scenario(Section):
     """Each part is by dotted key, such as deposition.organic_carbon, or by the name of a parameter."""
@@ -144,7 +146,7 @@ class ScenarioRun(Run):
             model = self._changed(before)
         except InputError as error:  # the config's own values have passed, so some member is at fault
             raise SolverError(str(error)) from None
-        model.take_over(before)
+        model.take_over(before)  # type: ignore[arg-type]
         before.close()
         return model
 
@@ -244,5 +246,9 @@ def _require_changeable(case: Case, key: str) -> None:
         raise InputError("set: a scenario goes on from the box's own water, so it cannot change box.initial")
     sections: Mapping[str, Any] = case.input_sections
     known = ["parameters", *sections, *(["box.parameters"] if case.has_box else [])]
+    if case.has_lake:
+        known += ["water_column.parameters", "water_column.profiles", "water_column.open_sea"]
+        if key.removeprefix("water_column.") in _FIXED_IN_A_LAKE:
+            raise InputError(f"set: a scenario goes on with the same lake, so it cannot change {key}")
     if key.rpartition(".")[0] not in known or key in known:
         raise InputError(f"set: a scenario cannot change {key}, but only an entry of {', '.join(known)}")

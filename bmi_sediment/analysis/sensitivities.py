@@ -139,13 +139,13 @@ def _output_probes(model: Model, settings: _Settings) -> pd.DataFrame:
     if not (names := names or usual_outputs(model)):
         raise InputError("name the outputs to compare, as an argument or under sensitivity.outputs")
     times = np.zeros(1)
-    if model.inputs.series or model.case.has_box or not isinstance(model, SedimentModel):
+    if model.inputs.series or not isinstance(model, SedimentModel):
         steps = np.ceil(np.linspace(0, model.duration, _TIMES + 1)[1:] / model.step - 1e-9)
         times = np.unique(np.minimum(steps * model.step, model.duration))
     column = model.columns.active[0] if settings.column is None else settings.column
     parts = []
     for variable in {each.name: each for each in (find_output(model, name) for name in names)}.values():
-        depths = model.layer_depths if variable.by_layer else [np.nan]
+        depths = model.depths_of(variable) if variable.by_layer else [np.nan]
         grid = pd.MultiIndex.from_product([times, depths], names=["time", "depth"]).to_frame(index=False)
         unit = variable.unit.replace("s-1", "d-1")
         parts.append(grid.assign(variable=variable.short, unit=unit, column=column))
@@ -246,6 +246,8 @@ def _sampled(
 def _mean_weights(probes: pd.DataFrame, model: Model) -> np.ndarray:
     """[probe, variable]; layers count by their thickness."""
     thickness = np.interp(probes["depth"].fillna(0), model.layer_depths, np.diff(model.layer_faces))
+    is_of_bed = [not model.variables_by_short_name()[name].in_lake for name in probes["variable"]]
+    thickness = np.where(is_of_bed, thickness, 1.0)  # those of the water are all alike
     weights = np.column_stack(
         [thickness * (probes["variable"] == name) for name in probes["variable"].unique()]
     )

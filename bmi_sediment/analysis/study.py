@@ -35,11 +35,16 @@ def open_base(config: Config) -> Model:
     return model
 
 
-def require_plain_start(case: Case) -> None:
-    if case.config.water_column is not None:
+def refuse_bare_column(case: Case) -> None:
+    if case.has_water:
         raise InputError(
-            "water_column: an analysis runs the bed alone or under a box; give bottom_water or box instead"
+            "water_column: an analysis runs a bed alone, a box or a whole lake; make this one a lake with "
+            "water_column.bathymetry, or give bottom_water or box instead"
         )
+
+
+def require_plain_start(case: Case) -> None:
+    refuse_bare_column(case)
     if case.restart_file:
         raise InputError("initial: a restart file holds the state of other parameters; use 'initial: steady'")
 

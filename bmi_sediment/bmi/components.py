@@ -4,13 +4,15 @@ from bmi_sediment.errors import InputError
 from bmi_sediment.model.base import Model
 from bmi_sediment.model.case import Case
 from bmi_sediment.sediment.modules import build_module, require_layers
-from bmi_sediment.water.box import BoxedSediment
+from bmi_sediment.water.box import Box
 
 
 def build_model(case: Case) -> Model:
     """Not yet started."""
     if case.has_box:
         return _build_box(case)
+    if case.has_lake:
+        return _build_lake(case)
     if not case.is_soil:
         return build_module(case)
     from bmi_sediment.soil.model import SoilModel  # slow to import
@@ -21,7 +23,16 @@ def build_model(case: Case) -> Model:
 def _build_box(case: Case) -> Model:
     if case.is_soil:
         raise InputError("box: a box of water needs a sediment beneath it, not a soil")
-    if case.has_water:
+    if case.has_water or case.has_lake:
         raise InputError("give either a box or a water_column above the bed, not both")
     require_layers(case, "a box")
-    return BoxedSediment(case)
+    return Box(case)
+
+
+def _build_lake(case: Case) -> Model:
+    from bmi_sediment.water.lake import Lake  # slow to import
+
+    if case.is_soil:
+        raise InputError(f"{case.origin}: a water column needs a sediment beneath it, not a soil")
+    require_layers(case, "a whole lake")
+    return Lake(case)

@@ -9,7 +9,7 @@ from bmi_sediment.errors import InputError, SolverError
 from bmi_sediment.io.frame import name_column
 from bmi_sediment.io.units import udunits
 from bmi_sediment.model.base import Model
-from bmi_sediment.model.reactive import ReactiveModel
+from bmi_sediment.model.tunable import TunableModel
 from bmi_sediment.model.variables import LARGEST, Variable
 from bmi_sediment.network.parameters import check_range, in_own_unit
 from bmi_sediment.sediment.surface import SurfaceModel
@@ -34,7 +34,7 @@ class Exposure:
     So shares that must sum to 1 can be set one after another, and a steady start is sought once for all.
     """
 
-    def __init__(self, model: ReactiveModel) -> None:
+    def __init__(self, model: TunableModel) -> None:
         self._model, specs = model, {name: each.spec for name, each in model.settable_parameters().items()}
         self._specs, self._stores = specs, model.settable_state()
         by_short_name = model.variables_by_short_name()
@@ -157,7 +157,7 @@ def open_exposure(model: Model) -> Exposure | None:
     """None if nothing is exposed. Water shares its config with the bed, and leaves `expose` to that."""
     if isinstance(model, SurfaceModel) and model.config.expose:
         raise InputError("expose: only a layered sediment or a soil has parameters and a state to expose")
-    return Exposure(model) if isinstance(model, ReactiveModel) and model.config.expose else None
+    return Exposure(model) if isinstance(model, TunableModel) and model.config.expose else None
 
 
 def _is_same(values: np.ndarray, earlier: np.ndarray | None) -> bool:

@@ -23,5 +23,7 @@ class SedimentBmi(ModelBmi):
     def _build(self, case: Case) -> Model:
         from bmi_sediment.bmi.components import build_model
 
+        if case.has_lake:
+            case.water.refuse_keys_of_a_lake()
         # A host may set a negative accretion at any time, whatever the config says.
         return build_model(replace(case, may_be_eroded=case.has_box))

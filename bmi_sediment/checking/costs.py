@@ -6,6 +6,7 @@ from typing import NamedTuple
 from bmi_sediment.model.reactive import ReactiveModel
 from bmi_sediment.running.plan import Plan, file_bytes
 from bmi_sediment.running.simulation import Simulation
+from bmi_sediment.water.body import bed_of
 
 # Measured on one core. A value is one species in one layer of one column.
 _START = 1.5  # s
@@ -26,8 +27,9 @@ class Costs(NamedTuple):
 
 def estimate(simulation: Simulation, plan: Plan) -> Costs:
     model, case = simulation.model, simulation.model.case
-    species = len(model.problem.unknowns) if isinstance(model, ReactiveModel) else 1
-    columns = model.columns.active.size
+    solid = bed_of(model) or model
+    species = len(solid.problem.unknowns) if isinstance(solid, ReactiveModel) else 1
+    columns = solid.columns.active.size
     values = species * (len(model.layer_faces) - 1) * columns
     in_solver = _STEP_PER_VALUE * values / min(os.cpu_count() or 1, 1 + columns // 32)
     if case.is_soil:

@@ -19,7 +19,7 @@ from bmi_sediment.checking.entries import (
 from bmi_sediment.errors import InputError, Mistakes, warn
 from bmi_sediment.io.frame import Frame
 from bmi_sediment.model.base import Model
-from bmi_sediment.model.reactive import ReactiveModel
+from bmi_sediment.model.tunable import TunableModel
 from bmi_sediment.network.parameters import in_own_unit
 from bmi_sediment.sediment.model import SedimentModel
 from bmi_sediment.series.fields import Field
@@ -36,13 +36,7 @@ def given_entries(
     """All that the config gives, or `only` some keys. `prefix` begins the keys of the model's own inputs."""
     declared = {each.key: each for each in model.inputs.declared}
     for key, reading in model.frame.seen.readings.items():
-        is_repeat = key == "water_column.weather.salinity"  # the water reads it under two names
-        if (
-            reading.values
-            and key not in model.inputs.defaulted
-            and (key in only or not only)
-            and not is_repeat
-        ):
+        if reading.values and key not in model.inputs.defaulted and (key in only or not only):
             with mistakes.noted(), closing(reading.values) as field:
                 valid = declared[key].valid if key in declared else (-np.inf, np.inf)
                 yield _entry(prefix + key, reading, field, valid, model.frame)
@@ -67,7 +61,7 @@ def default_entries(model: Model, prefix: str = "") -> Iterator[Entry]:
             )
 
 
-def default_parameters(model: ReactiveModel) -> Iterator[Entry]:
+def default_parameters(model: TunableModel) -> Iterator[Entry]:
     """Those that describe the site, since others follow them, and a count of the rest."""
     network, specs = model.network, model.network.spec.parameters
     left = [name for name in specs if name not in model.given_parameters]

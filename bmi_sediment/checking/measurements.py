@@ -9,6 +9,7 @@ from bmi_sediment.checking.entries import DEFAULT, Curve, Entry, conversion, cov
 from bmi_sediment.io.units import scale_and_offset
 from bmi_sediment.model.base import Model
 from bmi_sediment.model.output_names import find_output
+from bmi_sediment.model.variables import Variable
 
 
 def measured_entries(section: str, rows: pd.DataFrame, model: Model) -> Iterator[Entry]:
@@ -29,9 +30,7 @@ def measured_entries(section: str, rows: pd.DataFrame, model: Model) -> Iterator
         facts = {
             "file": origin,
             "rows": f"{len(own):,}, in lines {lines.min()} to {lines.max()}",
-            "depth": f"{extent(100 * depths, 'cm')} in the bed"
-            if variable.by_layer
-            else f"none; {variable.meaning}",
+            "depth": _depths(variable, depths),
             "unit": conversion(unit, scale, offset, variable.unit),
             **(
                 coverage(np.unique(times), None, model.frame)
@@ -51,3 +50,9 @@ def measured_entries(section: str, rows: pd.DataFrame, model: Model) -> Iterator
             depths if is_profile else times, np.repeat(values[:, None], 3, axis=1), unit, is_profile
         )
         yield Entry(f"{section}: {name}", "", facts, curve)
+
+
+def _depths(variable: Variable, depths: np.ndarray) -> str:
+    if variable.in_lake:
+        return f"{extent(depths, 'm')} in the water"
+    return f"{extent(100 * depths, 'cm')} in the bed" if variable.by_layer else f"none; {variable.meaning}"

@@ -12,12 +12,12 @@ from bmi_sediment.errors import InputError, Mistakes
 from bmi_sediment.io.paths import config_path
 from bmi_sediment.model.base import Model
 from bmi_sediment.model.case import Case
-from bmi_sediment.model.reactive import ReactiveModel
+from bmi_sediment.model.tunable import TunableModel
 from bmi_sediment.running.plan import make_plan, output_path
 from bmi_sediment.running.simulation import WATER, Simulation, declared_simulation
 from bmi_sediment.sediment.initial import GivenStart
-from bmi_sediment.sediment.model import SedimentModel
-from bmi_sediment.water.box import BoxedSediment
+from bmi_sediment.water.body import bed_of
+from bmi_sediment.water.box import Box
 
 if TYPE_CHECKING:
     from bmi_sediment.analysis import ensemble
@@ -60,10 +60,10 @@ def check_case(case: Case, mistakes: Mistakes) -> Report:
             prefix = _WATER_KEYS if part == WATER else ""
             report.given += given_entries(each, mistakes, prefix)
             report.defaults += default_entries(each, prefix)
-        if isinstance(model, ReactiveModel):
+        if isinstance(model, TunableModel):
             report.defaults += default_parameters(model)
-        if isinstance(model, SedimentModel):
-            report.given += treatment_entries(model)
+        if bed := bed_of(model):
+            report.given += treatment_entries(bed)
         if is_whole and (case.config.calibration or case.config.sensitivity or case.config.forecast):
             from bmi_sediment.checking.analyses import (
                 check_analyses,
@@ -123,7 +123,7 @@ def _settings(model: Model, case: Case) -> Iterator[Entry]:
 def _start(simulation: Simulation) -> list[Entry]:
     """Reads what the run would start from. Returns the profiles of any cores."""
     model, case = simulation.model, simulation.model.case
-    if isinstance(model, BoxedSediment) and not case.restart_file:
+    if isinstance(model, Box) and not case.restart_file:
         model.fill_box(model.inputs.during(0.0, 0.0))
     if WATER in simulation.parts and isinstance(case.water.initial, str):
         simulation.parts[WATER].read(config_path(case.water.initial, case.folder))
@@ -136,8 +136,8 @@ def _start(simulation: Simulation) -> list[Entry]:
         ]:
             del model.frame.seen.readings[key]  # the file's water takes its place
         model.time = 0.0 if case.config.time.from_zero else restart.time
-    elif isinstance(model, SedimentModel) and isinstance(case.config.initial, dict):
-        if cores := GivenStart(model, case.config.initial).cores:
+    elif (bed := bed_of(model)) and isinstance(case.config.initial, dict):
+        if cores := GivenStart(bed, case.config.initial).cores:
             from bmi_sediment.checking.measurements import measured_entries
 
             return list(measured_entries("initial.profiles", cores.rows, model))

@@ -90,8 +90,8 @@ def _explained(error: Exception) -> str:
 
 def main(arguments: list[str] | None = None) -> None:
     usual, warnings.showwarning = warnings.showwarning, show_warning
-    if arguments is None and sys.argv[1:2] == ["demo"]:  # it leaves too little garbage to be worth a search
-        gc.disable()
+    if arguments is None:  # the process is ours, and its imports make many objects but little garbage
+        gc.set_threshold(100_000)
     try:
         app(arguments, prog_name="bmi-sediment")
     except Exception as error:

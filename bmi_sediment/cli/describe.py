@@ -66,7 +66,7 @@ def describe(
 def _opened(target: str) -> "Simulation":
     from bmi_sediment.bmi.reading import read_case
     from bmi_sediment.io.yaml_files import load_yaml
-    from bmi_sediment.running.simulation import MAIN, Simulation, open_simulation
+    from bmi_sediment.running.simulation import MAIN, Simulation, declared_simulation, open_simulation
     from bmi_sediment.sediment.equations import NETWORKS
     from bmi_sediment.sediment.model import SedimentModel
 
@@ -77,11 +77,12 @@ def _opened(target: str) -> "Simulation":
         # A network may have no steady state under its defaults, so it is not started.
         return Simulation({MAIN: SedimentModel(read_case({"model": target}))})
     named: dict[str, Any] = {_WATER: {}} if target == _WATER else {"model": target}
-    return open_simulation(read_case(target if is_file else named))
+    case = read_case(target if is_file else named)
+    return declared_simulation(case) if case.has_lake else open_simulation(case)  # its start takes years
 
 
 def _tables(simulation: "Simulation", only_water: bool, patterns: bool) -> Iterator[tuple[str, Rows]]:
-    from bmi_sediment.water.box import BoxedSediment
+    from bmi_sediment.water.box import Box
     from bmi_sediment.water.chemistry import plankton_network
 
     names = {probe.variable.name: name for name, probe in simulation.probes.items()}
@@ -109,9 +110,12 @@ def _tables(simulation: "Simulation", only_water: bool, patterns: bool) -> Itera
         elif part and model.case.water.fabm is None:
             network = plankton_network()
             parameters = _parameters(network, model.case.water.parameters, {}, None)
-        if isinstance(model, BoxedSediment):
+        if isinstance(model, Box):
             of_box = _parameters(model.box_network, model.case.box.parameters, {}, None)
             parameters["box parameters"] = of_box["parameters"]
+        elif model.case.has_lake and model.case.water.fabm is None:
+            of_lake = _parameters(plankton_network(of_lake=True), model.case.water.parameters, {}, None)
+            parameters["water column parameters"] = of_lake["parameters"]
         if patterns and network:
             tables = _with_patterns(tables, _words(network, is_water=bool(part)))
         tables |= parameters

@@ -9,7 +9,7 @@ from bmipy import Bmi
 from bmi_sediment.bmi.base import ModelBmi
 from bmi_sediment.model.base import Model
 from bmi_sediment.network.chemistry import Formula
-from bmi_sediment.water.column import gain_name
+from bmi_sediment.water.variables import gain_variable
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ def system_budgets(water: ModelBmi, sediment: ModelBmi) -> dict[str, SystemBudge
     budgets, bed = {}, sediment.model
     for total, own in water.model.budgets.items():
         inventories: list[tuple[Bmi, str]] = [(water, own.inventory)]
-        between = gain_name(total, "bed") if bed.budgets else None
+        between = gain_variable(total, "bed").name if bed.budgets else None
         gains: list[tuple[Bmi, str, float]] = [
             (water, *gain) for gain in own.gains.items() if gain[0] != between
         ]

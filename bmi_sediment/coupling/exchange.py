@@ -21,9 +21,8 @@ from bmi_sediment.sediment.currents import ACCRETION, STRESS
 from bmi_sediment.sediment.model import SedimentModel
 from bmi_sediment.sediment.modules import refuse_box
 from bmi_sediment.sediment.outside import OutsideModel
-from bmi_sediment.water.conversion import Conversion
+from bmi_sediment.water.conversion import Conversion, settling_flux
 from bmi_sediment.water.mapping import MappingSource, read_mapping
-from bmi_sediment.water.settling import settling_flux
 
 _IN_TRANSIT, _WAITED, _RISEN = "exchange_transit_", "exchange_waited", "exchange_risen"  # in restart files
 

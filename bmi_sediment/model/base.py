@@ -72,6 +72,14 @@ class Model(ABC):
         """Of the centres, in m."""
         return (self.layer_faces[1:] + self.layer_faces[:-1]) / 2
 
+    def faces_of(self, variable: Variable) -> np.ndarray:
+        """Of the layers that a variable has, in m."""
+        return self.layer_faces
+
+    def depths_of(self, variable: Variable) -> np.ndarray:
+        faces = self.faces_of(variable)
+        return (faces[1:] + faces[:-1]) / 2
+
     def advance(self, until: float) -> None:
         """Take whole steps and then what remains. After an error the model is as it was."""
         steps, shown = 0, self.inputs.shown

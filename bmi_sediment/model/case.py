@@ -63,8 +63,13 @@ class Case:
 
     @property
     def has_water(self) -> bool:
-        """Whether a water column stands above the bed."""
-        return "water_column" in self.config.model_fields_set
+        """Whether a water column stands above the bed, as a component of its own."""
+        return "water_column" in self.config.model_fields_set and not self.has_lake
+
+    @property
+    def has_lake(self) -> bool:
+        """Whether the water has a shape, and so beds of its own."""
+        return (self.config.water_column or {}).get("bathymetry") is not None
 
     @cached_property
     def water(self) -> WaterConfig:
@@ -81,6 +86,8 @@ class Case:
     @property
     def input_sections(self) -> dict[str, dict[str, Any]]:
         """The entries that give the model's inputs, by section."""
+        if self.has_lake:
+            return self.config.input_sections | self.water.input_sections
         return self.config.input_sections | (self.box.input_sections if self.has_box else {})
 
     @cached_property
@@ -130,6 +137,8 @@ class Case:
         case = self.with_config(initial=str(restart), time=time)
         if self.has_box:  # its first water is in the past
             case = case.with_config(box=(self.config.box or {}) | {"initial": {}})
+        if self.has_lake:
+            return case.with_config(water_column=(self.config.water_column or {}) | {"initial": None})
         if water_restart is None:
             return case
         return case.with_config(

@@ -12,6 +12,12 @@ from bmi_sediment.io.units import quantity
 
 MAX_LAYERS = 5000
 MAX_COLUMNS = 20_000_000
+_FLOWS = ("inflow", "outflow", "residence_time")
+_KEYS_OF_A_LAKE = ("beds", "focusing", "stirred_depth", "profiles", *_FLOWS)
+_INPUTS_OF_A_LAKE = (
+    *("mixing", "background_mixing", "attenuation", "pycnocline_depth", "pycnocline_thickness"),
+    *("flushing_rate", "fetch", "current", "stirred_depth", *_FLOWS),
+)
 
 # A key with nothing after it reads as null, and means the defaults.
 _EMPTY_IS_DEFAULT = BeforeValidator(lambda value: {} if value is None else value)
@@ -118,6 +124,34 @@ class WaterConfig(Section):
     fabm: str | None = None
     mapping: str | None = None
     dependencies: dict[str, StrictFloat] = {}
+    # A bathymetry makes it a whole lake, and the rest go with that.
+    bathymetry: Any = None
+    beds: Annotated[Count, Field(ge=1, le=200)] = 8
+    focusing: Any = 0.5
+    stirred_depth: Any = None
+    profiles: Entries = {}
+    inflow: Any = None
+    outflow: Any = None
+    residence_time: Any = None
+
+    @property
+    def input_sections(self) -> dict[str, dict[str, Any]]:
+        """Those of a whole lake."""
+        given = {key: getattr(self, key) for key in _INPUTS_OF_A_LAKE if key in self.model_fields_set}
+        return {
+            "water_column": {key: spec for key, spec in given.items() if spec is not None},
+            "water_column.weather": self.weather,
+            "water_column.load": self.load,
+        }
+
+    def refuse_keys_of_a_lake(self) -> None:
+        if self.bathymetry is not None:
+            raise InputError("water_column.bathymetry: a whole lake is no BMI component; use `run` for it")
+        for key in (key for key in _KEYS_OF_A_LAKE if key in self.model_fields_set):
+            raise InputError(
+                f"water_column.{key} is for a whole lake, which needs water_column.bathymetry, as in "
+                "'bathymetry: {area: 2 km2, mean_depth: 8 m}'"
+            )
 
     def amount(self, key: str, unit: str, may_be_zero: bool = False) -> float:
         value = quantity(getattr(self, key), unit, f"water_column.{key}")

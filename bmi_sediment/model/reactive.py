@@ -2,36 +2,27 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Mapping
-from contextlib import closing
-from dataclasses import replace
 from functools import cached_property
-from types import MappingProxyType
 from typing import Any, Self
 
 import numpy as np
 
-from bmi_sediment.errors import InputError, Mistakes, collected_warnings, doubt
-from bmi_sediment.io.netcdf.restart import Restart
-from bmi_sediment.model.base import Model
-from bmi_sediment.model.exposed import Exposed, Settable, Store, read_exposed
+from bmi_sediment.errors import InputError, Mistakes, doubt
+from bmi_sediment.model.exposed import Exposed, Store, read_exposed
 from bmi_sediment.model.reader import open_reader
-from bmi_sediment.network.network import Network
-from bmi_sediment.network.parameters import Varied, named_set, parameter_values
+from bmi_sediment.model.tunable import TunableModel
+from bmi_sediment.network.parameters import named_set, parameter_values
 from bmi_sediment.solver.batch import Batch, sum_layers
 from bmi_sediment.solver.expression import Expr, total
 from bmi_sediment.solver.problem import Problem, concentration
 
-SET_PARAMETER = "set_parameter_"  # starts the names of a restart file's arrays that only some files have
 _ROUNDING = 1e-9  # relative
 
 
-class ReactiveModel(Model):
+class ReactiveModel(TunableModel):
     """A model whose solver has one rate for each of its network's reactions, in the same order."""
 
-    network: Network
-    parameters: dict[str, np.ndarray]  # in mmol, kg, m and s
     problem: Problem
-    site: Mapping[str, np.ndarray] = MappingProxyType({})  # defaults that the inputs have set; NaN where not
 
     def read_parameters(self, mistakes: Mistakes, suggested: Mapping[str, str] | None = None) -> None:
         """`suggested` quantities replace the network's defaults, but not the config's values."""
@@ -45,37 +36,10 @@ class ReactiveModel(Model):
         )
         self.exposed = Exposed()
         if self.config.expose:
-            self.exposed = read_exposed(self.case, self.network, self._names_in_box(), mistakes)
-        self.set_parameters: dict[str, np.ndarray] = {}  # by a host, in their own units; NaN where it has not
-
-    def _names_in_box(self) -> Exposed:
-        return Exposed()
-
-    def change_parameters(self, values: Mapping[str, np.ndarray], start_again: bool = False) -> None:
-        """Put these `set_parameters` in place of the config's. After an error the model is as it was.
-
-        All that follows from them is taken from a new model, so it is what a config with them would give.
-        """
-        settable = self.settable_parameters()
-        varied = {settable[name].key: Varied(each, settable[name].spec.unit) for name, each in values.items()}
-        with collected_warnings():  # the config's files have had theirs
-            other = type(self)(replace(self.case, varied={**self.case.varied, **varied}, site=self.site))
-        with closing(other):
-            if start_again:
-                other.start()
-        self.set_parameters = dict(values)
-        self.inputs.take_defaults(other.inputs)
-        self._use_parameters(other)
-        if start_again:
-            self._restore(other._stored())
-
-    def settable_parameters(self) -> dict[str, Settable]:
-        """By their names in `set_parameters`."""
-        return {name: Settable("parameters", name, self.network, self.parameters) for name in self.parameters}
+            self.exposed = read_exposed(self.case, self.network, Exposed(), mistakes)
+        self.set_parameters = {}
 
     def settable_state(self) -> dict[str, Store]:
-        """By their short names."""
-
         def store(name: str) -> Store:
             return Store(
                 lambda: self.batch.state.layers.get(name), lambda to: self.batch.state.layers.set(to, name)
@@ -83,8 +47,7 @@ class ReactiveModel(Model):
 
         return {name: store(name) for name, species in self.network.species.items() if species.stays}
 
-    def take_over(self, before: "ReactiveModel") -> None:
-        """Go on from a model with other parameters, with the same amount of each species in each layer."""
+    def take_over(self, before: Self) -> None:
         arrays, changes = before.snapshot(), {}
         self._restore(arrays)
         for old, new in zip(before.problem.unknowns, self.problem.unknowns, strict=True):
@@ -101,29 +64,10 @@ class ReactiveModel(Model):
             )
 
     def _use_parameters(self, other: Self) -> None:
-        """Those of another model of the same case."""
         self.parameters = other.parameters
         if "batch" in vars(self):
             self._fill_constants(self.batch)
         vars(self).pop("_read", None)  # its equilibria are of the old ones
-
-    def snapshot(self) -> dict[str, np.ndarray]:
-        return super().snapshot() | {SET_PARAMETER + name: each for name, each in self.set_parameters.items()}
-
-    def take_parameters(self, restart: Restart) -> None:
-        """Parameters that a host had set stay as set, like its inputs, whether or not they are exposed."""
-        values = {
-            name.removeprefix(SET_PARAMETER): each
-            for name, each in restart.arrays.items()
-            if name.startswith(SET_PARAMETER) and not self.config.time.from_zero
-        }
-        for name, each in values.items():
-            if name not in self.settable_parameters() or each.shape != self.columns.active.shape:
-                raise InputError(
-                    f"{restart.path} has values for the parameter {name} that do not fit this model"
-                )
-        if values:
-            self.change_parameters(values)
 
     @cached_property
     def batch(self) -> Batch:
@@ -152,6 +96,9 @@ class ReactiveModel(Model):
         pairs = zip(self.network.reactions, self.problem.rates, strict=True)
         return total(rate.value for reaction, rate in pairs if reaction.process == process)
 
+    def failed(self) -> np.ndarray:
+        return self.batch.failed()
+
     def layers_of(self, value: Expr) -> Callable[[], np.ndarray]:
         """Reads an expression in each layer, at the state of the moment."""
         return lambda: self._read(value)
@@ -173,9 +120,13 @@ class ReactiveModel(Model):
         }
 
     def _inventories(self) -> dict[str, np.ndarray]:
+        return super()._inventories() | self.unbudgeted_inventories()
+
+    def unbudgeted_inventories(self) -> dict[str, np.ndarray]:
+        """Of the species that are in no budget."""
         contents = self.network.budgets()
         counted = {name for quantity in self.budgets for name in contents.get(quantity, ())}
-        return super()._inventories() | {
+        return {
             name: self.sum_of(self.amount({name: 1.0}))()
             for name in self.problem.names("concentration")
             if name not in counted

@@ -24,6 +24,7 @@ class Variable:
     is_mean: bool = False  # over the last update; otherwise it holds at the current time
     standard_name: str | None = None  # CF
     substance: Substance | None = None  # lets users give masses
+    in_lake: bool = False  # its layers are those of the water, in a model that also has the beds'
 
 
 @dataclass(frozen=True)

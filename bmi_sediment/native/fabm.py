@@ -92,10 +92,8 @@ def _can_erode(column: Column) -> bool:
     """By the config and the varied parameters alone."""
     if not column.model.network.spec.feels_currents:
         return False
-    erodibility = column.varied.of_cell(parameter("erodibility"))
     accretion, _ = column.fallbacks()[column.model.inputs.rows[ACCRETION.variable.name]]
-    is_in_config = "accretion" in column.model.config.input_sections.get("deposition", {})
-    return varies(erodibility) or erodibility.value > 0 or is_in_config or accretion < 0
+    return column.model.can_erode or varies(column.varied.of_cell(parameter("erodibility"))) or accretion < 0
 
 
 def _read(column: Column, mapping_file: Path, eroded: list[str]) -> HostMapping:

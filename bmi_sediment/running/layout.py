@@ -8,22 +8,25 @@ import numpy as np
 from bmi_sediment.io.netcdf.library import ABSENCE_NOTE
 from bmi_sediment.io.netcdf.output import Layout, Stored
 from bmi_sediment.io.units import udunits
-from bmi_sediment.model.reactive import ReactiveModel
+from bmi_sediment.model.tunable import TunableModel
 from bmi_sediment.network.parameters import in_own_unit, leaders
-from bmi_sediment.running.simulation import Probe, Simulation
+from bmi_sediment.running.simulation import WATER, Probe, Simulation
 
 
 def file_layout(simulation: Simulation, names: Sequence[str]) -> Layout:
     model, columns = simulation.model, simulation.model.columns
     variables = [_stored(name, simulation.probes[name]) for name in names]
     verticals = {
-        f"{part}depth": (each.layer_faces, _depth_names(is_water=bool(part), is_soil=model.case.is_soil))
-        for part, each in simulation.parts.items()
-        if any(variable.vertical == f"{part}depth" for variable in variables)
+        probe.vertical: (
+            probe.model.faces_of(probe.variable),
+            _depth_names(is_water=probe.vertical.startswith(WATER), is_soil=model.case.is_soil),
+        )
+        for name, probe in simulation.probes.items()
+        if probe.vertical and name in names
     }
     return Layout(
         variables,
-        verticals,
+        dict(sorted(verticals.items())),
         columns.shape,
         columns.active,
         columns.x,
@@ -32,7 +35,7 @@ def file_layout(simulation: Simulation, names: Sequence[str]) -> Layout:
         model.date_unit,
         model.config.time.calendar.lower(),
         {"title": Path(model.case.origin).stem, "config": model.case.source.as_yaml(compact=True)},
-        _parameters_of_laws(model) if isinstance(model, ReactiveModel) else (),
+        _parameters_of_laws(model) if isinstance(model, TunableModel) else (),
     )
 
 
@@ -42,7 +45,7 @@ def _depth_names(is_water: bool, is_soil: bool) -> dict[str, str]:
     return {"standard_name": standard_name, "long_name": f"depth below {surface}"}
 
 
-def _parameters_of_laws(model: ReactiveModel) -> list[tuple[Stored, np.ndarray]]:
+def _parameters_of_laws(model: TunableModel) -> list[tuple[Stored, np.ndarray]]:
     """The values used of the parameters that have a law or enter one. The config does not show them."""
     network = model.network
     involved = {each for name in network.parameter_laws for each in (name, *leaders(network, name))}
@@ -72,4 +75,4 @@ def _stored(name: str, probe: Probe) -> Stored:
         attributes["comment"] = ABSENCE_NOTE
     if variable.unit in ("degC", "K"):
         attributes["units_metadata"] = "temperature: on_scale"
-    return Stored(name, attributes, f"{probe.part}depth" if variable.by_layer else None)
+    return Stored(name, attributes, probe.vertical)

@@ -30,7 +30,12 @@ class Probe:
 
     @property
     def layers(self) -> int:
-        return len(self.model.layer_faces) - 1 if self.variable.by_layer else 1
+        return len(self.model.faces_of(self.variable)) - 1 if self.variable.by_layer else 1
+
+    @property
+    def vertical(self) -> str | None:
+        """The name of its axis of depth in files."""
+        return f"{WATER if self.variable.in_lake else self.part}depth" if self.variable.by_layer else None
 
     @property
     def may_be_absent(self) -> bool:

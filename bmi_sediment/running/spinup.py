@@ -21,6 +21,7 @@ from bmi_sediment.sediment.currents import ACCRETION, STRESS, net_rise
 from bmi_sediment.sediment.model import SedimentModel
 from bmi_sediment.series.fields import DAY
 from bmi_sediment.solver.periodic import Accelerator
+from bmi_sediment.water.body import WaterBody, bed_of
 
 if TYPE_CHECKING:
     from bmi_sediment.water.column import WaterColumn
@@ -78,9 +79,9 @@ def spin_up(
 def _refuse_net_erosion(simulation: Simulation, seconds: float) -> None:
     """Such a bed is older at each cycle, and nothing says what lies beneath it."""
     model, water = simulation.model, cast("WaterColumn | None", simulation.parts.get(WATER))
-    if not (isinstance(model, SedimentModel) and model.can_erode):
+    if (bed := bed_of(model)) is None or not bed.can_erode or model.case.has_lake:
         return
-    constants = model.parameters | geometry(model.layer_faces, model.parameters)
+    constants = bed.parameters | geometry(bed.layer_faces, bed.parameters)
     count, rise = min(math.ceil(seconds / model.step), _MOST_GLANCES), np.zeros(model.columns.active.size)
     length = min(model.step, seconds / count)
     for start in np.arange(count) * seconds / count:
@@ -106,11 +107,12 @@ def _repeat(
 ) -> tuple[int, np.ndarray]:
     """Ends at time 0. Returns the number of cycles, and each column's distance in the last."""
     model = simulation.model
-    if not isinstance(model, SedimentModel):
+    if not isinstance(model, SedimentModel | WaterBody):
         raise InputError("only a layered sediment can be spun up")
+    bed = model.bed if isinstance(model, WaterBody) else model
     if not model.case.restart_file:
         model.start(model.inputs.during(0.0, seconds))
-    true_step, accelerator = model.step, Accelerator(model.batch, seconds)
+    true_step, accelerator = model.step, Accelerator(bed.batch, seconds)
     if len(simulation.parts) == 1:  # a water column needs its own step throughout
         model.step = max(true_step, seconds / COARSE_STEPS)
     for cycle in range(1, max_cycles + 1):
@@ -124,7 +126,7 @@ def _repeat(
         if model.step != true_step and (distances.max() < tolerance or cycle >= max_cycles * 2 // 3):
             model.step = true_step
             accelerator.forget()
-    model.review()
+    bed.review()
     _rewind(simulation)
     return cycle, distances
 

@@ -37,6 +37,10 @@ class SplitSimulation(Simulation):
     def __init__(self, case: Case, cluster: Cluster) -> None:
         if case.has_water:
             raise InputError("a run with a water_column has one column, and cannot be split over workers")
+        if case.has_lake:
+            raise InputError(
+                "a run of a whole lake cannot be split over workers; the members of an analysis can"
+            )
         if isinstance(case.config.model, dict):
             raise InputError("an outside BMI class cannot hand over its state, so it cannot run on workers")
         with collected_warnings():  # the workers will give them

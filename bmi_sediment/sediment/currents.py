@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bmi_sediment.model.case import Case
 from bmi_sediment.model.variables import ABSENT, Input, Variable
 from bmi_sediment.network.network import Network
 from bmi_sediment.solver.expression import ZERO, Expr, apply, evaluate, maximum, where
@@ -38,6 +39,17 @@ ACCRETION = Input(
     valid=(-0.1, 0.1),
     plausible=(-3e-4, 3e-4),  # about a metre in an hour
 )
+
+
+def can_erode(case: Case, network: Network, erodibility: object) -> bool:
+    """Whether a case gives its bed a way to lose solids through the surface."""
+    return network.spec.feels_currents and (
+        bool(np.any(erodibility))  # type: ignore[call-overload]
+        or "erodibility" in str(case.config.expose.get("parameters"))
+        or "accretion" in case.config.input_sections["deposition"]
+        or ACCRETION.key in case.varied
+        or case.may_be_eroded
+    )
 
 
 @dataclass(frozen=True)

@@ -1,18 +1,45 @@
-"""A start from what the config gives under `initial`: even concentrations, or the profiles of a core."""
+"""How a bed starts: steady, or from what `initial` gives, be it even concentrations or a core."""
 
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from bmi_sediment.errors import InputError
+from bmi_sediment.errors import InputError, SolverError
 from bmi_sediment.io.quantities import resolve
+from bmi_sediment.io.units import quantity
 from bmi_sediment.io.yaml_files import unknown_name
+from bmi_sediment.model.base import Model
 from bmi_sediment.model.reactive import ReactiveModel
 from bmi_sediment.network.network import CONCENTRATION
 from bmi_sediment.network.parameters import GRAIN_DENSITY
 
 OTHER_SOLIDS, PROFILES, STEADY = "other_solids", "profiles", "steady"
+
+
+def steady_period(model: Model) -> float:
+    """The config's `time.steady_mean`, in s."""
+    period = quantity(model.config.time.steady_mean, "s", "time.steady_mean")
+    if period < 0:
+        raise InputError(f"time.steady_mean: must not be negative, but is {model.config.time.steady_mean}")
+    return period
+
+
+def starting_inputs(model: Model) -> np.ndarray:
+    """Those of time 0, or their means over the steady period."""
+    inputs = model.inputs.during(0.0, steady_period(model)).copy()
+    model.inputs.show(0.0, 0.0)
+    return inputs
+
+
+def require_settled(model: Model, unsettled: np.ndarray) -> None:
+    if unsettled.any():
+        raise SolverError(
+            f"no steady state was found for {model.frame.column_name(int(unsettled.argmax()))}. There "
+            "is none if something settles that is neither buried nor used up, or if a rate law divides "
+            "0 by 0 or goes on using a species that has run out. To start without one, give "
+            "concentrations under 'initial'"
+        )
 
 
 class GivenStart:

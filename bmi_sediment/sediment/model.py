@@ -15,9 +15,9 @@ from bmi_sediment.model.reactive import ReactiveModel
 from bmi_sediment.network.parameters import follows
 from bmi_sediment.sediment import bed, site
 from bmi_sediment.sediment.cautions import Cautions
-from bmi_sediment.sediment.currents import ACCRETION
+from bmi_sediment.sediment.currents import can_erode
 from bmi_sediment.sediment.equations import FAUNA, NETWORKS, build_problem, sustained_fauna
-from bmi_sediment.sediment.initial import GivenStart
+from bmi_sediment.sediment.initial import GivenStart, require_settled, starting_inputs
 from bmi_sediment.sediment.inputs import declared_inputs
 from bmi_sediment.sediment.outputs import declare_outputs
 from bmi_sediment.sediment.treatments import WATER_DEPTH, read_treatments
@@ -59,6 +59,7 @@ class SedimentModel(ReactiveModel):
         # Outputs view these two, so they are only ever written in place.
         self.means = np.zeros((len(self.problem.carried), self.columns.active.size))  # the sums, per second
         self.dry, self._now_dry = np.zeros((2, self.columns.active.size), bool)
+        self._handed_over: np.ndarray | None = None  # the sums of the draft that an owner has been given
         self._cautions, self._next_review = Cautions(self), 0.0  # s
         declare_outputs(self, dict(zip(self.problem.carried, self.means, strict=True)), self.dry)
         self.works = Works(self, read_treatments(self, config.treatments))
@@ -67,13 +68,7 @@ class SedimentModel(ReactiveModel):
     @property
     def can_erode(self) -> bool:
         """As far as its case shows. A host may still set a negative accretion."""
-        return self.network.spec.feels_currents and (
-            bool(self.parameters["erodibility"].any())
-            or "erodibility" in self.exposed.parameters
-            or "accretion" in self.config.deposition
-            or ACCRETION.key in self.case.varied
-            or self.case.may_be_eroded
-        )
+        return can_erode(self.case, self.network, self.parameters.get("erodibility", 0.0))
 
     def _fill_constants(self, batch: Batch) -> None:
         constants = self.parameters | bed.geometry(self.layer_faces, self.parameters)
@@ -84,27 +79,23 @@ class SedimentModel(ReactiveModel):
         """From a restart file, or under these inputs, which are by default the starting ones."""
         if self.case.restart_file:
             self.load(self.case.restart_file)
-        elif (unsettled := self.begin(self.starting_inputs() if inputs is None else inputs)).any():
-            raise SolverError(
-                f"no steady state was found for {self.frame.column_name(int(unsettled.argmax()))}. There "
-                "is none if something settles that is neither buried nor used up, or if a rate law divides "
-                "0 by 0 or goes on using a species that has run out. To start without one, give "
-                "concentrations under 'initial'"
-            )
+        else:
+            require_settled(self, self.begin(starting_inputs(self) if inputs is None else inputs))
         self.review()
-
-    def starting_inputs(self) -> np.ndarray:
-        """Those of time 0, or their means over the config's `time.steady_mean`."""
-        period = quantity(self.config.time.steady_mean, "s", "time.steady_mean")
-        if period < 0:
-            raise InputError(f"time.steady_mean: must not be negative, but is {self.config.time.steady_mean}")
-        inputs = self.inputs.during(0.0, period).copy()
-        self.inputs.show(0.0, 0.0)
-        return inputs
 
     def advance(self, until: float) -> None:
         before = self.time
         super().advance(until)
+        self.review_if_due(before)
+
+    def step_for_owner(self, inputs: np.ndarray, start: float, end: float) -> np.ndarray:
+        """A step of the draft under an owner's water. Returns that step's sums, in mmol m-2."""
+        self._take_step(inputs, start, end)
+        sums = self._take_sums(self.batch.draft)
+        self._handed_over = sums if self._handed_over is None else self._handed_over + sums
+        return sums
+
+    def review_if_due(self, before: float) -> None:
         # A host's own water arrives with the first step.
         if self.time >= self._next_review or before == 0 or before < self.duration <= self.time:
             self.review()
@@ -145,6 +136,14 @@ class SedimentModel(ReactiveModel):
         self.means[...], self.dry[...] = self._take_sums(batch.draft) / self.step, dry
         batch.discard()
         return unsettled
+
+    def aged(self, state: np.ndarray, inputs: np.ndarray, seconds: float) -> np.ndarray:
+        """What one long step under these inputs makes of a state, by species, layer and column."""
+        self.batch.open_draft().layers.set(state)
+        self.batch.advance(seconds, self._wetted(inputs)[self._forcing_rows])
+        after = np.where(self.batch.failed(), np.nan, self.batch.draft.layers.get())
+        self.batch.discard()
+        return after
 
     def _wetted(self, inputs: np.ndarray) -> np.ndarray:
         """The inputs under an endless reservoir. A dry column that has no values takes the defaults."""
@@ -188,21 +187,25 @@ class SedimentModel(ReactiveModel):
 
     def _commit(self, elapsed: float) -> None:
         self.batch.commit()
-        np.divide(self._take_sums(self.batch.state), elapsed, out=self.means)
+        sums = self._take_sums(self.batch.state) if self._handed_over is None else self._handed_over
+        np.divide(sums, elapsed, out=self.means)
+        self._handed_over = None
         self.dry[...] = self._now_dry
         self.works.commit(elapsed)
 
     def _discard(self) -> None:
         self.batch.discard()
         self.works.discard()
+        self._handed_over = None
 
     def _use_parameters(self, other: Self) -> None:
         super()._use_parameters(other)
+        self.site, self.bed_inputs = other.site, other.bed_inputs
         self.works.treatments = other.works.treatments  # they may choose columns by the water's depth
 
     def read(self, path: Path) -> Restart:
         restart = super().read(path)
-        self.works.complete(restart)
+        self.works.complete(restart, dict)
         return restart
 
     def identity(self) -> dict[str, Any]:
@@ -227,11 +230,7 @@ class SedimentModel(ReactiveModel):
         }
 
     def take_parameters(self, restart: Restart) -> None:
-        """The bed stays the one that was stored, under whatever rain and water follow."""
-        stored = site.from_arrays(restart.arrays)
-        if stored.keys() == self.site.keys() and not site.are_same(stored, self.site):
-            self.site = stored
-            self.change_parameters(self.set_parameters)
+        site.take_stored(self, restart.arrays)
         super().take_parameters(restart)
 
     def _restore(self, arrays: Mapping[str, np.ndarray]) -> None:

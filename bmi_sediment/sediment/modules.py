@@ -9,6 +9,7 @@ from bmi_sediment.model.base import Model
 from bmi_sediment.model.case import SOIL, Case
 from bmi_sediment.network.network import Network
 from bmi_sediment.network.parameters import named_set
+from bmi_sediment.sediment.currents import can_erode
 from bmi_sediment.sediment.equations import NETWORKS
 from bmi_sediment.sediment.instant import InstantModel, instant_network
 from bmi_sediment.sediment.model import SedimentModel
@@ -45,22 +46,24 @@ def require_layers(case: Case, purpose: str) -> None:
 def refuse_box(case: Case, purpose: str) -> None:
     if case.has_box:
         raise InputError(f"box: {purpose} takes its water from the host; remove the box from the config")
+    if case.has_lake:
+        raise InputError(
+            f"water_column: {purpose} takes its water from the host; remove the lake from the config"
+        )
 
 
 def may_erode(case: Case) -> bool:
-    """Whether the config gives the bed a way to lose solids through its surface."""
+    """Whether the water above a bed that is not yet built needs a place for eroded solids."""
     choice, config = case.config.model, case.config
-    is_given = "erodibility" in config.parameters or "erodibility" in str(config.expose.get("parameters"))
-    if is_given or "accretion" in config.input_sections.get("deposition", {}):
+    # Also a value of 0, so that a calm run can go on from the restart file of a stormy one.
+    if "erodibility" in config.parameters or "accretion" in config.input_sections.get("deposition", {}):
         return True
-    if isinstance(choice, dict) or choice in (*NETWORKS.shipped, _INSTANT):
+    if isinstance(choice, dict) or choice == _INSTANT or case.is_soil:
         return False
     network = NETWORKS.load(case.networks, case.folder)
-    if not network.spec.feels_currents:
-        return False
-    return network.spec.parameters["erodibility"].value != 0 or "erodibility" in named_set(
-        network, config.parameter_set
-    )
+    default = network.spec.parameters.get("erodibility")
+    is_set = "erodibility" in named_set(network, config.parameter_set)
+    return can_erode(case, network, is_set or (default is not None and default.value != 0))
 
 
 def _check_name(choice: str, folder: Path, is_alone: bool) -> None:

@@ -15,6 +15,7 @@ from bmi_sediment.io.quantities.forms import FACTOR, series_factor
 from bmi_sediment.io.units import convert
 from bmi_sediment.io.yaml_files import unknown_name
 from bmi_sediment.model.case import Case
+from bmi_sediment.model.tunable import TunableModel
 from bmi_sediment.model.variables import FLUX, Variable
 from bmi_sediment.network.laws import base_units
 from bmi_sediment.network.network import Network
@@ -50,13 +51,21 @@ def as_arrays(site: Site, columns: int) -> dict[str, np.ndarray]:
 
 def from_arrays(arrays: Mapping[str, np.ndarray]) -> Site:
     return {
-        name.removeprefix(_STORED): np.where(each == _NONE, np.nan, each)
+        name.removeprefix(_STORED): np.where(each == _NONE, np.nan, each).reshape(-1)
         for name, each in arrays.items()
         if name.startswith(_STORED)
     }
 
 
-def are_same(one: Site, other: Site) -> bool:
+def take_stored(model: TunableModel, arrays: Mapping[str, np.ndarray]) -> None:
+    """The bed stays the one of a restart file, under whatever rain and water follow."""
+    stored = from_arrays(arrays)
+    if stored.keys() == model.site.keys() and not _are_same(stored, model.site):
+        model.site = stored
+        model.change_parameters(model.set_parameters)
+
+
+def _are_same(one: Site, other: Site) -> bool:
     pairs = (np.broadcast_arrays(each, other[name]) for name, each in one.items())
     return all(np.array_equal(first, second, equal_nan=True) for first, second in pairs)
 
@@ -75,7 +84,7 @@ def _input_for(network: Network, key: str, unit: str) -> Variable:
 
 def _mean(case: Case, key: str, variable: Variable) -> np.ndarray:
     section, name = key.split(".")
-    spec, mean = case.input_sections[section].get(name), np.array([np.nan])
+    spec, mean = case.config.input_sections[section].get(name), np.array([np.nan])
     if spec is None and name == "salinity" and case.has_water:
         spec = case.water.weather.get(name)
     if spec is not None:

@@ -54,17 +54,28 @@ def read_treatments(model: ReactiveModel, specs: list[Any]) -> list[Treatment]:
     treatments = []
     for index, given in enumerate(specs):
         key = f"treatments.{index + 1}"
-        treatments.append(_read(model, validated(TreatmentSpec, given, key), key))
+        if not is_aeration(given):
+            treatments.append(_read(model, validated(TreatmentSpec, given, key), key))
+        elif not model.case.has_lake:
+            raise InputError(
+                f"{key}.oxygen: only a whole lake can be fed oxygen at a depth; give a series as "
+                "box.load.oxygen, water_column.load.oxygen or bottom_water.oxygen"
+            )
     return sorted(treatments, key=lambda each: each.time)
 
 
-def time_of(at: object, frame: Frame, key: str) -> float:
+def is_aeration(given: object) -> bool:
+    """Whether an entry of `treatments` is for the water."""
+    return isinstance(given, Mapping) and "oxygen" in given
+
+
+def time_of(at: object, frame: Frame, key: str, entry: str = "at") -> float:
     """In s into the run. A bare number is refused, since 2030 is more likely a year than seconds."""
     if (isinstance(at, int | float) and at != 0) or re.fullmatch(r"\d{4}(-\d\d?)?", str(at)):
         raise InputError(
-            f"{key}.at: give a whole date, such as 2030-05-01, or a time with its unit, such as 30 d"
+            f"{key}.{entry}: give a whole date, such as 2030-05-01, or a time with its unit, such as 30 d"
         )
-    return seconds_into_run([at], frame, lambda _: f"{key}.at").item()
+    return seconds_into_run([at], frame, lambda _: f"{key}.{entry}").item()
 
 
 def _read(model: ReactiveModel, spec: TreatmentSpec, key: str) -> Treatment:

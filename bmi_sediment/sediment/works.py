@@ -1,7 +1,7 @@
 """Carry out a bed's treatments when their time comes, and book what they bring and take."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from bmi_sediment.sediment.treatments import Treatment
 from bmi_sediment.series.fields import TIME_SLACK
 from bmi_sediment.solver.batch import Block, sum_layers
 
+Arrays = dict[str, np.ndarray]
 TREATMENT_ENDING = "__treatment_mole_flux"  # of the BMI names
 _DONE, _NOT_YET = "treatments_done", -1.0  # in a restart file: the time (s) of each, by column
 
@@ -93,10 +94,10 @@ class Works:
         times = [each.time for each in past] + [_NOT_YET] * (len(self.treatments) - len(past))
         return {"mean_treatments": self._means.copy(), _DONE: np.outer(times, np.ones(self._means.shape[1]))}
 
-    def complete(self, restart: Restart) -> None:
-        """The file may be from a run with other treatments, or none."""
-        done = Counter(restart.arrays.pop(_DONE, np.empty((0, 1)))[:, 0].tolist())
-        for name, array in self.stored().items():
+    def complete(self, restart: Restart, arranged: Callable[[Arrays], Arrays]) -> None:
+        """The file may be from a run with other treatments, or none. Its arrays are the bed's, `arranged`."""
+        done = Counter(float(each.flat[0]) for each in restart.arrays.pop(_DONE, ()))
+        for name, array in arranged(self.stored()).items():
             restart.arrays.setdefault(name, np.zeros_like(array))
         for each in () if self._model.config.time.from_zero else self.due(0.0, restart.time):
             done[each.time] -= 1

@@ -6,12 +6,35 @@ semi-analytical spin-up of soil carbon models. Anderson mixing then supplies the
 
 import numpy as np
 
-from bmi_sediment.solver.batch import Batch
+from bmi_sediment.solver.batch import Batch, sum_layers
 from bmi_sediment.solver.expression import ONE, ZERO, Expr, derivative, substitute, total
 from bmi_sediment.solver.problem import STEP, TRANSIENT, concentration
 
 MEMORY = 6  # cycles that Anderson mixing looks back on
 SHARPEST_FALL = 0.1  # an extrapolation keeps at least this share of a concentration
+
+
+class Mixer:
+    """Anderson mixing, for each place along the last axis by itself."""
+
+    def __init__(self) -> None:
+        self._history: list[tuple[np.ndarray, np.ndarray]] = []
+
+    def mixed(self, start: np.ndarray, target: np.ndarray, size: np.ndarray) -> np.ndarray:
+        """A better target, from where this and earlier starts have led. Changes count against `size`."""
+        residual, history = target - start, self._history
+        self._history = [*history[1 - MEMORY :], (target, residual)]
+        if not history:
+            return target
+        changes = np.array([*(residual - earlier for _, earlier in history), residual]) / size
+        changes = changes.reshape(len(changes), -1, start.shape[-1])
+        products = np.array([[sum_layers(one * other) for other in changes] for one in changes[:-1]])
+        gram, right = np.moveaxis(products[:, :-1], -1, 0), products[:, -1].T
+        gram += (1e-8 * np.einsum("cii->ci", gram) + 1e-30)[:, None] * np.eye(len(history))
+        weights = np.linalg.solve(gram, right[..., None])[..., 0].T
+        return target - sum(
+            by * (target - earlier) for by, (earlier, _) in zip(weights, history, strict=True)
+        )
 
 
 class Accelerator:
@@ -34,7 +57,7 @@ class Accelerator:
         self._signed = np.array([each.signed for each in problem.unknowns])[:, None, None]
         self._start = batch.state.layers.get()
         self._sums, self._samples = np.zeros((5, *self._start.shape)), 0
-        self._history: list[tuple[np.ndarray, np.ndarray]] = []
+        self._mixer = Mixer()
 
     def sample(self) -> None:
         for index, value in enumerate(self._batch.evaluate_all(self._terms)):
@@ -44,7 +67,7 @@ class Accelerator:
 
     def forget(self) -> None:
         """Call when the cycle itself changes."""
-        self._history.clear()
+        self._mixer = Mixer()
 
     def distance(self) -> np.ndarray:
         """Each column's estimated distance from the repeating cycle, as a share of each species' peak."""
@@ -55,18 +78,7 @@ class Accelerator:
 
     def jump(self) -> None:
         """Move the state towards the repeating cycle, and begin the next one."""
-        end, residual = self._batch.state.layers.get(), self._target - self._start
-        target = self._target
-        if self._history:
-            targets = np.array([self._target - earlier for earlier, _ in self._history])
-            changes = np.array([(residual - earlier) / self._size for _, earlier in self._history])
-            gram = np.einsum("islc,jslc->cij", changes, changes)
-            gram += (1e-8 * np.einsum("cii->ci", gram) + 1e-30)[:, None] * np.eye(len(changes))
-            weights = np.linalg.solve(
-                gram, np.einsum("islc,slc->ci", changes, residual / self._size)[..., None]
-            )
-            target = target - np.einsum("islc,ci->slc", targets, weights[..., 0])
-        self._history = [*self._history[1 - MEMORY :], (self._target, residual)]
+        end, target = self._batch.state.layers.get(), self._mixer.mixed(self._start, self._target, self._size)
         self._start = np.where(self._signed, target, np.maximum(target, SHARPEST_FALL * end))
         self._batch.state.layers.set(self._start)
         self._sums[...], self._samples = 0, 0

@@ -1,4 +1,4 @@
-"""The pH of the water above the bed, from the same acids as that of the pore water."""
+"""The pH and the free CO2 of water, from the same acids as those of the pore water."""
 
 from collections.abc import Mapping
 from functools import cache
@@ -8,10 +8,11 @@ import numpy as np
 
 from bmi_sediment.model.variables import Variable
 from bmi_sediment.network.laws import Term, base_units
-from bmi_sediment.network.network import Network
+from bmi_sediment.network.network import CONCENTRATION, Network
 from bmi_sediment.network.schema import PARTS, read_spec
-from bmi_sediment.solver.expression import Expr, evaluate, maximum
-from bmi_sediment.solver.problem import forcing
+from bmi_sediment.solver.batch import Batch
+from bmi_sediment.solver.expression import ONE, maximum, substitute
+from bmi_sediment.solver.problem import Problem, Unknown, concentration, forcing
 
 BOTTOM_PH = Variable(
     "sea_bottom_water__ph",
@@ -22,17 +23,31 @@ BOTTOM_PH = Variable(
 )
 
 
-def ph_of(water: Mapping[str, float], depth: float) -> np.ndarray:
-    """From temperature (degC), salinity and solutes (mmol m-3), at a depth (m). A missing solute is 0."""
-    known = {**water, "water_depth": depth}
-    return np.atleast_1d(evaluate([_ph()], lambda _, name: np.float64(known.get(name, 0.0)))[0])
+class Acidity:
+    """Of some samples of water. The solver compiles the equilibrium, which NumPy would take 100 times for."""
+
+    def __init__(self, samples: int) -> None:
+        self._batch = Batch(_problem(), 1, samples)
+        self._names, self._none = _problem().names("forcing"), np.zeros(samples)
+
+    def __call__(self, water: Mapping[str, np.ndarray]) -> np.ndarray:
+        """The pH, and the CO2 in mmol m-3.
+
+        From `temperature` (degC), `salinity`, `water_depth` (m) and solutes (mmol m-3). What is missing is 0.
+        """
+        self._batch.discard()
+        self._batch.advance(1.0, np.array([water.get(name, self._none) for name in self._names]))
+        return self._batch.draft.columns.get()
 
 
 @cache
-def _ph() -> Expr:
+def _problem() -> Problem:
     surroundings = {
         "temperature": Term(forcing("temperature")),
         "salinity": Term(maximum(0, forcing("salinity"))),
         "water_depth": Term(forcing("water_depth"), base_units("m")[1]),
     }
-    return Network("acids", read_spec("acids", Path(), PARTS, None), surroundings).profile("pH")
+    network = Network("acids", read_spec("acids", Path(), PARTS, None), surroundings)
+    laws = [network.profile("pH"), network.law("protons**2 * carbon_per_form", CONCENTRATION, "CO2")]
+    given = substitute(laws, {concentration(name): forcing(name) for name in network.species})
+    return Problem([Unknown("nothing", ONE)], [], dict(zip(("pH", "CO2"), given, strict=True)))

@@ -1,4 +1,4 @@
-"""The water's side of the sea bed: what the bottom layer offers, and what it gains and loses."""
+"""The bed's side of a column whose sediment is another component: the BMI variables that they exchange."""
 
 from dataclasses import replace
 
@@ -7,11 +7,9 @@ import numpy as np
 from bmi_sediment.errors import InputError
 from bmi_sediment.model.variables import FLUX, LARGEST, Input, Variable
 from bmi_sediment.network.network import CONCENTRATION
-from bmi_sediment.water.chemistry import bmi_word
+from bmi_sediment.water.chemistry import bmi_word, profile_variable
 from bmi_sediment.water.conversion import Conversion
-from bmi_sediment.water.pelagic import Pelagic, Water
-from bmi_sediment.water.plankton import profile_variable
-from bmi_sediment.water.settling import settling_flux
+from bmi_sediment.water.pelagic import Pelagic
 
 _ROUNDING = 1e-12
 
@@ -19,12 +17,11 @@ _ROUNDING = 1e-12
 class BedFace:
     """Converts between the water's own variables and the solutes and solids that a sediment exchanges."""
 
-    def __init__(self, pelagic: Pelagic, thickness: float, step: float, bed_erodes: bool) -> None:
+    def __init__(self, pelagic: Pelagic, bed_erodes: bool) -> None:
         if bed_erodes:
             pelagic.mapping.require_erosion()
         mapping = pelagic.mapping if bed_erodes else replace(pelagic.mapping, erosion={})
         self._conversion = conversion = Conversion(mapping, list(pelagic.profiles))
-        self._thickness, self._step, self._lowest = thickness, step, pelagic.lowest
         self.solutes, self.solids = conversion.solutes, conversion.solids
         self._is_part, self._has_returns = conversion.parts > 0, bool(pelagic.mapping.returns)
 
@@ -70,19 +67,15 @@ class BedFace:
             for each in self.solids
         ]
 
-    def offer(self, water: Water) -> np.ndarray:
-        """The present values of the outputs, in their order."""
-        seen, parts = self._conversion.seen, self._conversion.parts
-        return np.concatenate([seen @ water.values[:, -1], self._settling(water) @ parts])
+    def offer(self, values: np.ndarray, settling: np.ndarray) -> np.ndarray:
+        """The outputs, in their order, from each variable's value and flux at the bed."""
+        return np.concatenate([self._conversion.seen @ values, settling @ self._conversion.parts])
 
-    def _settling(self, water: Water) -> np.ndarray:
-        return settling_flux(water.values[:, -1], water.sinking[:, -1], self._thickness, self._step)
-
-    def exchange(self, water: Water, fluxes: np.ndarray, step: float) -> np.ndarray:
-        """Apply the inputs to the bottom layer over a step (s). Returns each variable's gain, times m."""
+    def gain(self, fluxes: np.ndarray, settling: np.ndarray) -> np.ndarray:
+        """Each variable's, in its unit times m s-1, under these inputs."""
         first, second = len(self.solutes), len(self.solutes) + len(self.solids)
         upward, taken, eroded = fluxes[:first], fluxes[first:second], fluxes[second:]
-        conversion, settling = self._conversion, self._settling(water)
+        conversion = self._conversion
         offered = settling @ conversion.parts
         if (excess := taken > offered * (1 + _ROUNDING)).any():
             solid = int(excess.argmax())
@@ -96,23 +89,7 @@ class BedFace:
         gain = conversion.released @ upward - leaving
         if self._has_returns:
             gain += conversion.returned @ np.maximum(leaving @ conversion.parts - taken, 0.0)
-        if eroded.size:
-            gain += conversion.resuspended @ eroded
-        gain *= step
-        before = water.values[:, -1]
-        after = before + gain / self._thickness
-        if (short := after < self._lowest).any():
-            overdrawn = after < self._lowest - _ROUNDING * abs(before)
-            if overdrawn.any():
-                row = int(overdrawn.argmax())
-                name = conversion.variables[row]
-                raise InputError(
-                    f"the bed takes more {name} than the bottom layer holds, which would leave "
-                    f"{after[row]:g}; the sediment must limit its uptake by sea_bottom_water__thickness"
-                )
-            after[short] = self._lowest[short]
-        water.values[:, -1] = after
-        return gain
+        return gain + conversion.resuspended @ eroded if eroded.size else gain
 
 
 def _words(substance: str) -> str:

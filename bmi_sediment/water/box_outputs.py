@@ -13,7 +13,7 @@ from bmi_sediment.solver.batch import sum_layers
 from bmi_sediment.water.chemistry import GAS, bmi_word, shown_meaning, shown_per_mole, shown_substance
 
 if TYPE_CHECKING:
-    from bmi_sediment.water.box import BoxedSediment
+    from bmi_sediment.water.box import Box
 
 # The kinds of flux: the end of the short name, the end of the BMI name, the meaning, and the budget's weight.
 FROM_ABOVE, HOLDING, SETTLING, ESCAPE = range(4)
@@ -26,7 +26,9 @@ _KINDS = (
 KINDS = len(_KINDS)
 
 
-def declare_box_outputs(model: BoxedSediment) -> None:
+def declare_box_outputs(model: Box) -> None:
+    for name, read in model.bed.outputs.items():
+        model.declare_output(model.bed.variables[name], read)
     gains: list[tuple[str, Species, float]] = []  # a flux from outside, its substance, and its weight
 
     def declare_flux(kind: int, row: int, species: Species) -> None:
@@ -57,19 +59,19 @@ def declare_box_outputs(model: BoxedSediment) -> None:
         )
         model.declare_output(variable, reader(row, shown_per_mole(species)))
         declare_flux(HOLDING if name in model.case.box.held else FROM_ABOVE, row, species)
-        if name in model.particles:
+        if name in model.link.mapping.settling:
             declare_flux(SETTLING, row, species)
     declare_flux(ESCAPE, 0, model.box_network.species[GAS])
     for each in model.inputs.declared:
         if each.key.startswith("box.load."):
             species = model.box_species[each.key.removeprefix("box.load.")]
             gains.append((each.variable.name, species, 1 / shown_per_mole(species)))
-    for quantity in model.budgets:
+    for quantity in model.bed.budgets:
         _join_budget(model, quantity, gains)
 
 
-def _join_budget(model: BoxedSediment, quantity: str, gains: list[tuple[str, Species, float]]) -> None:
-    of_bed = model.budgets[quantity]
+def _join_budget(model: Box, quantity: str, gains: list[tuple[str, Species, float]]) -> None:
+    of_bed = model.bed.budgets[quantity]
     content = np.array([[each.formula.content.get(quantity, 0.0)] for each in model.box_species.values()])
     inventory = Variable(
         f"sea_bottom_{quantity}~total__z_integral_of_mole_concentration",
@@ -79,7 +81,7 @@ def _join_budget(model: BoxedSediment, quantity: str, gains: list[tuple[str, Spe
     )
     in_bed = model.outputs[of_bed.inventory]
     model.declare_output(inventory, lambda: in_bed() + model.height * sum_layers(content * model.water))
-    terms = {name: weight for name, weight in of_bed.gains.items() if name not in model.rows.taken}
+    terms = {name: weight for name, weight in of_bed.gains.items() if name not in model.link.taken}
     for name, species, weight in gains:
         if moles := species.formula.content.get(quantity):
             terms[name] = weight * moles

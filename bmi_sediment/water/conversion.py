@@ -1,4 +1,4 @@
-"""The arithmetic at the sea bed that the water column and Python hosts share."""
+"""The arithmetic at the bed, which the box, the column, the lake and Python hosts share."""
 
 from collections.abc import Iterable, Mapping
 
@@ -8,7 +8,7 @@ from bmi_sediment.water.mapping import Factors, HostMapping
 
 
 class Conversion:
-    """A mapping as matrices, between these host variables and the sediment's solutes and solids."""
+    """A mapping as matrices, between these variables of a water and the sediment's solutes and solids."""
 
     def __init__(self, mapping: HostMapping, variables: list[str]) -> None:
         self.variables, self.solutes = variables, list(mapping.inputs)
@@ -19,6 +19,18 @@ class Conversion:
         self.returned = _matrix(mapping.returns, self.solids, variables).T  # by variable and solid
         self.eroded = list(dict.fromkeys(solid for factors in mapping.erosion.values() for solid in factors))
         self.resuspended = _matrix(mapping.erosion, variables, self.eroded)  # by variable and eroded solid
+        self.settles = np.array([name in mapping.settling for name in variables])
+
+
+def settling_flux(
+    values: np.ndarray, speed: np.ndarray, thickness: np.ndarray | float, step: float
+) -> np.ndarray:
+    """The flux onto the bed, in the values' unit times m s-1, for a speed in m s-1 downwards.
+
+    It is implicit, so that a step (s) cannot empty water of this thickness (m).
+    """
+    speed = np.maximum(speed, 0.0)
+    return np.maximum(values, 0.0) * speed / (1 + speed * (step / thickness))
 
 
 def _matrix(table: Mapping[str, Factors], rows: Iterable[str], columns: list[str]) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""Reactions and renewal in well-mixed water, as one implicit step for many boxes."""
+"""The built-in reactions in well-mixed cells of water, as one implicit step for many."""
 
 from collections.abc import Collection, Mapping
 from functools import cache
@@ -8,7 +8,7 @@ import numpy as np
 from bmi_sediment.network.chemistry import ALKALINITY
 from bmi_sediment.network.network import Network
 from bmi_sediment.solver.batch import Batch
-from bmi_sediment.solver.expression import ONE, substitute
+from bmi_sediment.solver.expression import ONE, ZERO, substitute
 from bmi_sediment.solver.problem import (
     STEP,
     Problem,
@@ -18,58 +18,61 @@ from bmi_sediment.solver.problem import (
     concentration,
     forcing,
     inflow,
+    parameter,
     tally,
 )
 from bmi_sediment.water.chemistry import GAS, shown_per_mole
 
-_PHYSICAL = ("temperature", "light", "renewal")  # degC, W m-2 and s-1
+_LONGEST_STEP = "longest_reaction_step"  # a parameter that a network may have
 
 
 class Reactor:
-    """`names` are the rows of the water's arrays. Those that the network lacks are only renewed."""
+    """`names` are the rows of the water's arrays. Those that the network lacks do not react.
+
+    Given `held`, even if empty, the cells are boxes: these rows stay, and the others are renewed from above.
+    """
 
     def __init__(
         self,
         network: Network,
         names: list[str],
-        held: Collection[str],
         parameters: Mapping[str, np.ndarray],
-        columns: int,
+        cells: int,
+        held: Collection[str] | None = None,
     ) -> None:
-        self._is_held = np.array([name in held for name in names])
-        problem = _problem(network, tuple(names), frozenset(held))
-        self.batch = Batch(problem, 1, columns)
+        problem = _problem(network, tuple(names), None if held is None else frozenset(held))
+        self._is_free = np.array([name not in held for name in names]) if held else slice(None)
+        self._forcing = problem.names("forcing")
+        self.batch = Batch(problem, 1, cells)
         self.batch.constants.columns.update(parameters)
-        rows = [*_PHYSICAL, *names]
-        self._forcing_rows = np.array([rows.index(name) for name in problem.names("forcing")])
 
     def advance(
-        self, water: np.ndarray, above: np.ndarray, physical: list[np.ndarray], seconds: float
+        self, water: np.ndarray, given: Mapping[str, np.ndarray], seconds: float
     ) -> np.ndarray | None:
-        """Change the water (mmol m-3) in place, except what is held. `physical` is as in _PHYSICAL.
+        """Change the water (mmol m-3, by row and cell) in place. None if a cell fails.
 
-        Returns gains in mmol m-3, or None if a box fails. For a free row the gain is that from above, and
-        for a held row that from reactions. One more row has the gas that was made.
+        `given` has the network's surroundings. A box's also has `renewal` (s-1), and for each row the held
+        value or else that of the water above. The result's last row is the gas that was made, in mmol m-3.
+        For a box, the others are each free row's gain from above and each held row's from reactions.
         """
-        batch, is_held = self.batch, self._is_held
+        batch = self.batch
         batch.discard()
-        batch.state.layers.set(water[~is_held, None])
-        given = np.vstack([physical, np.where(is_held[:, None], water, above)])
-        if not batch.advance(seconds, given[self._forcing_rows]):
+        batch.state.layers.set(water[self._is_free, None])
+        if not batch.advance(seconds, np.array([given[name].reshape(-1) for name in self._forcing])):
             return None
-        water[~is_held] = batch.draft.layers.get()[:, 0]
+        water[self._is_free] = batch.draft.layers.get()[:, 0]
         return batch.draft.columns.get()
 
 
 @cache
-def _problem(network: Network, names: tuple[str, ...], held: frozenset[str]) -> Problem:
-    """The forcing with a species' name is its held value, or else that of the water above."""
+def _problem(network: Network, names: tuple[str, ...], held: frozenset[str] | None) -> Problem:
+    is_box, held = held is not None, held or frozenset()
     unknowns = [
         Unknown(
             name,
             ONE,
-            exchange=forcing("renewal"),
-            outside=forcing(name),
+            exchange=forcing("renewal") if is_box else ZERO,
+            outside=forcing(name) if is_box else ZERO,
             scale=1 / shown_per_mole(network.species[name]) if name in network.species else 1.0,
             signed=name == ALKALINITY,
         )
@@ -80,5 +83,10 @@ def _problem(network: Network, names: tuple[str, ...], held: frozenset[str]) -> 
         [each.rate for each in network.reactions], {concentration(name): forcing(name) for name in held}
     )
     rates = [Rate(law, each.coefficients) for law, each in zip(laws, network.reactions, strict=True)]
-    gains = {name: (tally if name in {*held, GAS} else inflow)(name) for name in (*names, GAS)}
-    return Problem(unknowns, rates, {name: carried(name) + STEP * gain for name, gain in gains.items()})
+    gains = {name: (tally if name in held else inflow)(name) for name in names if is_box} | {GAS: tally(GAS)}
+    return Problem(
+        unknowns,
+        rates,
+        {name: carried(name) + STEP * gain for name, gain in gains.items()},
+        longest_step=parameter(_LONGEST_STEP) if _LONGEST_STEP in network.spec.parameters else None,
+    )

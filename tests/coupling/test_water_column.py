@@ -21,22 +21,27 @@ def profile(water, name):
     return read(water, f"sea_water_{name}__mole_concentration")
 
 
+def transported(values, speed, thickness, step, steps):
+    """Between upright walls, at a diffusivity of 1e-3 m2 s-1."""
+    state, walls = values[None, :, None].copy(), np.ones(values.size + 1)
+    mixing, sinking = np.full((values.size - 1, 1), 1e-3), np.full(state.shape, speed)
+    for _ in range(steps):
+        physics.transport(state, mixing, sinking, walls, walls[1:], np.array([thickness]), step)
+    return state.ravel()
+
+
 def test_a_cosine_decays_as_the_heat_equation_says():
     depth = np.arange(50) + 0.5
-    state = (2 + np.cos(np.pi * depth / 50))[None]
-    for _ in range(2000):
-        physics.transport(state, np.full(49, 1e-3), np.zeros((1, 50)), 1.0, 100.0)
+    state = transported(2 + np.cos(np.pi * depth / 50), 0.0, 1.0, 100.0, 2000)
     expected = 2 + np.cos(np.pi * depth / 50) * np.exp(-1e-3 * (np.pi / 50) ** 2 * 2e5)
-    assert state[0] == pytest.approx(expected, abs=3e-4)
+    assert state == pytest.approx(expected, abs=3e-4)
 
 
 @pytest.mark.parametrize("speed", [1e-4, -1e-4])
 def test_sinking_or_rising_against_mixing_gives_an_exponential(speed):
-    state, depth = np.ones((1, 400)), (np.arange(400) + 0.5) * 0.05
-    for _ in range(50):
-        physics.transport(state, np.full(399, 1e-3), np.full((1, 400), speed), 0.05, 1e5)
+    state, depth = transported(np.ones(400), speed, 0.05, 1e5, 50), (np.arange(400) + 0.5) * 0.05
     expected = np.exp(speed * depth / 1e-3)
-    assert state[0] == pytest.approx(expected / expected.mean(), rel=5e-3)
+    assert state == pytest.approx(expected / expected.mean(), rel=5e-3)
 
 
 def test_oxygen_reaches_saturation_at_the_winds_pace():

@@ -1,0 +1,64 @@
+description: >
+  The chemistry of a whole lake or fjord. Beside that of a water column it has algae that respire and fix
+  nitrogen, and the particles that bring phosphorus from the land.
+extends: plankton.yaml
+
+# `bottom_water` is here the concentration in the open sea, and at a salinity of 0 that in a river.
+species:
+  sulfate: {bottom_water: {follows: salinity, ratio: sulfate_per_salinity, plus: 0.15 mM}}
+  inorganic_carbon: {bottom_water: {follows: salinity, ratio: carbon_per_salinity, plus: 1.47 mM}}
+  alkalinity: {bottom_water: {follows: salinity, ratio: alkalinity_per_salinity, plus: 1.4 mM}}
+  # Only a solute meets the beds, and they have no place for this. So it is a solid that does not sink.
+  dissolved_organic_phosphorus: {phase: solid, formula: H3PO4, meaning: slowly decaying dissolved organic phosphorus}
+  adsorbed_phosphate: {phase: solid, formula: H2PO4-, meaning: phosphate on particles}
+  mineral_phosphorus: {phase: solid, formula: H2PO4-, meaning: phosphorus in mineral grains}
+
+parameters:
+  carbon_per_salinity: {value: 0.018, unit: mM, source: 2.1 mM at salinity 35, meaning: open-sea inorganic carbon per unit of salinity}
+  alkalinity_per_salinity: {value: 0.0257, unit: mM, source: 2.3 mM at salinity 35, meaning: open-sea alkalinity per unit of salinity}
+  dissolved_phosphorus_share: {value: 0.7, unit: 1, max: 1, source: fitted, meaning: share of a load of total phosphorus that is dissolved}
+  organic_phosphorus_share: {value: 0.3, unit: 1, max: 1, source: fitted, meaning: share of that which is organic; the rest is phosphate}
+  mineral_phosphorus_share: {value: 0.5, unit: 1, max: 1, source: assumed, meaning: share of its particles that is mineral and never dissolves}
+  dissolved_nitrogen_share: {value: 0.7, unit: 1, max: 1, source: assumed, meaning: share of a load of total nitrogen that is nitrate; the rest is detritus}
+  adsorbed_phosphate_sinking: &silt {value: 0.3, unit: m d-1, source: fitted, meaning: speed of a river's fine particles}
+  mineral_phosphorus_sinking: *silt
+  organic_carbon_sinking: &detritus {value: 1.2}
+  organic_nitrogen_sinking: *detritus
+  organic_phosphorus_sinking: *detritus
+  respiration_rate: {value: 0.03, unit: d-1, source: assumed, meaning: respiration of phytoplankton at 0 degC}
+  phosphorus_decay_factor: {value: 1.5, unit: 1, source: fitted, meaning: decay of detrital phosphorus over that of carbon}
+  dissolved_phosphorus_decay: {value: 0.1, unit: yr-1, source: fitted, meaning: turn of dissolved organic phosphorus into phosphate at 0 degC}
+  fixation_factor: {value: 0.3, unit: 1, max: 1, source: assumed, meaning: growth on N2 over that on ample nitrate}
+  seed: {value: 0.05, unit: mmol C m-3, of: phytoplankton, source: assumed, meaning: resting stages from which plankton grow back}
+  phosphate_per_iron: {value: 0.5, unit: 1, source: Gunnars et al. 2002, meaning: mol P that a mol of iron takes with it as it oxidises}
+  carbon_to_chlorophyll: {value: 50, unit: 1, strict: true, source: assumed, meaning: g of carbon per g of chlorophyll a}
+  longest_reaction_step: {value: 8, unit: h, strict: true, source: numerical, meaning: algae can double in a longer one}
+
+terms:
+  # The mean over a layer, so that it may be thick and turbid.
+  half_fading: exp(-max(optical_thickness, 1e-6) / 2)
+  light_factor: >
+    log((light_limitation + light / half_fading) / (light_limitation + light * half_fading)) / max(optical_thickness, 1e-6)
+  growth: >
+    growth_rate * warming * light_factor * limit(phosphate, phosphate_limitation)
+    * limit(inorganic_carbon, unit("uM")) * (phytoplankton + seed)
+  grazing: grazing_rate * warming * oxic * limit(phytoplankton**2, grazing_limitation**2) * (zooplankton + seed)
+
+reactions:
+  growth_on_dinitrogen:
+    equation: 106 CO2 + 8 N2 + HPO4-2 + 130 H2O + 2 H+ -> phytoplankton + 118 O2
+    rate: fixation_factor * growth * inhibit(nitrate, nitrogen_limitation) * inhibit(ammonium, nitrogen_limitation)
+    per: bulk
+  phytoplankton_respiration:
+    equation: phytoplankton + 106 O2 + 14 H+ -> 106 CO2 + 16 NH4+ + HPO4-2 + 106 H2O
+    rate: respiration_rate * warming * oxic * phytoplankton
+    per: bulk
+  phosphorus_mineralisation: {rate: phosphorus_decay_factor * turnover * organic_phosphorus}
+  dissolved_phosphorus_mineralisation:
+    equation: dissolved_organic_phosphorus -> HPO4-2 + 2 H+
+    rate: dissolved_phosphorus_decay * warming * dissolved_organic_phosphorus
+    per: bulk
+  coprecipitation:
+    equation: phosphate -> adsorbed_phosphate
+    rate: phosphate_per_iron * iron_oxidation_rate * oxic * iron * limit(phosphate, unit("uM"))
+    per: bulk
