@@ -145,7 +145,7 @@ def calibrate(
     from scipy.stats import qmc
 
     from bmi_sediment.analysis.sampling import draw_members
-    from bmi_sediment.analysis.search import descend_together
+    from bmi_sediment.analysis.search import COARSE, descend_together
     from bmi_sediment.analysis.uncertainty import intervals
 
     with open_cluster(workers, scheduler) as cluster, open_journal(checkpoint) as journal:
@@ -167,13 +167,20 @@ def calibrate(
             return data.residuals(study.run(values_at(factors, shares)))
 
         progress_log.info(f"Searching, from an RMS of {np.nanmin(scores):.4g} after {study.runs:,} runs")
-        descents = descend_together(residuals, points[order[: settings.starts]])
+        descents = descend_together(
+            residuals, points[order[: settings.starts]], **(COARSE if case.has_lake else {})
+        )
         best = min(descents, key=lambda descent: descent.cost)
         drawn, of_members = np.empty((0, len(factors))), list[str]()
         if settings.members:
             progress_log.info(f"Drawing {settings.members:,} members, after {study.runs:,} runs")
             drawn, of_members = draw_members(
-                residuals, best, data.table, data.scales, settings.members, settings.seed
+                None if case.has_lake else residuals,
+                best,
+                data.table,
+                data.scales,
+                settings.members,
+                settings.seed,
             )
 
     observed = data.table["observed"].to_numpy(float)

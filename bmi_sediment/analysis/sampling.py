@@ -41,13 +41,28 @@ class _Group:
 
 
 def draw_members(
-    residuals: Residuals, best: OptimizeResult, table: pd.DataFrame, scales: np.ndarray, count: int, seed: int
+    residuals: Residuals | None,
+    best: OptimizeResult,
+    table: pd.DataFrame,
+    scales: np.ndarray,
+    count: int,
+    seed: int,
 ) -> tuple[np.ndarray, list[str]]:
     """Points as [member, factor], and warnings. `table` has the observations, and `scales` divide them.
 
-    Each member is the last position of one walker, so that a sweep is two wide batches of runs.
+    Each member is the last position of one walker, so that a sweep is two wide batches of runs. Without
+    `residuals`, for a model whose runs are too long for that, they come from the slopes at the best fit.
     """
     groups, random = _groups(table, scales, best.fun), np.random.default_rng(seed)
+    # The fit may pass through so few points, and then their errors seem to be nil.
+    notes = [
+        f"{group.variable} has too few observations to show the size of its errors, so the members may be "
+        "far too alike; give it an sd"
+        for group in groups
+        if not group.has_sd and len(group.rows) <= best.x.size
+    ]
+    if residuals is None:
+        return _linearised(best, groups, count, random), notes
 
     def log_probability(points: np.ndarray) -> np.ndarray:
         values = np.full(len(points), -np.inf)
@@ -68,13 +83,6 @@ def draw_members(
         has_mixed = sampler.iteration >= FEWEST_SWEEPS and _has_mixed(
             sampler.get_chain(), sampler.get_log_prob()
         )
-    # The fit may pass through so few points, and then their errors seem to be nil.
-    notes = [
-        f"{group.variable} has too few observations to show the size of its errors, so the members may be "
-        "far too alike; give it an sd"
-        for group in groups
-        if not group.has_sd and len(group.rows) <= best.x.size
-    ]
     if not has_mixed:
         notes.append(
             f"the members had not mixed after {MOST_SWEEPS} sweeps, so their spread is a rough guide; "

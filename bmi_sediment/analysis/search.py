@@ -10,11 +10,13 @@ from scipy.optimize import OptimizeResult, least_squares
 Residuals = Callable[[np.ndarray], np.ndarray]  # from [point, factor] to [point, residual]; NaN if it fails
 
 DIFFERENCE = 2e-4  # of the range; far above the solver's noise, and small beside any curvature
+# A lake's start magnifies that noise, and its runs are long, so its search is coarser.
+COARSE = {"difference": 2e-2, "tolerance": 3e-3}
 MOST_TRIALS = 60  # per start
 
 
 def descend_together(
-    residuals: Residuals, starts: np.ndarray, tolerance: float = 1e-6
+    residuals: Residuals, starts: np.ndarray, tolerance: float = 1e-6, difference: float = DIFFERENCE
 ) -> list[OptimizeResult]:
     """SciPy asks for one point at a time, so each start waits in a thread until all have asked.
 
@@ -33,7 +35,7 @@ def descend_together(
 
     with ThreadPoolExecutor(len(starts)) as pool:
         try:
-            descents = [pool.submit(_descend, ask, start, tolerance) for start in starts]
+            descents = [pool.submit(_descend, ask, start, tolerance, difference) for start in starts]
             for descent in descents:
                 descent.add_done_callback(lambda _: requests.put(None))
             waiting = len(descents)
@@ -51,11 +53,11 @@ def descend_together(
     return [descent.result() for descent in descents]
 
 
-def _descend(residuals: Residuals, start: np.ndarray, tolerance: float) -> OptimizeResult:
+def _descend(residuals: Residuals, start: np.ndarray, tolerance: float, difference: float) -> OptimizeResult:
     jacobians = {}
 
     def with_jacobian(point: np.ndarray) -> np.ndarray:
-        steps = np.where(point + DIFFERENCE > 1, -DIFFERENCE, DIFFERENCE)
+        steps = np.where(point + difference > 1, -difference, difference)
         centre, *moved = residuals(np.vstack([point, point + np.diag(steps)]))
         slopes = (np.array(moved) - centre) / steps[:, None]
         if np.isfinite(centre).all() and (failed := np.isnan(slopes).any(axis=1)).any():
@@ -69,7 +71,7 @@ def _descend(residuals: Residuals, start: np.ndarray, tolerance: float) -> Optim
         start + 1,
         lambda shifted: jacobians[(shifted - 1).tobytes()],
         bounds=(1, 2),
-        xtol=1e-6,
+        xtol=tolerance,
         ftol=tolerance,
         gtol=None,
         max_nfev=MOST_TRIALS,

@@ -14,6 +14,8 @@ _STEP_PER_VARIABLE = 4.5e-6  # s, in Python
 _STEP_PER_VALUE = 3e-8  # s, in the solver
 _SOIL_STEPS = 8  # a soil takes about this many of its own in each
 _STEADY_STEPS = 170  # the search for a steady state costs as much
+_LAKE_STEP = 6e-4  # s, for its water
+_BALANCING_STEPS = 6000  # of a lake, before its first
 _PROCESS_BYTES = 1.4e8
 _HEADER_BYTES = 2500  # for each variable, in the output and the restart file
 _STATES_HELD = 5.5  # copies of the state and the like
@@ -37,6 +39,10 @@ def estimate(simulation: Simulation, plan: Plan) -> Costs:
     else:
         solved = plan.steps + _STEADY_STEPS * (case.config.initial == "steady")
     seconds = _START + plan.steps * _STEP_PER_VARIABLE * len(simulation.probes) + solved * in_solver
+    if case.has_lake:
+        seconds += plan.steps * _LAKE_STEP + _BALANCING_STEPS * (not case.restart_file) * (
+            _LAKE_STEP + in_solver
+        )
     return Costs(
         seconds,
         _PROCESS_BYTES + _STATES_HELD * 8 * values,

@@ -66,6 +66,7 @@ def default_parameters(model: TunableModel) -> Iterator[Entry]:
     network, specs = model.network, model.network.spec.parameters
     left = [name for name in specs if name not in model.given_parameters]
     of_site = [name for name in left if name == "water_depth" or specs[name].mean_of]
+    of_site = [] if model.case.has_lake else of_site  # it works them out for each bed
     for name in of_site:
         source = (
             f", the mean of {specs[name].mean_of}" if np.isfinite(model.site.get(name, np.nan)).any() else ""

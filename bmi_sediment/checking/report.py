@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, cast
 
 from bmi_sediment.checking.costs import Costs, estimate
-from bmi_sediment.checking.entries import DEFAULT, Entry, length, moment
+from bmi_sediment.checking.entries import DEFAULT, Entry, extent, length, moment
 from bmi_sediment.checking.inputs import default_entries, default_parameters, given_entries, treatment_entries
 from bmi_sediment.errors import InputError, Mistakes
 from bmi_sediment.io.paths import config_path
@@ -18,6 +18,7 @@ from bmi_sediment.running.simulation import WATER, Simulation, declared_simulati
 from bmi_sediment.sediment.initial import GivenStart
 from bmi_sediment.water.body import bed_of
 from bmi_sediment.water.box import Box
+from bmi_sediment.water.lake import Lake
 
 if TYPE_CHECKING:
     from bmi_sediment.analysis import ensemble
@@ -62,6 +63,10 @@ def check_case(case: Case, mistakes: Mistakes) -> Report:
             report.defaults += default_entries(each, prefix)
         if isinstance(model, TunableModel):
             report.defaults += default_parameters(model)
+        if isinstance(model, Lake):
+            report.given += [
+                Entry(each.key, f"oxygen from {moment(each.since, model.frame)}") for each in model.aerations
+            ]
         if bed := bed_of(model):
             report.given += treatment_entries(bed)
         if is_whole and (case.config.calibration or case.config.sensitivity or case.config.forecast):
@@ -113,11 +118,18 @@ def _settings(model: Model, case: Case) -> Iterator[Entry]:
     ):
         mark = "" if key in section.model_fields_set else f" {DEFAULT}"
         yield Entry(f"time.{key}" if section is time else key, f"{value}{mark}")
-    for key in type(case.water).model_fields if case.has_water else ():
+    for key in case.water.plain_keys() if case.has_water or case.has_lake else ():
         if isinstance(value := getattr(case.water, key), str | int | float):
             yield Entry(
                 _WATER_KEYS + key, f"{value}{'' if key in case.water.model_fields_set else f' {DEFAULT}'}"
             )
+    if isinstance(model, Lake):
+        basin, area = model.basin, extent(model.area / 1e6, "km2")
+        mean, most = extent(model.catchment.mean_depth, "m"), extent(basin.depth, "m")
+        beds = ", ".join(f"{each:.3g}" for each in basin.bed_depths[:, 0])
+        yield Entry(
+            f"{_WATER_KEYS}bathymetry", f"{area}, {mean} deep on average and {most} at most; beds at {beds} m"
+        )
 
 
 def _start(simulation: Simulation) -> list[Entry]:

@@ -12,7 +12,7 @@ from bmi_sediment.io.units import quantity
 
 MAX_LAYERS = 5000
 MAX_COLUMNS = 20_000_000
-_FLOWS = ("inflow", "outflow", "residence_time")
+_FLOWS = ("inflow", "outflow", "residence_time", "suspended_solids")
 _KEYS_OF_A_LAKE = ("beds", "focusing", "stirred_depth", "profiles", *_FLOWS)
 _INPUTS_OF_A_LAKE = (
     *("mixing", "background_mixing", "attenuation", "pycnocline_depth", "pycnocline_thickness"),
@@ -133,6 +133,7 @@ class WaterConfig(Section):
     inflow: Any = None
     outflow: Any = None
     residence_time: Any = None
+    suspended_solids: Any = None
 
     @property
     def input_sections(self) -> dict[str, dict[str, Any]]:
@@ -143,6 +144,11 @@ class WaterConfig(Section):
             "water_column.weather": self.weather,
             "water_column.load": self.load,
         }
+
+    def plain_keys(self) -> list[str]:
+        """Those that apply to this water, and are not among its inputs."""
+        others = _KEYS_OF_A_LAKE if self.bathymetry is None else (*_INPUTS_OF_A_LAKE, "depth", "focusing")
+        return [key for key in type(self).model_fields if key not in others]
 
     def refuse_keys_of_a_lake(self) -> None:
         if self.bathymetry is not None:

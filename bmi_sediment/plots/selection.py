@@ -22,6 +22,12 @@ _SOLUTES = (
 _SOLIDS = ("organic_carbon", "iron_hydroxide", "iron_sulfide", "pyrite", "manganese_oxide")
 _DULL = ("porosity", "layer_thickness", "bottom_thickness", "bottom_salinity")
 _GROUPS = (
+    (
+        "Total phosphorus",
+        ("surface_total_phosphorus", "mean_total_phosphorus"),
+    ),  # the first three are a lake's
+    ("Chlorophyll", ("surface_chlorophyll",)),
+    ("Hypoxic area", ("hypoxic_area",)),
     ("Bottom-water oxygen and sulfide", ("bottom_oxygen", "bottom_sulfide")),
     ("Bottom-water nutrients", ("bottom_nitrate", "bottom_ammonium", "bottom_phosphate")),
     ("Deposition, and fluxes out of the bed", ("organic_carbon_deposition", "oxygen_flux", "sulfide_flux")),

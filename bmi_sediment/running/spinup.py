@@ -21,7 +21,9 @@ from bmi_sediment.sediment.currents import ACCRETION, STRESS, net_rise
 from bmi_sediment.sediment.model import SedimentModel
 from bmi_sediment.series.fields import DAY
 from bmi_sediment.solver.periodic import Accelerator
+from bmi_sediment.water.balance import Balancer
 from bmi_sediment.water.body import WaterBody, bed_of
+from bmi_sediment.water.lake import Lake
 
 if TYPE_CHECKING:
     from bmi_sediment.water.column import WaterColumn
@@ -109,6 +111,8 @@ def _repeat(
     model = simulation.model
     if not isinstance(model, SedimentModel | WaterBody):
         raise InputError("only a layered sediment can be spun up")
+    if isinstance(model, Lake):
+        return _repeat_lake(model, seconds, tolerance, max_cycles, progress)
     bed = model.bed if isinstance(model, WaterBody) else model
     if not model.case.restart_file:
         model.start(model.inputs.during(0.0, seconds))
@@ -128,6 +132,26 @@ def _repeat(
             accelerator.forget()
     bed.review()
     _rewind(simulation)
+    return cycle, distances
+
+
+def _repeat_lake(
+    lake: Lake,
+    seconds: float,
+    tolerance: float,
+    max_cycles: int,
+    progress: Callable[[int, float], None] | None,
+) -> tuple[int, np.ndarray]:
+    """It goes on from the rough balance that a lake starts in."""
+    balancer, lake.time = Balancer(lake, seconds), 0.0
+    for cycle in range(1, max_cycles + 1):
+        distances = balancer.leap(lake.step)
+        if progress:
+            progress(cycle, float(distances.max()))
+        if distances.max() < tolerance:
+            break
+    balancer.cycle(lake.step)
+    lake.inputs.show(0.0, 0.0)
     return cycle, distances
 
 

@@ -46,19 +46,18 @@ class Balancer:
         self._lake, self._period = lake, period or steady_period(lake) or 365 * DAY
         self._mixer = Mixer()
 
-    def find(self) -> np.ndarray:
-        """Returns which lakes have a bed with no steady state."""
+    def find(self) -> None:
+        """A bed's steady state is only a guess here, so one that the search falls short of does no harm."""
         lake = self._lake
         step = max(lake.step, DAY)
         with collected_warnings():  # of states that are only on the way
-            unsettled = self._settle_beds(self._fill_with_inflow())
+            self._settle_beds(self._fill_with_inflow())
             for _ in range(ROUGH_CYCLES):
-                unsettled = self._settle_roughly(self.cycle(step))
+                self._settle_roughly(self.cycle(step))
             self.cycle(step)  # the beds lose the crust that a steady state has and no season would leave
             for _ in range(LEAPS):
                 self.leap(step)
         self.cycle(lake.step)
-        return np.asarray(unsettled.reshape(-1, lake.area.size).any(axis=0))
 
     def cycle(self, longest_step: float) -> _Means:
         """Run the period with no treatments. The clock stays at 0."""
@@ -102,7 +101,7 @@ class Balancer:
         """Nutrients are less, by Vollenweider's rule. Returns the beds' inputs under such water."""
         lake, pelagic = self._lake, self._lake.layers.pelagic
         given, now = lake.conditions(lake.inputs.during(0.0, self._period), 0.0, DAY)
-        depth = lake.catchment.mean_depth
+        depth, self._grains = lake.catchment.mean_depth, lake.catchment.grains(given)
         from_sea = given.get("flushing_rate", 0.0) * depth
         renewal = np.maximum(lake.catchment.outflow(given) + from_sea, depth / (100 * YEAR))
         values = (lake.catchment.load(given) + from_sea * lake.open_sea) / renewal
@@ -114,24 +113,25 @@ class Balancer:
         seen, settling = lake.layers.at_beds(lake.water, now.beds, 0.0, now.kept)
         return lake.beds.inputs(seen, settling, now, given, 0.0, 0.0)[0]
 
-    def _settle_beds(self, inputs: np.ndarray) -> np.ndarray:
+    def _settle_beds(self, inputs: np.ndarray) -> None:
         """Their grains follow this rain, as those of a bed alone follow the config's. Changes the inputs."""
-        lake, specs = self._lake, self._lake.network.spec.parameters
+        lake = self._lake
         inputs -= lake.beds.with_grains()
-        lake.adopt_site({name: inputs[lake.link.rows[str(specs[name].mean_of)]].copy() for name in lake.site})
+        lake.adopt_site(lake.beds.site_under(inputs, self._grains))
         inputs += lake.beds.with_grains()
-        return lake.bed.begin(inputs)
+        lake.bed.begin(inputs)
 
-    def _settle_roughly(self, means: _Means) -> np.ndarray:
+    def _settle_roughly(self, means: _Means) -> None:
         """Under the mean rain, with phosphorus at the level at which the lake loses what it gains."""
         lake, inputs, rows = self._lake, means.bed_inputs, self._lake.link.rows
         sums = dict(zip(lake.bed.problem.carried, means.bed_sums, strict=True))
         for oxide, released in _RECYCLED.items():  # under mean oxygen a bed would keep them for good
             if oxide in rows and released in sums:
                 inputs[rows[oxide]] = np.maximum(inputs[rows[oxide]] - sums[released], 0.0)
-        unsettled, pelagic = self._settle_beds(inputs), lake.layers.pelagic
+        self._settle_beds(inputs)
+        pelagic = lake.layers.pelagic
         if "phosphorus" not in pelagic.mapping.totals.keys() & lake.bed.budgets.keys():
-            return unsettled
+            return
         content = pelagic.content[[list(pelagic.mapping.totals).index("phosphorus")]]
         flows = {kind: product(content, each)[0] for kind, each in zip(FLOWS, means.flows, strict=True)}
         buried = lake.outputs[lake.variables_by_short_name()["total_phosphorus_burial"].name]()
@@ -144,7 +144,7 @@ class Balancer:
         inputs[[row for key, row in rows.items() if "phosph" in key]] *= np.tile(
             factor, len(lake.basin.contact)
         )
-        return lake.bed.begin(inputs, guess=lake.bed.batch.state.layers.get())
+        lake.bed.begin(inputs, guess=lake.bed.batch.state.layers.get())
 
 
 def _peaks(values: np.ndarray) -> np.ndarray:

@@ -18,10 +18,12 @@ from bmi_sediment.water.lake_weather import SECTION, Given, setting
 from bmi_sediment.water.layers import Layers
 from bmi_sediment.water.plankton import Plankton
 
+Values = np.ndarray | float
 TOTALS = {"total_phosphorus": Substance({"P": 1}, "P"), "total_nitrogen": Substance({"N": 1}, "N")}
 WHOLE = "mmol s-1"
 _FORMS = {WHOLE: "to the whole lake", FLUX: "per area of the lake", CONCENTRATION: "in the inflow"}
 _IN_ANY_RIVER = ("oxygen", "sulfate", "inorganic_carbon", "alkalinity")
+_SILT_SINKING = 3e-6  # m s-1, or 100 m/yr; assumed
 _CARBON_PER_ALKALINITY = 1.05  # a pH of about 7.7
 
 
@@ -39,21 +41,20 @@ class Catchment:
         for name in config.load.keys() - substances.keys():
             raise InputError(f"{SECTION}load: {unknown_name('key', name, substances)}")
         self._loads = [_load(name, spec, substances[name], frame) for name, spec in config.load.items()]
-        self._into = [self._shares(name) for name in config.load]
         # Unless it is loaded, river water has what any fresh water has, but no nutrients.
         self._in_river = layers.pelagic.open_sea(np.zeros(area.size))
-        loaded = {row for shares in self._into for row in shares}
+        loaded = {row for name in config.load for row in self._shares(name, 0.0, 1.0)}
         usual = {each[0] for name, each in layers.substances.items() if name in _IN_ANY_RIVER} - loaded
         self._in_river[[row not in usual for row in range(len(layers.names))]] = 0.0
 
-    def _shares(self, name: str) -> dict[int, np.ndarray | float]:
-        """For each row of the water, its gain from one mmol of a load."""
+    def _shares(self, name: str, flux: Values, inflow: Values) -> dict[int, Values]:
+        """For each row of the water, its gain from one mmol of a load of this flux, in this inflow."""
         layers = self._layers
-        shares: dict[str, np.ndarray | float] = {name: 1.0}
+        shares: dict[str, Values] = {name: 1.0}
         if name == "alkalinity" and "inorganic_carbon" in layers.substances.keys() - self._config.load.keys():
             shares["inorganic_carbon"] = _CARBON_PER_ALKALINITY
         elif name in TOTALS and isinstance(layers.pelagic, Plankton):
-            shares = dict(_forms_of(name, layers.pelagic.parameters))
+            shares = dict(_forms_of(name, layers.pelagic.parameters, flux, inflow))
         elif name in TOTALS:
             shares = {"phosphate" if name == "total_phosphorus" else "nitrate": 1.0}
         places = {each: layers.substance(each, "load") for each in shares}
@@ -67,7 +68,9 @@ class Catchment:
             setting("flushing_rate", "s-1", "renewal of the water above the pycnocline by the open sea"),
         ]
         given = self._config.input_sections["water_column"]
-        return [replace(each, key=SECTION + each.key) for each in flows if each.key in given] + self._loads
+        flows = [each for each in flows if each.key in given]
+        flows.append(setting("suspended_solids", "kg m-3", "mineral grains in the inflow", "20 mg/L"))
+        return [replace(each, key=SECTION + each.key) for each in flows] + self._loads
 
     def inflow(self, given: Given) -> np.ndarray:
         """In m s-1."""
@@ -79,30 +82,37 @@ class Catchment:
         """In m s-1. The lake keeps its level, so any difference from the inflow is rain or evaporation."""
         return given["outflow"] / self._area if "outflow" in given else self.inflow(given)
 
+    def grains(self, given: Given) -> np.ndarray:
+        """Those of the inflow that settle before they reach the outflow, in kg m-2 s-1."""
+        return given["suspended_solids"] * self.inflow(given) / (1 + self.outflow(given) / _SILT_SINKING)
+
     def load(self, given: Given) -> np.ndarray:
         """By variable and column, in the variable's unit times m s-1."""
         inflow = self.inflow(given)
         gain, to_flux = self._in_river * inflow, {WHOLE: 1 / self._area, FLUX: 1.0, CONCENTRATION: inflow}
-        for each, shares in zip(self._loads, self._into, strict=True):
+        for name, each in zip(self._config.load, self._loads, strict=True):
             flux = given[each.key.removeprefix(SECTION)] * to_flux[each.variable.unit]
-            for row, share in shares.items():
+            for row, share in self._shares(name, flux, inflow).items():
                 gain[row] += share * flux
         return gain
 
 
-def _forms_of(total: str, values: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+def _forms_of(
+    total: str, values: Mapping[str, np.ndarray], flux: Values, inflow: Values
+) -> dict[str, np.ndarray]:
     """The share of each substance in a load of a total."""
     if total == "total_nitrogen":
         dissolved = values["dissolved_nitrogen_share"]
         return {"nitrate": dissolved, "organic_nitrogen": 1 - dissolved}
-    dissolved, organic, mineral = (
-        values[f"{form}_phosphorus_share"] for form in ("dissolved", "organic", "mineral")
-    )
+    natural = values["river_organic_phosphorus"] * inflow
+    organic = natural / (natural + flux + 1e-300)
+    phosphate = (1 - organic) * values["dissolved_phosphorus_share"]
+    particles = (1 - organic) * (1 - values["dissolved_phosphorus_share"])
     return {
-        "phosphate": dissolved * (1 - organic),
-        "dissolved_organic_phosphorus": dissolved * organic,
-        "adsorbed_phosphate": (1 - dissolved) * (1 - mineral),
-        "mineral_phosphorus": (1 - dissolved) * mineral,
+        "dissolved_organic_phosphorus": organic,
+        "phosphate": phosphate,
+        "adsorbed_phosphate": particles * (1 - values["mineral_phosphorus_share"]),
+        "mineral_phosphorus": particles * values["mineral_phosphorus_share"],
     }
 
 

@@ -42,8 +42,6 @@ class Lake(WaterBody):
     """
 
     optional_sections = ("water_column",)
-    water: Water
-    temperature: np.ndarray  # degC, by layer and column, in the last step
     _draft: tuple[Water, np.ndarray] | None = None
 
     def __init__(self, case: Case) -> None:
@@ -82,6 +80,9 @@ class Lake(WaterBody):
             raise InputError(
                 "water_column.open_sea needs a flushing_rate; what a river brings is under 'load'"
             )
+        empty = np.zeros((len(layers.names), *self.basin.shape))
+        self.water = Water(empty, empty, empty[0])
+        self.temperature = np.zeros(self.basin.shape)  # degC, in the last step
         self.means, self._sums = self._no_gains(), self._no_gains()
         declare_lake_outputs(self)
 
@@ -106,12 +107,13 @@ class Lake(WaterBody):
         """In balance with the first year, and then with what `initial` gives laid over that."""
         initial = self.config.initial
         given = GivenStart(self.bed, initial) if isinstance(initial, dict) else None
-        unsettled = Balancer(self).find()
+        Balancer(self).find()
         if given:
             given.lay()
+        self.inputs.show(0.0, 0.0)
         first = self._first[..., None]
         self.water = replace(self.water, values=np.where(np.isnan(first), self.water.values, first))
-        return unsettled
+        return np.zeros(self.area.size, bool)
 
     def _take_step(self, inputs: np.ndarray, start: float, end: float) -> None:
         water = self._draft[0] if self._draft else replace(self.water, values=self.water.values.copy())

@@ -1,5 +1,7 @@
 """A lake's beds: one sediment model, whose columns are every lake's first bed, then its second, and so on."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from bmi_sediment.errors import InputError, Mistakes
@@ -24,6 +26,7 @@ from bmi_sediment.water.waves import bed_stresses
 BUBBLES = "methane_bubbles"
 _BUBBLE_RISE = 19.0  # m in which a bubble of 6 mm loses 63% of its methane (McGinnis et al. 2006)
 _FOCUSED = {"mass_accumulation": "g m-2 yr-1", "burial_velocity": "cm yr-1"}  # given as the lake's means
+_LAND_GRAINS = "land_grains"
 _FROM_THE_WATER = [each.key for each in (*PHYSICAL_INPUTS, STRESS)]
 
 
@@ -35,6 +38,11 @@ def focusing_weights(case: Case, frame: Frame, basin: Basin) -> np.ndarray:
     if not field.constant or share.min() < 0 or share.max() > 0.95:
         raise InputError(f"{key}: must be from 0 to 0.95, and cannot vary in time")
     return np.eye(basin.bed_areas.size)[..., None] + basin.focusing()[..., None] * share
+
+
+def _focused(focusing: np.ndarray, mean: np.ndarray) -> np.ndarray:
+    """What each bed gets of a lake's mean flux."""
+    return (np.add.accumulate(focusing, axis=1)[:, -1] * mean).reshape(-1)
 
 
 def build_beds(case: Case, frame: Frame, basin: Basin, focusing: np.ndarray) -> SedimentModel:
@@ -60,7 +68,12 @@ def build_beds(case: Case, frame: Frame, basin: Basin, focusing: np.ndarray) -> 
             own = convert(*case.varied[key], unit)
             mean = np.where(np.isnan(own), mean, own)
         if name in given or key in case.varied:
-            varied[key] = Varied((np.add.accumulate(focusing, axis=1)[:, -1] * mean).reshape(-1), unit)
+            varied[key] = Varied(_focused(focusing, mean), unit)
+    # Until the lake has found them, these keep the network's defaults.
+    site = {
+        name: np.array([np.nan]) for name, spec in declared.items() if spec.mean_of or name == _LAND_GRAINS
+    }
+    case = replace(case, site=site if case.site is None else case.site)
     # The lake lays what `initial` gives, once it has found its balance.
     return SedimentModel(case.members(np.tile(frame.active, count), varied).with_config(initial="steady"))
 
@@ -132,6 +145,14 @@ class LakeBeds:
         others = link.rain_rows[~self._is_organic]
         values[others] = np.maximum(values[others], 0.0) + rain[~self._is_organic]
         return values, with_grains
+
+    def site_under(self, inputs: np.ndarray, grains: np.ndarray) -> dict[str, np.ndarray]:
+        """The parameters that follow the beds' mean inputs, and each lake's `grains` (kg m-2 s-1)."""
+        specs, focused = self.bed.network.spec.parameters, _focused(self._focusing, grains)
+        return {
+            name: focused if name == _LAND_GRAINS else inputs[self.link.rows[str(specs[name].mean_of)]].copy()
+            for name in self.bed.site
+        }
 
     def with_grains(self) -> np.ndarray:
         """The inputs that follow from the beds' parameters, which are the rains of minerals, and else 0."""

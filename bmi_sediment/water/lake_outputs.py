@@ -164,27 +164,29 @@ def _declare_budget(lake: Lake, quantity: str) -> None:
     def declare(kind: str, read: Read) -> None:
         terms[lake.declare_output(gain_variable(quantity, kind), read)] = 1.0
 
+    if of_beds and quantity not in pelagic.mapping.totals:  # the water does not count it
+        lake.budgets[quantity] = of_beds
+        return
     if of_beds:
         stores.append(lake.outputs[of_beds.inventory])
         terms |= {name: weight for name, weight in of_beds.gains.items() if name not in lake.link.taken}
         del terms[total_deposition(quantity).name]
         declare("grains", lambda: lake.means.with_grains[list(lake.bed.budgets).index(quantity)])
-    if quantity in pelagic.mapping.totals:
-        index = list(pelagic.mapping.totals).index(quantity)
-        content, in_water = (
-            pelagic.content[index : index + 1],
-            inventory_variable("sea_water", quantity, "water"),
-        )
-        stores.append(lambda: product(content, sum_over(lake.basin.volumes, lake.water.values))[0])
-        lake.declare_output(replace(in_water, short=f"water_{in_water.short}"), stores[-1])
-        for kind in _flows_of(lake, quantity):
-            row = FLOWS.index(kind)
-            declare(kind, lambda row=row: product(content, lake.means.flows[row])[0])  # type: ignore[misc]
-        for row, (kind, totals) in enumerate(pelagic.gains.items()):
-            if quantity in totals:
-                declare(kind, lambda row=row: lake.means.of_chemistry[row, index])  # type: ignore[misc]
-        if of_beds:
-            del terms[gain_variable(quantity, "bed").name]
+    index = list(pelagic.mapping.totals).index(quantity)
+    content, in_water = (
+        pelagic.content[index : index + 1],
+        inventory_variable("sea_water", quantity, "water"),
+    )
+    stores.append(lambda: product(content, sum_over(lake.basin.volumes, lake.water.values))[0])
+    lake.declare_output(replace(in_water, short=f"water_{in_water.short}"), stores[-1])
+    for kind in _flows_of(lake, quantity):
+        row = FLOWS.index(kind)
+        declare(kind, lambda row=row: product(content, lake.means.flows[row])[0])  # type: ignore[misc]
+    for row, (kind, totals) in enumerate(pelagic.gains.items()):
+        if quantity in totals:
+            declare(kind, lambda row=row: lake.means.of_chemistry[row, index])  # type: ignore[misc]
+    if of_beds:
+        del terms[gain_variable(quantity, "bed").name]
     whole = inventory_variable("lake", quantity, "water and the beds")
     lake.declare_output(
         replace(whole, short=f"lake_{whole.short}"), lambda: np.sum([read() for read in stores], axis=0)

@@ -32,6 +32,7 @@ class Plankton(Pelagic):
         self._sinking = np.array(
             [np.zeros(basin.shape) + parameters.get(f"{name}_sinking", 0.0) for name in held]
         )
+        self._sinking *= 1 + basin.centres / parameters.get("aggregation_depth", np.inf)
         self._shading_carbon = np.array(
             [[self.profiles[name].factor * (name in ("phytoplankton", "organic_carbon")) for name in held]]
         )

@@ -3,11 +3,12 @@
 import sys
 
 import numpy as np
+import pandas as pd
 import pytest
 from coupled_cases import DAY, REPOSITORY, everything, read, resumed, run_budgets
 from support import erosion
 
-from bmi_sediment import InputError, open_coupled
+from bmi_sediment import InputError, forecast, open_coupled, run
 
 MODELS = ("ergom", "selma", "brom")
 ANOXIC = {"oxygen": "2 uM", "nitrate": "5 uM"}
@@ -184,3 +185,26 @@ def test_a_mapping_entry_that_the_bed_lacks_is_refused(pyfabm, tmp_path):
     (tmp_path / "own.yaml").write_text(text.replace("released_as:", "released_as:\n  arsenate: {}"))
     with pytest.raises(InputError, match=r"released_as\.arsenate would be dropped"):
         open_coupled(config("ergom", mapping=str(tmp_path / "own.yaml")))
+
+
+def test_a_fjord_has_the_chemistry_of_a_fabm_model_and_its_members_are_columns(pyfabm, tmp_path):
+    water = {
+        "fabm": str(REPOSITORY / "fabm_yaml/ergom.yaml"),
+        "bathymetry": {"area": "20 km2", "mean_depth": "12 m"},
+        "layers": 8,
+        "beds": 3,
+        "inflow": "5 m3/s",
+        "flushing_rate": "0.02 d-1",
+        "weather": {"salinity": 15, "surface_temperature": 16, "deep_temperature": 8},
+        "load": {"total_phosphorus": "20 t/yr", "total_nitrogen": "300 t/yr"},
+    }
+    time = {"step": "3 h", "duration": "30 d", "steady_mean": "5 d"}
+    fjord = {"model": "mud2", "layers": 12, "time": time, "water_column": water}
+    outcome = run(fjord, tmp_path / "fjord.nc")
+    assert max(each.imbalance.max() for each in outcome.budgets.values()) < 1e-10
+    members = pd.DataFrame({"water_column.load.total_phosphorus (t/yr)": [10, 20, 40]})
+    last = forecast(fjord, members, variables="total_phosphorus").table.iloc[-1]
+    assert last["low"] < last["median"] < last["high"]
+    assert last["median"] == pytest.approx(
+        outcome.to_xarray()["surface_total_phosphorus"][-1].item(), rel=1e-6
+    )

@@ -26,19 +26,25 @@ parameters:
   porosity_deep: {value: {law: 0.765 + 0.08 * freshness}, source: assumed}
   grain_density: {value: {law: (2.5 - 0.3 * freshness) * unit("g cm-3")}, source: assumed}
 
-  # Grains settle with the organic rain. A little comes without it, the more the shallower the water.
+  # Grains settle with the organic rain. A little comes without it, the more the shallower the water. Most of a
+  # lake's are from the land, so a whole lake works those out from its inflow.
   mass_accumulation:
-    value:
-      law: >
-        (marine_grains_per_carbon * (1 - freshness) + lake_grains_per_carbon * freshness)
-        * site_carbon_rain * inhibit(site_carbon_rain, 200 * unit("mmol m-2 d-1"))
-        + 200 * unit("g m-2 yr-1") * inhibit(water_depth, 100 * unit("m"))
+    value: {law: (marine_grains_per_carbon * (1 - freshness) + plankton_grains_per_carbon * freshness) * grain_bearing_rain + land_grains}
     instead_of: burial_velocity
     unit: g m-2 yr-1
     source: assumed in form
     meaning: dry sediment that is laid down, unless burial_velocity is given
   marine_grains_per_carbon: {value: 135, unit: g mol-1, source: fitted, meaning: grains that settle in the sea with the carbon of a light rain}
   lake_grains_per_carbon: {value: 150, unit: g mol-1, source: fitted, meaning: the same in fresh water}
+  plankton_grains_per_carbon: {value: 50, unit: g mol-1, source: assumed, meaning: the part of that which is organic matter and shells}
+  land_grains:
+    value:
+      law: >
+        max(lake_grains_per_carbon - plankton_grains_per_carbon, 0) * freshness * grain_bearing_rain
+        + 200 * unit("g m-2 yr-1") * inhibit(water_depth, 100 * unit("m"))
+    unit: g m-2 yr-1
+    source: assumed in form
+    meaning: the part of mass_accumulation that comes from the land
   burial_velocity: {value: {law: mass_accumulation / dry_density}, source: by definition}
 
   # Animals. A burrow is flushed only now and then, and its oxic wall traps what is reduced or sorbs to iron.
@@ -57,6 +63,7 @@ parameters:
 terms:
   freshness: max(0, 1 - site_salinity / 20)
   usual_carbon_rain: shallow_carbon_rain * (1 + water_depth / (50 * unit("m")))**-0.7
+  grain_bearing_rain: site_carbon_rain * inhibit(site_carbon_rain, 200 * unit("mmol m-2 d-1"))
   fauna_abundance: 10**(-0.00039724 * water_depth / unit("m"))
   dry_density: (1 - porosity_deep) * grain_density
   grain_rain: burial_velocity * dry_density
