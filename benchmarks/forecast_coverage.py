@@ -1,6 +1,6 @@
 """How often a forecast's 90% band holds the truth: python benchmarks/forecast_coverage.py [TRIALS]
 
-Each trial draws true values for the example lake within its bounds, samples one year of it with noise whose
+Each trial draws true values for the example box within its bounds, samples one year of it with noise whose
 size the fit is not told, draws members, and forecasts the second year under the example's scenarios.
 """
 
@@ -60,7 +60,7 @@ def trial(config: dict, seed: int) -> dict[str, float]:
 
 def main() -> None:
     trials = int(sys.argv[1]) if len(sys.argv) > 1 else 40
-    config = read_source(FOLDER / "lake.yaml").with_keys(SHORT).portable().as_mapping()
+    config = read_source(FOLDER / "hypolimnion.yaml").with_keys(SHORT).portable().as_mapping()
     shares = []
     for seed in range(trials):
         shares.append(trial(config, seed))

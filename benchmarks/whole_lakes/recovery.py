@@ -91,12 +91,12 @@ def alum() -> None:
         treatments = [{"at": "2004-04-01", "dose": {"alum": f"{dose} g Al/m2"}}]
         found = results(config | {"treatments": treatments}, [TOTAL])
         print(f"\n{dose} g Al/m2; the worst budget closes to {found.imbalance:.0e}")
-        gains = untreated - yearly(found[TOTAL], SUMMER)[3:]
-        for name, without, gain in zip(TREATED.index, untreated.T, gains.T, strict=True):
-            best, lasts = gain.argmax(), np.flatnonzero(gain >= gain.max() / 2)[-1] + 1
+        gains = 1 - yearly(found[TOTAL], SUMMER)[3:] / untreated
+        for name, gain in zip(TREATED.index, gains.T, strict=True):
+            half, tenth = (np.flatnonzero(gain >= least)[-1] + 1 for least in (gain.max() / 2, 0.1))
             print(
-                f"{name}: summer total P falls from {without[best]:.0f} to {(without - gain)[best]:.0f} ug/L "
-                f"in year {best + 1}, and half of that gain is left in year {lasts}"
+                f"{name}: summer total P is up to {gain.max():.0%} lower than without; half of that is "
+                f"left in year {half}, and 10% in year {tenth} of {gain.size}"
             )
 
 

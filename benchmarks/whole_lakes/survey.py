@@ -26,8 +26,8 @@ def config_of(lakes: pd.DataFrame) -> dict:
             "area": each(lakes["area_km2"], "km2"),
             "mean_depth": each(lakes["mean_depth_m"], "m"),
         },
-        "layers": 12,
-        "beds": 4,
+        "layers": 8,
+        "beds": 3,
         "inflow": each(inflow, "m3/s"),
         "weather": weather_at(lakes["latitude"], volume / (inflow * YEAR)),
         "load": {
@@ -37,7 +37,7 @@ def config_of(lakes: pd.DataFrame) -> dict:
         },
     }
     time = {"start": "2001-01-01", "step": "1 d", "duration": "365 d"}
-    return {"columns": len(lakes), "layers": 12, "time": time, "water_column": water}
+    return {"columns": len(lakes), "layers": 10, "time": time, "water_column": water}
 
 
 def summer_means(config: dict, latitudes: pd.Series, variables: list[str]) -> dict[str, np.ndarray]:

@@ -52,8 +52,11 @@ def treatment_entries(model: SedimentModel) -> Iterator[Entry]:
 def default_entries(model: Model, prefix: str = "") -> Iterator[Entry]:
     for each in model.inputs.declared:
         if each.key in model.inputs.defaulted and not each.key.startswith("bed."):  # the bed sets those
-            (unit, size), name = per_day(each.variable.unit, "wind" in each.key), each.variable.name
-            value = extent(model.inputs.whole[model.inputs.rows[name], model.columns.active] * size, unit)
+            (unit, size), name = per_day(each.variable.unit, _keeps_unit(each.key)), each.variable.name
+            values = model.inputs.whole[model.inputs.rows[name], model.columns.active]
+            if (cycle := model.inputs.series.get(model.inputs.rows[name])) and cycle.period:
+                values = np.array([cycle.at(time) for time in np.linspace(0, cycle.period, _CYCLE_TIMES)])
+            value = extent(values * size, unit)
             if leader := each.follows or each.grows_with:
                 value += f", and {'follows' if each.follows else 'grows with'} {leader[0]}"
             yield Entry(
@@ -76,9 +79,14 @@ def default_parameters(model: TunableModel) -> Iterator[Entry]:
     yield Entry("parameters", f"{len(left) - len(of_site)} more, which 'describe' lists {DEFAULT}")
 
 
+def _keeps_unit(key: str) -> bool:
+    """Whether nobody would give it per day."""
+    return any(word in key for word in ("wind", "current", "mixing", "flow", "parameters."))
+
+
 def _entry(name: str, reading: Reading, field: Field, valid: tuple[float, float], frame: Frame) -> Entry:
     facts = {key: fact for key, fact in reading.facts.items() if fact}
-    keeps_unit = "wind" in name or "parameters." in name
+    keeps_unit = _keeps_unit(name)
     units = [conversion(unit, *how, reading.target, keeps_unit) for unit, how in reading.conversions.items()]
     facts["unit"] = "; ".join(units) + (f"; then times {reading.factor:g}" if reading.factor != 1 else "")
     (unit, size), curve = per_day(reading.target, keeps_unit), None

@@ -99,6 +99,7 @@ def _settings(model: Model, case: Case) -> Iterator[Entry]:
     columns = " x ".join(map(str, model.columns.shape))
     columns += f", of which {model.columns.active.size:,} have water" if model.columns.has_land else ""
     initial = ", ".join(config.initial) if isinstance(config.initial, dict) else config.initial
+    initial = "in balance with its first period" if case.has_lake and initial == "steady" else initial
     for section, key, value in (
         (
             config,

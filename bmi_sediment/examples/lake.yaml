@@ -1,44 +1,47 @@
-# A lake's deep water, from its monitoring data to a forecast. The data are synthetic.
+# A whole lake, from its monitoring data to the year of its recovery. The data are synthetic.
 
-model: mud2
-layers: 12
+model: [mud2, alum]
+layers: 12                  # of each bed
 time:
-  start: 2022-01-01
+  start: 2022-01-01         # the lake starts in balance with this year's load
   step: 1 d
-  duration: 1826 d          # two measured years, and then the forecast
-  steady_mean: 365 d        # the bed starts in balance with the first year's mean
-parameters:
-  water_depth: 15 m
+  duration: 23 yr           # three measured years, and then the forecast
 
-bottom_water:
-  salinity: 0
-  temperature: {file: lake-samples.csv, column: T bottom, repeat: 730 d}
-deposition:
-  organic_carbon: 20 mmol m-2 d-1
-
-box:                        # the water below the thermocline
-  height: 4 m               # its volume over the area of its bed
-  exchange: 0.01 d-1
-  above:
-    temperature: {file: lake-samples.csv, column: T surface, repeat: 730 d}   # tells when the lake mixes
-    oxygen: 11 mg/L
-    sulfate: 0.2 mM
+water_column:
+  bathymetry: {file: lake-shape.csv}
+  layers: 12
+  beds: 4                   # quick; use 8 or more for a result that matters
+  residence_time: 1.5 yr
+  load:
+    total_phosphorus: 0.6 t/yr    # from the catchment
+    phosphate: 1.2 t/yr           # from a sewage works
+    total_nitrogen: 3 mg/L
+  profiles:
+    temperature: {file: lake-temperature.csv, repeat: 1096 d}
 
 calibration:
-  observations: {file: lake-samples.csv, rename: {T bottom: null, T surface: null}}
+  observations: lake-samples.csv
   parameters:
-    deposition.organic_carbon: [5, 100 mmol m-2 d-1]
-    deposition.iron_hydroxide: [0.1, 5 mmol m-2 d-1]
-    box.exchange: [0.001, 0.05 d-1]
-  starts: 4                 # one alone can end at a false fit with too little iron
+    iron_content: [8, 60 mg/g]
+    water_column.background_mixing: [5e-8, 5e-6 m2 s-1]
+    water_column.parameters.extra_carbon: [0.3, 4]
+  starts: 1
 
 forecast:
-  from: 2024-01-01
-  interval: 5 d
-  variables: {oxygen: mg/L, phosphate: ug P/L, ammonium_flux: mg N m-2 d-1, phosphate_flux: mg P m-2 d-1}
+  from: 2025-01-01
+  variables: {total_phosphorus: ug/L, hypoxic_area: ha}
   targets:
-    clear_summer: {variable: phosphate, below: 100 ug P/L, months: [7, 8, 9]}
-    room_for_fish: {variable: oxygen, above: 2 mg/L, days: 30}
+    clear_summer: {variable: total_phosphorus, below: 25 ug/L, months: [6, 7, 8, 9]}
+    lean_year: {variable: total_phosphorus, below: 50 ug/L}
   scenarios:
-    half_the_load: {scale: {deposition.organic_carbon: 0.5}}
-    added_oxygen: {set: {box.load.oxygen: 0.8 g m-2 d-1}}
+    half_the_load:
+      scale: &half {water_column.load.total_phosphorus: 0.5, water_column.load.phosphate: 0.5}
+    half_and_alum:
+      scale: *half
+      treatments: [{at: 2026-04-01, dose: {alum: 100 g Al/m2}}]
+    half_and_dredging:
+      scale: *half
+      treatments: [{at: 2026-04-01, dredge: 15 cm}]
+    half_and_oxygen:
+      scale: *half
+      treatments: [{oxygen: 1 t/d, water_depth: [7 m, null]}]

@@ -147,7 +147,7 @@ class WaterConfig(Section):
 
     def plain_keys(self) -> list[str]:
         """Those that apply to this water, and are not among its inputs."""
-        others = _KEYS_OF_A_LAKE if self.bathymetry is None else (*_INPUTS_OF_A_LAKE, "depth", "focusing")
+        others = _KEYS_OF_A_LAKE if self.bathymetry is None else (*_INPUTS_OF_A_LAKE, "depth")
         return [key for key in type(self).model_fields if key not in others]
 
     def refuse_keys_of_a_lake(self) -> None:

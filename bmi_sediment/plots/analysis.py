@@ -60,10 +60,11 @@ def _curves(axes: Axes, rows: pd.DataFrame, lines: pd.DataFrame) -> None:
     """Profiles with a colour for each time, or series with a colour for each depth."""
     is_profile, unit = lines["is_profile"].all(), rows["unit"].iloc[0]
     time_unit, length = ("d", DAY) if lines["time"].max() > DAY else ("h", 3600.0)
+    per_metre, depth_unit = (1, "m") if rows["depth"].max() > 2 else (100, "cm")
     rows, lines = (
-        each.assign(time=each["time"] / length, depth=each["depth"] * 100) for each in (rows, lines)
+        each.assign(time=each["time"] / length, depth=each["depth"] * per_metre) for each in (rows, lines)
     )
-    along, across, across_unit = ("depth", "time", time_unit) if is_profile else ("time", "depth", "cm")
+    along, across, across_unit = ("depth", "time", time_unit) if is_profile else ("time", "depth", depth_unit)
     levels = rows[across].fillna(0).unique()
     for index, level in enumerate(levels):
         points, line = (each[each[across].fillna(0) == level] for each in (rows, lines))
@@ -83,11 +84,11 @@ def _curves(axes: Axes, rows: pd.DataFrame, lines: pd.DataFrame) -> None:
             **errors,
         )
     if is_profile:
-        axes.set(xlabel=unit, ylabel="Depth (cm)", ylim=(1.04 * rows["depth"].max() or 1, 0))
+        axes.set(xlabel=unit, ylabel=f"Depth ({depth_unit})", ylim=(1.04 * rows["depth"].max() or 1, 0))
     else:
         axes.set(xlabel=f"Time ({time_unit})", ylabel=unit)
     if 1 < len(levels) <= len(PALETTE):
-        axes.legend()
+        axes.legend(frameon=True, framealpha=0.85, edgecolor="none")
     axes.locator_params(nbins=4)
 
 

@@ -35,12 +35,18 @@ def excess_of_solids(model: ReactiveModel) -> str | None:
     supply = f"deposition.{rains[0]} is" if has_rain else "the rain of what it forms from is"
     is_treated = bool(getattr(model.config, "treatments", None))
     erodes = model.network.spec.feels_currents and model.parameters["erodibility"].any()
+    advice = "check both, and their units"
+    if model.case.has_lake:
+        supply, advice = (
+            "the lake's rain is",
+            "give its mass_accumulation, or more water_column.suspended_solids",
+        )
     return (
         f"the solids would weigh {total[layer, position]:.0%} of the sediment at "
         f"{100 * model.layer_depths[layer]:.2g} cm in {model.frame.column_name(int(position))}"
         + (f", and too much in {others:,} more" if others else "")
         + f": {heaviest} alone is {max(shares):.0%}. Most likely {supply} too large for a burial_velocity of "
-        f"{convert(float(burial), 'm s-1', 'cm yr-1'):.2g} cm/yr; check both, and their units"
+        f"{convert(float(burial), 'm s-1', 'cm yr-1'):.2g} cm/yr; {advice}"
         + (". Eroded solids also pile up if they settle back with no accretion of grains" if erodes else "")
         + (". If it comes from a treatment, check its dose and dose_depth instead" if is_treated else "")
     )

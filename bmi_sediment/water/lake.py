@@ -55,7 +55,12 @@ class Lake(WaterBody):
         focusing = focusing_weights(case, frame, self.basin)
         super().__init__(case, build_beds(case, frame, self.basin, focusing))
         self.frame = frame
-        frame.seen.readings.update(self.bed.frame.seen.readings)
+        of_beds = self.bed.frame.seen.readings
+        frame.seen.readings.update(
+            {key: of_beds[key] for key in of_beds if key not in self.bed.inputs.defaulted}
+        )
+        if "focusing" not in config.model_fields_set:
+            del frame.seen.readings[f"{SECTION}focusing"]
         self.layers = layers = Layers(case, frame, self.basin, self.can_erode)
         with Mistakes() as mistakes:
             with mistakes.noted():

@@ -1,6 +1,6 @@
 description: >
   The chemistry of a whole lake or fjord. Beside that of a water column it has algae that respire and fix
-  nitrogen, and the particles that bring phosphorus from the land.
+  nitrogen, and the forms in which phosphorus comes from the land. "fitted" is the fit of docs/lake-checks.md.
 extends: plankton.yaml
 
 # `bottom_water` is here the concentration in the open sea, and at a salinity of 0 that in a river.
@@ -16,21 +16,21 @@ species:
 parameters:
   carbon_per_salinity: {value: 0.018, unit: mM, source: 2.1 mM at salinity 35, meaning: open-sea inorganic carbon per unit of salinity}
   alkalinity_per_salinity: {value: 0.0257, unit: mM, source: 2.3 mM at salinity 35, meaning: open-sea alkalinity per unit of salinity}
-  river_organic_phosphorus: {value: 25, unit: ug P/L, of: phosphate, strict: true, source: fitted, meaning: most dissolved organic phosphorus in a load of total phosphorus; enrichment adds other forms}
-  dissolved_phosphorus_share: {value: 0.65, unit: 1, max: 1, source: fitted, meaning: share of the rest that is phosphate and not particles}
-  mineral_phosphorus_share: {value: 0.5, unit: 1, max: 1, source: assumed, meaning: share of its particles that is mineral and never dissolves}
+  river_organic_phosphorus: {value: 22, unit: ug P/L, of: phosphate, strict: true, source: fitted, meaning: most dissolved organic phosphorus in a load of total phosphorus; enrichment adds other forms}
+  dissolved_phosphorus_share: {value: 0.45, unit: 1, max: 1, source: fitted, meaning: share of the rest that is phosphate and not particles}
+  mineral_phosphorus_share: {value: 0.75, unit: 1, max: 1, source: fitted, meaning: share of its particles that is mineral and never dissolves}
   dissolved_nitrogen_share: {value: 0.7, unit: 1, max: 1, source: assumed, meaning: share of a load of total nitrogen that is nitrate; the rest is detritus}
-  adsorbed_phosphate_sinking: &silt {value: 0.3, unit: m d-1, source: fitted, meaning: speed of a river's particles at the surface}
+  adsorbed_phosphate_sinking: &silt {value: 0.9, unit: m d-1, source: fitted, meaning: speed of a river's particles at the surface}
   mineral_phosphorus_sinking: *silt
-  organic_carbon_sinking: &detritus {value: 0.8, source: fitted, meaning: speed of detritus at the surface}
+  organic_carbon_sinking: &detritus {value: 0.55, source: fitted, meaning: speed of detritus at the surface}
   organic_nitrogen_sinking: *detritus
   organic_phosphorus_sinking: *detritus
   grazing_rate: {value: 0.12}
-  mortality_rate: {value: 0.03}
-  aggregation_depth: {value: 8, unit: m, strict: true, source: fitted, meaning: depth at which particles sink twice as fast as at the surface}
+  mortality_rate: {value: 0.022, source: fitted}
+  aggregation_depth: {value: 6.5, unit: m, strict: true, source: fitted, meaning: depth at which particles sink twice as fast as at the surface}
   respiration_rate: {value: 0.03, unit: d-1, source: assumed, meaning: respiration of phytoplankton at 0 degC}
-  phosphorus_decay_factor: {value: 1.5, unit: 1, source: fitted, meaning: decay of detrital phosphorus over that of carbon}
-  dissolved_phosphorus_decay: {value: 0.1, unit: yr-1, source: fitted, meaning: turn of dissolved organic phosphorus into phosphate at 0 degC}
+  phosphorus_decay_factor: {value: 1.5, unit: 1, source: assumed, meaning: decay of detrital phosphorus over that of carbon}
+  dissolved_phosphorus_decay: {value: 0.06, unit: yr-1, source: fitted, meaning: turn of dissolved organic phosphorus into phosphate at 0 degC}
   extra_carbon: {value: 1.1, unit: 1, source: "Sterner et al. 2008: the C:P of lake seston is 224", meaning: carbon fixed beyond Redfield's ratio as a share of it; it becomes detritus}
   fixation_factor: {value: 0.3, unit: 1, max: 1, source: assumed, meaning: growth on N2 over that on ample nitrate}
   seed: {value: 0.05, unit: mmol C m-3, of: phytoplankton, source: assumed, meaning: resting stages from which plankton grow back}

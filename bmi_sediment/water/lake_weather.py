@@ -112,7 +112,7 @@ class LakeWeather:
             ),
             setting("pycnocline_thickness", "m", "over which it ends", "3 m", valid=(1e-3, 1e4)),
             setting("fetch", "m", "of the wind", computed=width),
-            setting("stirred_depth", "m", "at which waves lift half of what settles", "3 m"),
+            setting("stirred_depth", "m", "at which waves lift half of what settles", "4.5 m"),
             setting("current", "m s-1", "speed of the water over the beds", "0.02 m s-1", valid=(0, 10)),
         ]
         if self._has_ice:

@@ -236,7 +236,7 @@ def test_a_faulty_file_of_members_is_refused(chamber, tmp_path, text, words):
 
 def test_the_examples_of_the_manual(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    write_example("lake", tmp_path, overwrite=False)
+    write_example("hypolimnion", tmp_path, overwrite=False)
     page = {}
     exec(fenced_blocks("forecasts.md", "python")[0], page)
     changes = page["result"].summary.set_index(["scenario", "variable"])["change_median"]

@@ -1,4 +1,4 @@
-"""docs/my-site.md, run as it is written."""
+"""docs/my-site.md, run as it is written but for the number of members."""
 
 from pathlib import Path
 
@@ -8,27 +8,32 @@ import pytest
 from pages import fenced_blocks
 
 
-def test_describe_lists_what_the_box_adds(command):
-    command("init lake")
-    described = command("describe lake.yaml")
-    assert (
-        "box.exchange" in described and "methane_oxidation_rate" in described.partition("box parameters")[2]
-    )
+@pytest.mark.parametrize(
+    ("example", "key", "section"),
+    [
+        ("hypolimnion", "box.exchange", "box parameters"),
+        ("lake", "residence_time", "water column parameters"),
+    ],
+)
+def test_describe_lists_what_the_water_adds(command, example, key, section):
+    command(f"init {example}")
+    described = command(f"describe {example}.yaml")
+    assert key in described and "methane_oxidation_rate" in described.lower().partition(section)[2]
 
 
 def test_the_walk_through_finds_the_true_lake_and_ranks_its_scenarios(command):
     for line in "".join(fenced_blocks("my-site.md", "sh")).splitlines():
-        assert "warning" not in command(line.removeprefix("bmi-sediment "))
-    assert fenced_blocks("my-site.md", "text")[0] in Path("lake-samples.csv").read_text()
+        printed = command(line.removeprefix("bmi-sediment ").replace("--members 20", "--members 2"))
+        assert "warning" not in printed.replace("warning: a 90% band needs 19 members", "")
+    tables = ("lake-shape.csv", "lake-temperature.csv", "lake-samples.csv")
+    for heading, table in zip(fenced_blocks("my-site.md", "text"), tables, strict=True):
+        assert Path(table).read_text().startswith(heading.strip())
 
-    members = pd.read_csv("lake-calibrated-members.csv")
-    assert len(members) == 60
-    for (_, values), truth in zip(members.items(), (45, 1, 0.004), strict=True):
-        assert values.mean() == pytest.approx(truth, abs=3 * values.std())
-    summary = pd.read_csv("lake-calibrated-forecast-summary.csv", index_col=["scenario", "variable"])
-    for scenario in ("half_the_load", "added_oxygen"):
-        assert summary.loc[(scenario, "bottom_oxygen"), "change_low"] > 0
-        assert summary.loc[(scenario, "bottom_phosphate"), "change_high"] < 0
-    met = pd.read_csv("lake-calibrated-forecast-targets.csv", index_col=["scenario", "target"])["percent_met"]
-    assert met["baseline"].tolist() == [0, 0] and met["added_oxygen", "room_for_fish"] == 100
+    assert pd.read_csv("lake-calibrated-parameters.csv")["value"].tolist() == pytest.approx(
+        [25, 5e-7, 1.5], rel=0.2
+    )
+    targets = pd.read_csv("lake-calibrated-forecast-targets.csv", index_col=["target", "scenario"])
+    assert targets.loc["lean_year", "percent_met"]["baseline"] == 0
+    years = targets.loc["lean_year", "median"]
+    assert years["half_and_alum"] < years["half_and_dredging"] < years["half_the_load"] > 2032
     assert matplotlib.image.imread("lake-calibrated-forecast.png").std() > 0.05

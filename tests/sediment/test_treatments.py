@@ -205,7 +205,7 @@ def test_a_scenario_adds_its_treatment_to_those_of_the_config():
 
 def test_a_cap_without_iron_raises_a_lakes_phosphate_and_one_with_iron_lowers_it(monkeypatch):
     monkeypatch.chdir(files("bmi_sediment") / "examples")
-    lake = load_yaml("lake.yaml")
+    lake = load_yaml("hypolimnion.yaml")
     del lake["forecast"]["targets"]
     lake["deposition"]["iron_hydroxide"] = "0.8 mmol m-2 d-1"
     caps = {
