@@ -36,7 +36,7 @@ PRIORS = {
     "anaerobic_ageing_time": (500, 10, 5000),
     "carbon_to_nitrogen": (10, 8, 14),
     "inert_phosphorus_ratio": (0.4, 0.1, 1),
-    "marine_inert_phosphorus_factor": (0.3, 0.03, 1),
+    "inert_phosphorus_factor": (0.3, 0.03, 1),
     "nitrification_rate": (20, 1, 300),
     "nitrifier_limitation": (10, 1, 300),
     "ammonium_share": (0.1, 0.005, 0.4),

@@ -14,6 +14,7 @@ from bmi_sediment.io.quantities.forms import FACTOR, series_factor
 from bmi_sediment.io.units import Substance, convert, quantity, split_quantity
 from bmi_sediment.io.yaml_files import unknown_name
 from bmi_sediment.network.parameters import in_own_unit, parameter_substance
+from bmi_sediment.sediment.treatments import WATER_DEPTH
 from bmi_sediment.water.box_inputs import OVERTURN, UPPER_TEMPERATURE
 
 # Names, or names with [low, high]; None leaves the bounds to the analysis.
@@ -83,6 +84,8 @@ def parameter_names(model: Model, with_followers: bool) -> list[str]:
     )
     if model.case.is_soil and all(each.dispersivity is not None for each in _soil_layers(model)):
         left_out.add("dispersivity")
+    if model.case.has_lake:  # it works these out for each bed
+        left_out |= {WATER_DEPTH, *model.site} - model.given_parameters.keys()
     names = [name for name in model.network.spec.parameters if name not in left_out]
     for each in model.settable_parameters().values():
         if each.section != "parameters":  # of the water; none of those has a law

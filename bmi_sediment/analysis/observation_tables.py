@@ -88,6 +88,9 @@ def _checked(rows: pd.DataFrame, origin: str, model: Model) -> pd.DataFrame:
     in_water = [each for each in model.variables.values() if each.in_lake]
     is_in_water = rows["variable"].isin([each.short for each in in_water])
     deepest = model.faces_of(in_water[0])[-1] if is_in_water.any() else model.layer_faces[-1]
+    if model.case.has_lake and (is_placed := ~by_layer & rows["depth"].notna()).any():
+        name = rows["variable"][is_placed].iloc[0]
+        warn(f"{origin}: {name} is one value for the whole lake, so the depths of its rows are not used")
     rows["depth"] = rows["depth"].where(by_layer)
     below = f"lies below the model's column, which ends at {deepest:g} m"
     if model.case.has_box:

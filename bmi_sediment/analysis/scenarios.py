@@ -29,6 +29,8 @@ from bmi_sediment.running.fingerprint import Fingerprint
 from bmi_sediment.sediment.currents import ACCRETION
 from bmi_sediment.sediment.treatments import time_of
 from bmi_sediment.series.fields import DAY
+from bmi_sediment.water.catchment import ONLY_AT_THE_START
+from bmi_sediment.water.lake import Lake
 
 _FIXED_IN_A_LAKE = ("bathymetry", "layers", "beds", "initial", "fabm", "mapping")
 
@@ -68,6 +70,11 @@ class ScenarioRun(Run):
             _require_changeable(case, key)
             if spec is None and key not in members.keys and not _is_given(case, key):
                 raise InputError(f"set: {key} is not in the config, so it cannot be removed")
+        if (
+            case.has_lake
+            and (key := "water_column.suspended_solids") in self._replaced | self._scaled | self._added
+        ):
+            raise InputError(f"{key}: {ONLY_AT_THE_START}")
         for key in self._added:
             if case.has_box and key.startswith("box.load.") and not _is_given(case, key):
                 self._replaced.setdefault(key, 0)  # a box has only the loads that are named
@@ -174,6 +181,11 @@ class ScenarioRun(Run):
         if parameters := changes.keys() - inputs.keys():
             for name in parameters:
                 values, unit, _, substance = look_up(model, name)
+                own = name.removeprefix("parameters.")
+                if isinstance(model, Lake) and own in model.parameters and model.differs_between_beds(own):
+                    raise InputError(
+                        f"{name} differs between the lake's beds; use 'set', or give it in the config"
+                    )
                 if name.endswith(f".{FACTOR}") and name in varied:  # the model knows only the config's
                     values = varied[name].values
                 factor, addend = changes[name]

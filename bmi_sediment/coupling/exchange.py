@@ -18,6 +18,7 @@ from bmi_sediment.io.netcdf.restart import write_restart
 from bmi_sediment.io.yaml_files import unknown_name
 from bmi_sediment.model.clock import SLACK
 from bmi_sediment.sediment.currents import ACCRETION, STRESS
+from bmi_sediment.sediment.inputs import by_key
 from bmi_sediment.sediment.model import SedimentModel
 from bmi_sediment.sediment.modules import refuse_box
 from bmi_sediment.sediment.outside import OutsideModel
@@ -128,16 +129,13 @@ class BedExchange:
             stress = cells.read("stress", stress, shape, wet, STRESS) + 0.0
 
         if is_due:
-            offered = {"bottom_water.temperature": temperature, "bottom_water.salinity": salinity}
-            inputs = {"bottom_water.thickness": height} | {
-                key: cells.read(key.split(".")[1], given, shape, wet)
-                for key, given in offered.items()
-                if given is not None
-            }
+            temperature, salinity = (
+                None if given is None else cells.read(name, given, shape, wet)
+                for name, given in (("temperature", temperature), ("salinity", salinity))
+            )
+            inputs = by_key(temperature=temperature, salinity=salinity, thickness=height, stress=stress)
             for solute, row in zip(self._conversion.solutes, self._conversion.seen @ values, strict=True):
                 inputs[f"bottom_water.{solute}"] = row
-            if stress is not None:
-                inputs[STRESS.key] = stress
             if accretion is not None or risen.any() or self._host_accretes:
                 inputs[ACCRETION.key] = risen * wet / waited
             values += self._exchange(waited, inputs, in_transit * wet, wet) / divisor

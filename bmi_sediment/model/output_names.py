@@ -60,6 +60,8 @@ def find_output(model: Model, name: str, in_box: bool = False, by_depth: bool = 
     prefixes = ["bottom_"] if in_box else []
     if in_box and model.case.has_lake:  # a profile gets a message, where the bed's would be taken unseen
         prefixes = ["water_"] if by_depth else ["surface_", "water_"]
+    if by_depth:
+        spellings = [*(f"{each}_by_depth" for each in spellings), *spellings]
     for spelling in [*(prefix + each for prefix in prefixes for each in spellings), *spellings]:
         for each in outputs:
             if spelling in (each.short.casefold(), each.name.casefold()):

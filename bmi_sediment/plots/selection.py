@@ -56,7 +56,7 @@ def over_time(results: Results) -> list[Panel]:
         if any(map(results.varies, present)):
             series.append(Panel(present, title if len(present) > 1 else None))
     others = [name for name in flat(results) if all(name not in panel.names for panel in series)]
-    series += _varying(results, others, 6 - len(series))
+    series += _varying(results, others, max(6 - len(series), 0))
     sections = _varying(results, _first(results, _SECTIONS, profiles(results)), 4 if series else 12)
     return [*(Panel((name,)) for name in water), *series, *sections] or _varying(results, fields, 12)
 

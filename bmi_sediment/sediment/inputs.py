@@ -1,6 +1,7 @@
 """The inputs that a sediment network has."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -61,6 +62,16 @@ PHYSICAL_INPUTS = (
         marks_dry=True,
     ),
 )
+
+# What any water owes a bed beside its solutes and its rain, by the name under which it hands them over.
+CONDITIONS = dict(
+    zip(("temperature", "salinity", "thickness", "stress"), (*PHYSICAL_INPUTS, STRESS), strict=True)
+)
+
+
+def by_key(**conditions: Any) -> dict[str, Any]:
+    """Under the keys of their inputs. A water must name each, if only as None, so none is forgotten."""
+    return {each.key: conditions[name] for name, each in CONDITIONS.items() if conditions[name] is not None}
 
 
 def declared_inputs(network: Network, values: Mapping[str, np.ndarray]) -> list[Input]:

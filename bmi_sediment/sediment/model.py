@@ -15,7 +15,7 @@ from bmi_sediment.model.reactive import ReactiveModel
 from bmi_sediment.network.parameters import follows
 from bmi_sediment.sediment import bed, site
 from bmi_sediment.sediment.cautions import Cautions
-from bmi_sediment.sediment.currents import can_erode
+from bmi_sediment.sediment.currents import ACCRETION, STRESS, can_erode
 from bmi_sediment.sediment.equations import FAUNA, NETWORKS, build_problem, sustained_fauna
 from bmi_sediment.sediment.initial import GivenStart, require_settled, starting_inputs
 from bmi_sediment.sediment.inputs import declared_inputs
@@ -138,9 +138,15 @@ class SedimentModel(ReactiveModel):
         return unsettled
 
     def aged(self, state: np.ndarray, inputs: np.ndarray, seconds: float) -> np.ndarray:
-        """What one long step under these inputs makes of a state, by species, layer and column."""
+        """What one long step, with a still surface, makes of a state, by species, layer and column."""
+        inputs, rows = self._wetted(inputs), {each.key: row for row, each in enumerate(self.bed_inputs)}
+        if self.network.spec.feels_currents:  # a surface that moves would cut it into hundreds
+            inputs[rows[ACCRETION.key]] = 0.0
+            inputs[rows[STRESS.key]] = np.minimum(
+                inputs[rows[STRESS.key]], self.parameters["critical_stress"]
+            )
         self.batch.open_draft().layers.set(state)
-        self.batch.advance(seconds, self._wetted(inputs)[self._forcing_rows])
+        self.batch.advance(seconds, inputs[self._forcing_rows])
         after = np.where(self.batch.failed(), np.nan, self.batch.draft.layers.get())
         self.batch.discard()
         return after

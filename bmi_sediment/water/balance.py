@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 # The counts are fixed, so that a start changes smoothly with the parameters that a fit varies.
 ROUGH_CYCLES, LEAPS = 3, 8
-_LEAP = 40 * YEAR
+_LEAP = 40  # cycles, but no more than this many years
 _SHARPEST_FALL = 0.2  # a leap keeps at least this share of a concentration
 _LEAST_IN_BED, _LEAST_IN_WATER = 1e4, 0.5  # mmol m-3; far smaller changes do not steer a leap
 _NUTRIENTS = ("nitrogen", "phosphorus")
@@ -41,9 +41,14 @@ class _Means(NamedTuple):
     flows: np.ndarray  # of the water
 
 
+def balancing_period(lake: Lake) -> float:
+    """In s."""
+    return steady_period(lake) or 365 * DAY
+
+
 class Balancer:
     def __init__(self, lake: Lake, period: float | None = None) -> None:
-        self._lake, self._period = lake, period or steady_period(lake) or 365 * DAY
+        self._lake, self._period = lake, period or balancing_period(lake)
         self._mixer = Mixer()
 
     def find(self) -> None:
@@ -80,8 +85,9 @@ class Balancer:
         inputs = self.cycle(step).bed_inputs
         beds, water = layers.state.layers.get(), lake.water.values
         # What a long step leaves of the drift is the slow part, with each element kept whole.
-        slow_drift = lake.bed.aged(beds, inputs, _LEAP) - lake.bed.aged(beds_before, inputs, _LEAP)
-        ahead = beds + np.nan_to_num(slow_drift) * max(_LEAP / self._period - 1, 0)
+        span = _LEAP * min(self._period, YEAR)
+        slow_drift = lake.bed.aged(beds, inputs, span) - lake.bed.aged(beds_before, inputs, span)
+        ahead = beds + np.nan_to_num(slow_drift) * max(span / self._period - 1, 0)
 
         def joined(of_beds: np.ndarray, of_water: np.ndarray) -> np.ndarray:
             return np.concatenate([of_beds.reshape(-1, columns), of_water.reshape(-1, columns)])
@@ -108,7 +114,9 @@ class Balancer:
         is_nutrient = pelagic.content[[name in _NUTRIENTS for name in pelagic.mapping.totals]].sum(axis=0) > 0
         values[is_nutrient] /= 1 + np.sqrt(depth / renewal / YEAR)
         values = np.where(values > 0, values, np.where(is_nutrient[:, None], 0.1, 1.0) * lake.open_sea)
-        lake.water = lake.layers.describe(np.repeat(values[:, None], lake.basin.shape[0], axis=1), now)
+        values = np.repeat(values[:, None], lake.basin.shape[0], axis=1)
+        salted = pelagic.salting(values, now.salinity)
+        lake.water = lake.layers.describe(values if salted is None else values + salted, now)
         lake.temperature = now.temperature
         seen, settling = lake.layers.at_beds(lake.water, now.beds, 0.0, now.kept)
         return lake.beds.inputs(seen, settling, now, given, 0.0, 0.0)[0]

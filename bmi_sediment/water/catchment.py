@@ -22,6 +22,9 @@ Values = np.ndarray | float
 TOTALS = {"total_phosphorus": Substance({"P": 1}, "P"), "total_nitrogen": Substance({"N": 1}, "N")}
 WHOLE = "mmol s-1"
 _FORMS = {WHOLE: "to the whole lake", FLUX: "per area of the lake", CONCENTRATION: "in the inflow"}
+ONLY_AT_THE_START = (
+    "it sets the beds' burial once, at the start; a scenario can set parameters.mass_accumulation"
+)
 _IN_ANY_RIVER = ("oxygen", "sulfate", "inorganic_carbon", "alkalinity")
 _SILT_SINKING = 3e-6  # m s-1, or 100 m/yr; assumed
 _CARBON_PER_ALKALINITY = 1.05  # a pH of about 7.7
@@ -41,6 +44,16 @@ class Catchment:
         for name in config.load.keys() - substances.keys():
             raise InputError(f"{SECTION}load: {unknown_name('key', name, substances)}")
         self._loads = [_load(name, spec, substances[name], frame) for name, spec in config.load.items()]
+        for each in self._loads if config.inflow is None and config.residence_time is None else ():
+            if each.variable.unit == CONCENTRATION:
+                raise InputError(
+                    f"{each.key}: a concentration needs an inflow or a residence_time to carry it"
+                )
+        if isinstance(config.suspended_solids, Mapping) and config.suspended_solids.keys() - {
+            "values",
+            "unit",
+        }:
+            raise InputError(f"{SECTION}suspended_solids: {ONLY_AT_THE_START}")
         # Unless it is loaded, river water has what any fresh water has, but no nutrients.
         self._in_river = layers.pelagic.open_sea(np.zeros(area.size))
         loaded = {row for name in config.load for row in self._shares(name, 0.0, 1.0)}

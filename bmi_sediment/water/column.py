@@ -13,8 +13,7 @@ from bmi_sediment.io.paths import config_path
 from bmi_sediment.model.base import Model
 from bmi_sediment.model.case import Case
 from bmi_sediment.model.variables import FLUX, LARGEST, Budget, Input, Variable, inventory_variable
-from bmi_sediment.sediment.currents import STRESS
-from bmi_sediment.sediment.inputs import PHYSICAL_INPUTS
+from bmi_sediment.sediment.inputs import CONDITIONS, by_key
 from bmi_sediment.sediment.modules import may_erode
 from bmi_sediment.water import air, physics
 from bmi_sediment.water.acidity import BOTTOM_PH
@@ -162,13 +161,15 @@ class WaterColumn(Model):
         self._water, self._weather = water, weather
         seen, settling = self._layers.at_beds(water, self._beds, self.step)
         self._settling = settling[:, 0, 0]
-        temperature, salinity, thickness = (
-            self._temperature(weather)[-1, 0],
-            weather[2, 0],
-            self._basin.thickness[0],
+        conditions = by_key(
+            temperature=self._temperature(weather)[-1, 0],
+            salinity=weather[2, 0],
+            thickness=self._basin.thickness[0],
+            stress=self.stress_under(weather),
         )
-        physical = [temperature, salinity, thickness, self.stress_under(weather)]
-        self._at_bed = np.concatenate([physical, self._bed.offer(seen[:, 0, 0], self._settling)])
+        self._at_bed = np.concatenate(
+            [list(conditions.values()), self._bed.offer(seen[:, 0, 0], self._settling)]
+        )
 
     def stress_under(self, weather: np.ndarray) -> float:
         """On the bed, in Pa."""
@@ -176,7 +177,7 @@ class WaterColumn(Model):
         return bed_stress(wind_speed, self._current, self.layer_faces[-1], self._fetch)
 
     def _declare_outputs(self, has_loads: bool) -> None:
-        physical = [replace(each.variable, is_mean=False) for each in (*PHYSICAL_INPUTS, STRESS)]
+        physical = [replace(each.variable, is_mean=False) for each in CONDITIONS.values()]
         for row, variable in enumerate([*physical, *self._bed.outputs()]):
             self.declare_output(variable, lambda row=row: self._at_bed[row : row + 1])  # type: ignore[misc]
         at_bed = [variable.short.removeprefix("bottom_") for variable in (*physical, *self._bed.outputs())]

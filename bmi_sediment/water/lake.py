@@ -6,14 +6,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bmi_sediment.errors import InputError, Mistakes
+from bmi_sediment.errors import InputError, Mistakes, warn
 from bmi_sediment.model.case import Case
 from bmi_sediment.model.exposed import Settable
 from bmi_sediment.model.variables import Variable
 from bmi_sediment.sediment.initial import GivenStart
+from bmi_sediment.series.fields import DAY
 from bmi_sediment.water import physics
 from bmi_sediment.water.aeration import read_aerations
-from bmi_sediment.water.balance import Balancer
+from bmi_sediment.water.balance import Balancer, balancing_period
 from bmi_sediment.water.bathymetry import read_bathymetry
 from bmi_sediment.water.body import WaterBody
 from bmi_sediment.water.catchment import Catchment
@@ -85,11 +86,38 @@ class Lake(WaterBody):
             raise InputError(
                 "water_column.open_sea needs a flushing_rate; what a river brings is under 'load'"
             )
+        self._check_start()
         empty = np.zeros((len(layers.names), *self.basin.shape))
         self.water = Water(empty, empty, empty[0])
         self.temperature = np.zeros(self.basin.shape)  # degC, in the last step
         self.means, self._sums = self._no_gains(), self._no_gains()
         declare_lake_outputs(self)
+
+    def _check_start(self) -> None:
+        if self.case.restart_file:
+            if self.case.water.initial:
+                warn(
+                    f"water_column.initial is not used, because {self.case.restart_file} has the lake's water"
+                )
+            return
+        period = balancing_period(self)
+        try:
+            for series in (*self.inputs.series.values(), *self.weather.profiles.values()):
+                series.at(period)
+        except InputError as error:
+            raise InputError(
+                f"{error}. A lake starts in balance with its first {period / DAY:g} d; see time.steady_mean"
+            ) from None
+
+    def differs_between_beds(self, parameter: str) -> bool:
+        """By its default, which follows each bed's depth or rain."""
+        by_bed = self.bed.parameters[parameter]
+        is_given = parameter in self.given_parameters or f"parameters.{parameter}" in self.case.varied
+        return (
+            not is_given
+            and by_bed.size > 1
+            and bool(np.ptp(by_bed.reshape(-1, self.area.size), axis=0).any())
+        )
 
     def _no_gains(self) -> Gains:
         pelagic, columns = self.layers.pelagic, self.area.size
@@ -140,6 +168,9 @@ class Lake(WaterBody):
         if "flushing_rate" in given:
             renewed = -np.expm1(-step * given["flushing_rate"] * self.weather.above_pycnocline(given))
             flows["flushing"] += physics.renew(water.values, self.open_sea, renewed, self.basin.volumes)
+        if (salted := layers.pelagic.salting(water.values, now.salinity)) is not None:
+            water.values += salted
+            flows["salt"] += physics.sum_over(self.basin.volumes, salted)
         for aeration in self.aerations:
             row, _, factor = layers.substance("oxygen", "mapping")
             self._add(

@@ -8,12 +8,14 @@ species:
   sulfate: {bottom_water: {follows: salinity, ratio: sulfate_per_salinity, plus: 0.15 mM}}
   inorganic_carbon: {bottom_water: {follows: salinity, ratio: carbon_per_salinity, plus: 1.47 mM}}
   alkalinity: {bottom_water: {follows: salinity, ratio: alkalinity_per_salinity, plus: 1.4 mM}}
-  # Only a solute meets the beds, and they have no place for this. So it is a solid that does not sink.
+  # Only a solute meets the beds, and they have no place for these two. So they are solids that do not sink.
+  sea_salt: {phase: solid, meaning: chloride from the sea, bottom_water: {follows: salinity, ratio: chloride_per_salinity}}
   dissolved_organic_phosphorus: {phase: solid, formula: H3PO4, meaning: slowly decaying dissolved organic phosphorus}
   adsorbed_phosphate: {phase: solid, formula: H2PO4-, meaning: phosphate on particles}
   mineral_phosphorus: {phase: solid, formula: H2PO4-, meaning: phosphorus in mineral grains}
 
 parameters:
+  chloride_per_salinity: {value: 16, unit: mM, strict: true, source: 560 mM at salinity 35, meaning: sea salt per unit of salinity}
   carbon_per_salinity: {value: 0.018, unit: mM, source: 2.1 mM at salinity 35, meaning: open-sea inorganic carbon per unit of salinity}
   alkalinity_per_salinity: {value: 0.0257, unit: mM, source: 2.3 mM at salinity 35, meaning: open-sea alkalinity per unit of salinity}
   river_organic_phosphorus: {value: 22, unit: ug P/L, of: phosphate, strict: true, source: fitted, meaning: most dissolved organic phosphorus in a load of total phosphorus; enrichment adds other forms}

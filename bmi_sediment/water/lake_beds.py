@@ -10,9 +10,8 @@ from bmi_sediment.io.quantities import resolve
 from bmi_sediment.io.units import convert
 from bmi_sediment.model.case import Case
 from bmi_sediment.network.parameters import Varied
-from bmi_sediment.sediment.currents import STRESS
 from bmi_sediment.sediment.equations import NETWORKS
-from bmi_sediment.sediment.inputs import PHYSICAL_INPUTS
+from bmi_sediment.sediment.inputs import CONDITIONS, by_key
 from bmi_sediment.sediment.model import SedimentModel
 from bmi_sediment.sediment.treatments import WATER_DEPTH
 from bmi_sediment.water.basin import Basin
@@ -26,8 +25,11 @@ from bmi_sediment.water.waves import bed_stresses
 BUBBLES = "methane_bubbles"
 _BUBBLE_RISE = 19.0  # m in which a bubble of 6 mm loses 63% of its methane (McGinnis et al. 2006)
 _FOCUSED = {"mass_accumulation": "g m-2 yr-1", "burial_velocity": "cm yr-1"}  # given as the lake's means
+# A bed alone gets no mineral phosphorus, so its inert organic phosphorus must also stand for that, and last.
+# A lake's beds get both. The value is chosen for the recovery of lakes.
+_DEFAULTS = {"inert_phosphorus_factor": 0.5}
 _LAND_GRAINS = "land_grains"
-_FROM_THE_WATER = [each.key for each in (*PHYSICAL_INPUTS, STRESS)]
+_FROM_THE_WATER = [each.key for each in CONDITIONS.values()]
 
 
 def focusing_weights(case: Case, frame: Frame, basin: Basin) -> np.ndarray:
@@ -74,8 +76,13 @@ def build_beds(case: Case, frame: Frame, basin: Basin, focusing: np.ndarray) -> 
         name: np.array([np.nan]) for name, spec in declared.items() if spec.mean_of or name == _LAND_GRAINS
     }
     case = replace(case, site=site if case.site is None else case.site)
+    defaults = {name: value for name, value in _DEFAULTS.items() if name in declared}
     # The lake lays what `initial` gives, once it has found its balance.
-    return SedimentModel(case.members(np.tile(frame.active, count), varied).with_config(initial="steady"))
+    return SedimentModel(
+        case.members(np.tile(frame.active, count), varied).with_config(
+            initial="steady", parameters=defaults | given
+        )
+    )
 
 
 class LakeBeds:
@@ -137,8 +144,10 @@ class LakeBeds:
         rain = link.rain(weighted(self._focusing, settling).reshape(len(settling), -1))
         temperature, salinity = now.beds.seen(np.array([now.temperature, now.salinity]))
         stress = bed_stresses(now.wind_speed, given["current"], self._basin.bed_depths, given["fetch"])
-        conditions = zip(_FROM_THE_WATER, (temperature, salinity, now.beds.thickness, stress), strict=True)
-        link.show(inputs.whole, seen.reshape(len(seen), -1), dict(conditions))
+        conditions = by_key(
+            temperature=temperature, salinity=salinity, thickness=now.beds.thickness, stress=stress
+        )
+        link.show(inputs.whole, seen.reshape(len(seen), -1), conditions)
         inputs.whole[link.rain_rows[self._is_organic]] = rain[self._is_organic]
         values = inputs.during(start, end).copy()
         with_grains = self.mean(product(self._in_rain, np.maximum(values, 0.0)))

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from bmi_sediment.water.lake import Lake
 
 Read = Callable[[], np.ndarray]
-FLOWS = ("bed", "load", "outflow", "flushing", "bubbles", "aeration", "air")
+FLOWS = ("bed", "load", "outflow", "flushing", "salt", "bubbles", "aeration", "air")
 HYPOXIC = 62.5  # mmol m-3, or 2 mg/L
 _WATCHED = ("total_phosphorus", "total_nitrogen", "chlorophyll", "oxygen", "phosphate", "nitrate", "ammonium")
 _BY_DEPTH = ("oxygen", "ammonium", "phosphate", BUBBLES)
@@ -203,6 +203,7 @@ def _flows_of(lake: Lake, quantity: str) -> list[str]:
 
     applies = {
         "flushing": "flushing_rate" in lake.case.water.model_fields_set,
+        "salt": any(map(is_in, ("sulfate", "alkalinity", "inorganic_carbon"))),
         "bubbles": is_in("methane"),
         "aeration": bool(lake.aerations) and is_in("oxygen"),
         "air": quantity in layers.gas_totals(),

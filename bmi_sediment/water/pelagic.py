@@ -61,6 +61,10 @@ class Pelagic(ABC):
     def describe(self, values: np.ndarray, surroundings: Surroundings) -> Water:
         """The water with these values, at the start of a run."""
 
+    def salting(self, values: np.ndarray, salinity: np.ndarray) -> np.ndarray | None:
+        """What a lake's values must gain to hold the ions of this salinity, if anything."""
+        return None
+
     def resume(self, water: Water) -> Water:
         """The water of a restart file, under this run's parameters."""
         return water

@@ -17,6 +17,8 @@ from bmi_sediment.water.pelagic import Pelagic, Profile, Surroundings, Water
 from bmi_sediment.water.physics import product, sum_over
 from bmi_sediment.water.reactor import Reactor
 
+_SALT = "sea_salt"
+
 
 class Plankton(Pelagic):
     """`parameters` have one value, or one for each column."""
@@ -59,6 +61,19 @@ class Plankton(Pelagic):
             return np.full(salinity.size, quantity(spec, CONCENTRATION, species.name, species.substance()))
 
         return np.array([default(each) for each in self._held.values()])
+
+    def salting(self, values: np.ndarray, salinity: np.ndarray) -> np.ndarray | None:
+        salt = values[list(self._held).index(_SALT)]
+        lacking = salinity - salt / self.parameters["chloride_per_salinity"]
+        if not lacking.any():
+            return None
+        return np.maximum(self._in_salt[:, None] * lacking, self.lowest[:, None, None] - values)
+
+    @cached_property
+    def _in_salt(self) -> np.ndarray:
+        """What each variable gains with a unit of salinity, by column."""
+        fresh = np.zeros(self._basin.shape[1])
+        return self.open_sea(fresh + 1) - self.open_sea(fresh)
 
     def _attenuation(self, values: np.ndarray) -> np.ndarray:
         carbon = product(self._shading_carbon, values.reshape(len(values), -1))

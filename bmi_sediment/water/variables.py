@@ -16,6 +16,7 @@ _GAINS = {
     "load": ("load_mole_flux", "from the land"),
     "flushing": ("flushing_mole_flux", "from the open sea"),
     "outflow": ("outflow_mole_flux", "through the outflow, which is a loss"),
+    "salt": ("salt_mole_flux", "with the sea salt that keeps the water at its given salinity"),
     "bubbles": ("bubble_mole_flux", "from bubbles that dissolve as they rise"),
     "aeration": ("aeration_mole_flux", "from treatments with oxygen"),
     "grains": ("grain_mole_flux", "by the beds with mineral grains, which do not pass through the water"),

@@ -6,6 +6,7 @@ from small_lakes import after, declared_lake, lake_config, read, started_lake
 from support import DAY
 
 from bmi_sediment import BedExchange, InputError, SedimentBmi, WaterColumnBmi, run
+from bmi_sediment.cli import main
 
 MIXED = {"weather": {"surface_temperature": 10, "light": 0}, "mixing": "1 m2 s-1"}
 FLAT = MIXED | {"bathymetry": {"area": "1 km2", "mean_depth": "5 m", "max_depth": "5 m"}}
@@ -13,7 +14,7 @@ TREATMENTS = [
     {"at": "5 d", "dredge": "5 cm", "water_depth": ["0 m", "6 m"]},
     {"at": "10 d", "dose": {"alum": "50 g Al/m2"}, "water_depth": ["6 m", None]},
     {"at": "15 d", "cap": "3 cm"},
-    {"at": "8 d", "until": "30 d", "oxygen": "1 t/d", "water_depth": ["9 m", None]},
+    {"at": "8 d", "until": "30 d", "oxygen": "100 kg/d", "water_depth": ["9 m", None]},
 ]
 BUSY = {
     "model": ["mud2", "alum"],
@@ -112,6 +113,22 @@ def test_measured_profiles_set_the_temperature_and_the_mixing(tmp_path):
     assert np.ptp(read(stirred, "water_oxygen")) < 1 and np.ptp(read(stratified, "water_oxygen")) > 100
 
 
+def test_sulfate_follows_the_salinity_of_each_layer(tmp_path):
+    (tmp_path / "s.csv").write_text(
+        "day,S_at_0_m,S_at_3_m,S_at_4.5_m\n0,2,2,35\n20,17.5,17.5,35\n40,17.5,17.5,35\n"
+    )
+    lake = after(
+        40, water={"profiles": {"salinity": {"file": str(tmp_path / "s.csv")}}, "flushing_rate": "0.1 d-1"}
+    )
+    np.testing.assert_allclose(read(lake, "water_sulfate")[:4, 0], [14e3, 28e3, 28e3, 28e3], rtol=0.03)
+
+
+def test_a_lake_is_drawn(tmp_path):
+    with pytest.raises(SystemExit) as ending:
+        main(["plot", str(run(lake_config(water={"weather": None}), tmp_path / "lake.nc").file)])
+    assert ending.value.code == 0 and (tmp_path / "lake.png").stat().st_size > 10_000
+
+
 def test_default_seasons_follow_the_date():
     lake = after(1, time={"start": "2020-07-24"}, water={"weather": None})
     assert read(lake, "water_temperature")[0] == pytest.approx(24, abs=0.1)
@@ -123,9 +140,9 @@ def test_budgets_close_through_every_treatment_with_erosion_and_the_sea(tmp_path
     assert max(each.imbalance.max() for each in outcome.budgets.values()) < 1e-10
     found = outcome.to_xarray().squeeze()
     assert found["total_phosphorus_erosion"].max() > 0
-    # The oxygen is 22 t over 2 km2, at 4 electrons each, and the alum lies on the beds below 6 m.
+    # The oxygen is 2.2 t over 2 km2, at 4 electrons each, and the alum lies on the beds below 6 m.
     assert found["total_electrons_from_aeration"][1:].sum() * DAY == pytest.approx(
-        -4 * 11e3 / 31.999, rel=1e-4
+        -4 * 1.1e3 / 31.999, rel=1e-4
     )
     assert found["total_al_treatment"][1:].sum() * DAY == pytest.approx(
         (2 / 3) ** 1.5 * 50e3 / 26.982, rel=1e-4
@@ -149,6 +166,8 @@ def test_a_restart_amid_treatments_goes_on_bit_for_bit(tmp_path):
     for name in whole.data_vars:
         if "time" in whole[name].dims:
             np.testing.assert_array_equal(rest[name][1:], whole[name][13:], err_msg=name)
+    with pytest.warns(UserWarning, match="water_column.initial is not used"):
+        declared_lake(initial=initial, water={"initial": {"oxygen": 0}})
     with pytest.raises(InputError, match="beds: 3 in the file and 4"):
         started_lake(initial=initial, model=BUSY["model"], water={"beds": 4})
 
@@ -191,6 +210,15 @@ def test_a_failed_step_leaves_the_lake_as_it_was():
         ({"water": {"initial": "lake.nc"}}, "one restart file holds water and beds"),
         ({"bottom_water": {"oxygen": "1 uM"}}, "bottom_water.oxygen: a whole lake works this out"),
         ({"deposition": {"organic_carbon": "1 mmol m-2 d-1"}}, "organic_carbon: a whole lake works this out"),
+        ({"water": {"residence_time": None, "flushing_rate": "0.1 d-1"}}, "a concentration needs an inflow"),
+        ({"water": {"suspended_solids": {"times": ["0 d", "40 d"], "values": [0, 0]}}}, "once, at the start"),
+        (
+            {
+                "time": {"steady_mean": 0},
+                "water": {"attenuation": {"times": ["0 d", "40 d"], "values": [0, 0], "unit": "m-1"}},
+            },
+            "in balance with its first 365 d",
+        ),
         ({"model": "omexdia"}, "use mud2"),
         ({"model": "instant"}, "needs a layered model"),
         ({"box": {}}, "either a box or a water_column"),

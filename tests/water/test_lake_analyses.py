@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 import pytest
-from small_lakes import lake_config, read, started_lake
+from small_lakes import declared_lake, lake_config, read, started_lake
 from support import DAY
 
 from bmi_sediment import InputError, calibrate, forecast, run, sensitivity, spin_up
+from bmi_sediment.analysis.observations import read_observations
 
 LOAD = "water_column.load.total_phosphorus"
 SEASONAL = {"time": {"steady_mean": 0}, "water": {"weather": None}}
@@ -75,13 +76,31 @@ def test_a_forecast_can_start_from_a_core(tmp_path):
     assert means[1] > 1.5 * means[0]
 
 
-def test_a_scenario_cannot_reshape_the_lake():
-    with pytest.raises(InputError, match="the same lake"):
-        forecast(lake_config(), scenarios={"deeper": {"set": {"water_column.beds": 5}}})
+@pytest.mark.parametrize(
+    ("scenario", "message"),
+    [
+        ({"set": {"water_column.beds": 5}}, "the same lake"),
+        ({"scale": {"water_column.suspended_solids": 2}}, "once, at the start"),
+        ({"scale": {"bioturbation": 2}}, "differs between the lake's beds"),
+    ],
+)
+def test_a_scenario_that_could_not_take_effect_is_refused(scenario, message):
+    with pytest.raises(InputError, match=message):
+        forecast(lake_config(), scenarios={"other": scenario})
+
+
+def test_a_measured_flux_is_compared_with_the_bed_at_its_depth():
+    chambers = pd.DataFrame(
+        {"day": [5], "depth (m)": [3], "PO4_flux (mmol m-2 d-1)": [0.1], "NO3_flux (mmol m-2 d-1)": [1]}
+    )
+    with pytest.warns(UserWarning, match="nitrate_flux is one value for the whole lake"):
+        rows = read_observations(chambers, declared_lake()).table
+    assert rows["variable"].tolist() == ["phosphate_flux_by_depth", "nitrate_flux"] and rows["depth"][0] == 3
 
 
 def test_a_fit_to_samples_at_their_depths_finds_the_load(tmp_path):
-    truth = lake_config(water={"load": {"total_phosphorus": "90 ug/L", "total_nitrogen": "2 mg/L"}})
+    load = {"total_phosphorus": "90 ug/L", "total_nitrogen": "2 mg/L"}
+    truth = lake_config(time=SEASONAL["time"], water=SEASONAL["water"] | {"load": load})
     found = run(truth, tmp_path / "truth.nc").to_xarray().squeeze()
     samples = pd.DataFrame(
         {"day": day, "depth (m)": depth}
@@ -96,10 +115,18 @@ def test_a_fit_to_samples_at_their_depths_finds_the_load(tmp_path):
         for day in (10, 25, 40)
         for depth in (0, 7, 15)
     )
-    fit = calibrate(lake_config(), samples, {LOAD: [30, "400 ug/L"]}, starts=1, members=5)
+    fit = calibrate(lake_config(**SEASONAL), samples, {LOAD: [30, "400 ug/L"]}, starts=1, members=5)
     assert set(fit.fit["variable"]) == {"water_total_phosphorus", "water_total_nitrogen", "water_chlorophyll"}
     assert fit.parameters["value"].item() == pytest.approx(90, rel=0.02)
     np.testing.assert_allclose(fit.members, 90, rtol=0.05)
+
+
+def test_a_sensitivity_of_all_parameters_leaves_out_those_that_the_lake_works_out():
+    table = sensitivity(
+        lake_config(days=2, time={"steady_mean": "1 d"}, water={"beds": 1}), outputs="surface_chlorophyll"
+    ).table
+    names = set(table.reset_index()["parameter"])
+    assert {"iron_content", "water_column.parameters.growth_rate"} <= names and "water_depth" not in names
 
 
 def test_total_phosphorus_answers_to_its_load_and_not_to_the_methane_in_the_water():

@@ -39,7 +39,7 @@ class Heading:
         basis, found = stated_basis(text), {}
         for mark in re.finditer(r"[ _,/]+", text[:100]):
             name, unit = text[: mark.start()], text[mark.end() :].replace("_pct", "%").replace("pct", "%")
-            unit = _SENSOR_AT_THE_END.sub("", unit)
+            unit = _SENSOR_AT_THE_END.sub("", f"_{unit}")[1:]  # the 'at' of S_at_2_m is no unit
             if _is_label(unit.lstrip("(["), False) or (
                 name[-1:].isdigit() and _DEPTH.search(text) and unit in _LENGTHS
             ):

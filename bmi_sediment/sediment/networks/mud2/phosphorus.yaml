@@ -30,13 +30,7 @@ deposition:
 parameters:
   phosphorus_to_carbon: {value: 0.011, unit: 1, source: as in mud, meaning: mol P per mol C in the rain until phosphorus is given}
   inert_phosphorus_ratio: {value: 0.828, unit: 1, max: 1, source: fitted, meaning: P:C of inert matter over that of the whole rain}
-  inert_phosphorus_factor:
-    value: {law: marine_inert_phosphorus_factor * (1 - freshness) + lake_inert_phosphorus_factor * freshness}
-    unit: 1
-    source: by definition
-    meaning: decay of inert phosphorus over the oxic decay of inert carbon
-  marine_inert_phosphorus_factor: {value: 0.151, unit: 1, source: fitted, meaning: that factor in the sea}
-  lake_inert_phosphorus_factor: {value: 0.5, unit: 1, source: chosen for the recovery of lakes, meaning: the same in fresh water}
+  inert_phosphorus_factor: {value: 0.151, unit: 1, source: fitted, meaning: decay of inert phosphorus over the oxic decay of inert carbon}
   phosphate_irrigation_factor: {value: 0.02, unit: 1, source: fitted, meaning: share of irrigation that acts on phosphate}
 
   phosphate_capacity: {value: 0.137, unit: 1, source: fitted, meaning: most mol P that a mol of iron hydroxide binds}
