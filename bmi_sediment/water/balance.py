@@ -14,7 +14,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from bmi_sediment.errors import collected_warnings
+from bmi_sediment.errors import SolverError, collected_warnings
+from bmi_sediment.sediment.currents import ACCRETION, STRESS, net_rise
 from bmi_sediment.sediment.initial import steady_period
 from bmi_sediment.series.fields import DAY, YEAR
 from bmi_sediment.solver.periodic import Mixer
@@ -39,6 +40,7 @@ class _Means(NamedTuple):
     bed_inputs: np.ndarray
     bed_sums: np.ndarray  # per second
     flows: np.ndarray  # of the water
+    rise: np.ndarray  # m s-1, of the surface of each bed that can erode
 
 
 def balancing_period(lake: Lake) -> float:
@@ -67,22 +69,43 @@ class Balancer:
     def cycle(self, longest_step: float) -> _Means:
         """Run the period with no treatments. The clock stays at 0."""
         lake, works = self._lake, self._lake.bed.works
-        count, sums = math.ceil(self._period / longest_step - 1e-9), [np.zeros(1)] * 3
+        count, sums = math.ceil(self._period / longest_step - 1e-9), [np.zeros(1)] * len(_Means._fields)
         kept, works.treatments, lake.aerations = (works.treatments, lake.aerations), [], []
         try:
             for start, end in pairwise(np.linspace(0, self._period, count + 1).tolist()):
                 lake.take_one_step(start, end)
-                latest = lake.bed_inputs, lake.bed.means, lake.means.flows
+                latest = lake.bed_inputs, lake.bed.means, lake.means.flows, self._rise()
                 sums = [so_far + each for so_far, each in zip(sums, latest, strict=True)]
         finally:
             works.treatments, lake.aerations = kept
         return _Means(*(each / count for each in sums))
 
+    def _rise(self) -> np.ndarray:
+        lake, bed = self._lake, self._lake.bed
+        if not lake.can_erode:
+            return np.zeros(1)
+        stress, accretion = (lake.bed_inputs[lake.link.rows[each.key]] for each in (STRESS, ACCRETION))
+        return net_rise(
+            bed.parameters | {".foot_porosity": bed.batch.constants.columns.get(".foot_porosity")},
+            stress,
+            accretion,
+        )
+
+    def _require_burial(self, rise: np.ndarray) -> None:
+        if rise.min() < 0:
+            depth, loss = self._lake.basin.bed_depths.flat[rise.argmin()], -100 * YEAR * rise.min()
+            raise SolverError(
+                f"the bed at {depth:.3g} m erodes {loss:.3g} cm/yr faster than it is buried, so the lake "
+                "has no balance. Lower the erosion, or give the deposition.accretion that makes up for it; "
+                "water_column.stirred_depth already stands for the lifting of fresh matter"
+            )
+
     def leap(self, step: float) -> np.ndarray:
         """Run a cycle, and move towards the one that repeats. Returns each lake's distance from that."""
         lake, layers, columns = self._lake, self._lake.bed.batch, self._lake.area.size
         beds_before, water_before = layers.state.layers.get(), lake.water.values
-        inputs = self.cycle(step).bed_inputs
+        inputs, _, _, rise = self.cycle(step)
+        self._require_burial(rise)
         beds, water = layers.state.layers.get(), lake.water.values
         # What a long step leaves of the drift is the slow part, with each element kept whole.
         span = _LEAP * min(self._period, YEAR)

@@ -5,7 +5,7 @@ import pytest
 from small_lakes import after, declared_lake, lake_config, read, started_lake
 from support import DAY
 
-from bmi_sediment import BedExchange, InputError, SedimentBmi, WaterColumnBmi, run
+from bmi_sediment import BedExchange, InputError, SedimentBmi, SolverError, WaterColumnBmi, run
 from bmi_sediment.cli import main
 
 MIXED = {"weather": {"surface_temperature": 10, "light": 0}, "mixing": "1 m2 s-1"}
@@ -19,7 +19,7 @@ TREATMENTS = [
 BUSY = {
     "model": ["mud2", "alum"],
     "treatments": TREATMENTS,
-    "parameters": {"erodibility": "1e-7 kg m-2 s-1", "critical_stress": "0.004 Pa"},
+    "parameters": {"erodibility": "2e-8 kg m-2 s-1", "critical_stress": "0.004 Pa"},
     "water": {
         "flushing_rate": "0.01 d-1",
         "weather": {"surface_temperature": 20, "deep_temperature": 8, "salinity": 5},
@@ -181,6 +181,11 @@ def test_lakes_side_by_side_are_each_as_if_alone():
     together, alone = lakes([2, 9, 20], [50, 300, 100]), lakes([9], [300])
     for name in ("surface_total_phosphorus", "phosphate_flux", "hypoxic_area", "lake_total_carbon_inventory"):
         assert read(together, name)[1] == pytest.approx(read(alone, name)[0], rel=1e-9), name
+
+
+def test_a_lake_whose_beds_wear_away_has_no_balance():
+    with pytest.raises(SolverError, match="faster than it is buried"):
+        started_lake(deposition={"accretion": "-5 cm/yr"})
 
 
 def test_a_failed_step_leaves_the_lake_as_it_was():
