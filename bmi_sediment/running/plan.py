@@ -18,6 +18,11 @@ from bmi_sediment.series.fields import DAY
 
 DEFAULT_BYTES = 2e9  # the defaults thin a file that would be larger
 _DEFAULT_INTERVALS = (DAY, 5 * DAY, 30 * DAY, 365 * DAY)
+# All that a lake's beds hold would take six times as long to write as the lake takes to run.
+_OF_A_LAKE = (
+    *("water_*", "surface_*", "mean_*", "bottom_*", "hypoxic_area", "*_to_air"),
+    *("*_flux", "*_load", "total_phosphorus_from_*", "total_phosphorus_burial"),
+)
 _SHORT_RUN = 30 * DAY  # daily records would show too little of a shorter one
 
 
@@ -39,6 +44,10 @@ def make_plan(config: OutputConfig, simulation: Simulation) -> Plan:
     """The fullest plan within DEFAULT_BYTES that keeps to what the config gives."""
     steps, step, probes = count_steps(simulation), simulation.model.step, simulation.probes
     selections = [list(probes), [name for name, probe in probes.items() if not probe.variable.by_layer]]
+    if simulation.model.case.has_lake:
+        usual = [name for name in probes if any(fnmatchcase(name, each) for each in _OF_A_LAKE)]
+        usual = [name for name in usual if not name.endswith("_inventory")]
+        selections = [[name for name in usual if name in names] for names in selections]
     if config.variables:
         selections = [_selected(config.variables, simulation)]
     intervals = [max(1, round(seconds / step)) for seconds in _DEFAULT_INTERVALS]

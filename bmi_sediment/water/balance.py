@@ -165,7 +165,7 @@ class Balancer:
             return
         content = pelagic.content[[list(pelagic.mapping.totals).index("phosphorus")]]
         flows = {kind: product(content, each)[0] for kind, each in zip(FLOWS, means.flows, strict=True)}
-        buried = lake.outputs[lake.variables_by_short_name()["total_phosphorus_burial"].name]()
+        buried = lake.beds.mean(lake.bed.means[list(sums).index("buried.phosphorus")])
         gained = flows["load"] + np.maximum(flows["flushing"], 0)
         lost = buried - flows["outflow"] - np.minimum(flows["flushing"], 0)
         factor = np.clip(gained / np.maximum(lost, 1e-30), 0.2, 5.0)

@@ -7,6 +7,7 @@ import numpy as np
 from bmi_sediment.errors import InputError
 from bmi_sediment.model.variables import FLUX, LARGEST, Input, Variable
 from bmi_sediment.network.network import CONCENTRATION
+from bmi_sediment.solver.jit import compiled
 from bmi_sediment.water.chemistry import bmi_word, profile_variable
 from bmi_sediment.water.conversion import Conversion
 from bmi_sediment.water.pelagic import Pelagic
@@ -23,7 +24,6 @@ class BedFace:
         mapping = pelagic.mapping if bed_erodes else replace(pelagic.mapping, erosion={})
         self._conversion = conversion = Conversion(mapping, list(pelagic.profiles))
         self.solutes, self.solids = conversion.solutes, conversion.solids
-        self._is_part, self._has_returns = conversion.parts > 0, bool(pelagic.mapping.returns)
 
     def inputs(self) -> list[Input]:
         """Each solute's upward flux, how much of each solid's deposition the bed took, and any erosion."""
@@ -73,23 +73,56 @@ class BedFace:
 
     def gain(self, fluxes: np.ndarray, settling: np.ndarray) -> np.ndarray:
         """Each variable's, in its unit times m s-1, under these inputs."""
-        first, second = len(self.solutes), len(self.solutes) + len(self.solids)
-        upward, taken, eroded = fluxes[:first], fluxes[first:second], fluxes[second:]
         conversion = self._conversion
-        offered = settling @ conversion.parts
-        if (excess := taken > offered * (1 + _ROUNDING)).any():
-            solid = int(excess.argmax())
+        gain, offered, solid = _gain(
+            fluxes,
+            settling,
+            conversion.released,
+            conversion.parts,
+            conversion.returned,
+            conversion.resuspended,
+        )
+        if solid >= 0:
             raise InputError(
-                f"the bed takes {taken[solid]:g} {FLUX} of {self.solids[solid]}, but only {offered[solid]:g} "
-                "settles; set the removal before every step"
+                f"the bed takes {fluxes[len(self.solutes) + solid]:g} {FLUX} of {self.solids[solid]}, but "
+                f"only {offered[solid]:g} settles; set the removal before every step"
             )
-        # A particle leaves whole, and the parts of it that the bed did not take come back.
-        share = taken / np.where(offered > 0, offered, 1.0)
-        leaving = settling * (self._is_part * share).max(axis=1, initial=0.0)
-        gain = conversion.released @ upward - leaving
-        if self._has_returns:
-            gain += conversion.returned @ np.maximum(leaving @ conversion.parts - taken, 0.0)
-        return gain + conversion.resuspended @ eroded if eroded.size else gain
+        return gain
+
+
+@compiled
+def _gain(
+    fluxes: np.ndarray,
+    settling: np.ndarray,
+    released: np.ndarray,
+    parts: np.ndarray,
+    returned: np.ndarray,
+    resuspended: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray, int]:
+    """Also returns what settles of each solid, and the first of which the bed takes more, or else -1."""
+    (variables, solids), solutes = parts.shape, released.shape[1]
+    taken, eroded = fluxes[solutes : solutes + solids], fluxes[solutes + solids :]
+    gain, offered, gone, overdrawn = np.zeros(variables), np.zeros(solids), np.zeros(solids), -1
+    for solid in range(solids - 1, -1, -1):
+        for row in range(variables):
+            offered[solid] += settling[row] * parts[row, solid]
+        if taken[solid] > offered[solid] * (1 + _ROUNDING):
+            overdrawn = solid
+    # A particle leaves whole, and the parts of it that the bed did not take come back.
+    for row in range(variables):
+        for solid in range(solids):
+            if parts[row, solid] > 0 and offered[solid] > 0:
+                gain[row] = min(gain[row], -settling[row] * (taken[solid] / offered[solid]))
+        for solid in range(solids):
+            gone[solid] -= gain[row] * parts[row, solid]
+    for row in range(variables):
+        for solute in range(solutes):
+            gain[row] += released[row, solute] * fluxes[solute]
+        for solid in range(solids):
+            gain[row] += returned[row, solid] * max(gone[solid] - taken[solid], 0.0)
+        for solid in range(eroded.size):
+            gain[row] += resuspended[row, solid] * eroded[solid]
+    return gain, offered, overdrawn
 
 
 def _words(substance: str) -> str:

@@ -70,6 +70,7 @@ class WaterColumn(Model):
         self._kinds = ["bed", "load", "flushing", *(["air"] if pelagic.gases else []), *pelagic.gains]
         self._means, self._sums = np.zeros((2, len(self._kinds), len(pelagic.content)))
         self._draft: tuple[Water, np.ndarray] | None = None
+        self._at_bed = np.zeros(len(CONDITIONS) + len(self._bed.outputs()))  # only ever written in place
         self._declare_outputs(bool(loads))
 
     def _loads(self, given: Mapping[str, Any]) -> tuple[list[Input], np.ndarray]:
@@ -107,14 +108,14 @@ class WaterColumn(Model):
                 raise InputError(f"water_column: {error}") from None
 
     def _temperature(self, weather: np.ndarray) -> np.ndarray:
-        at_surface, in_the_deep = weather[:2]
+        at_surface, in_the_deep = weather[:2, 0].tolist()
         return in_the_deep + (at_surface - in_the_deep) * self._above
 
     def _conditions(self, weather: np.ndarray) -> Conditions:
         temperature, (salinity, light, wind_speed) = self._temperature(weather), weather[2:]
         return Conditions(
             temperature,
-            salinity + 0 * temperature,
+            salinity.repeat(len(temperature))[:, None],
             physics.mixing_between(_BUOYANCY * temperature, self._basin.thickness, *self._mixing),
             light,
             self._clear,
@@ -167,7 +168,7 @@ class WaterColumn(Model):
             thickness=self._basin.thickness[0],
             stress=self.stress_under(weather),
         )
-        self._at_bed = np.concatenate(
+        self._at_bed[:] = np.concatenate(
             [list(conditions.values()), self._bed.offer(seen[:, 0, 0], self._settling)]
         )
 
@@ -179,7 +180,7 @@ class WaterColumn(Model):
     def _declare_outputs(self, has_loads: bool) -> None:
         physical = [replace(each.variable, is_mean=False) for each in CONDITIONS.values()]
         for row, variable in enumerate([*physical, *self._bed.outputs()]):
-            self.declare_output(variable, lambda row=row: self._at_bed[row : row + 1])  # type: ignore[misc]
+            self.declare_output(variable, self._at_bed[row : row + 1].copy)
         at_bed = [variable.short.removeprefix("bottom_") for variable in (*physical, *self._bed.outputs())]
 
         def bottom_ph() -> np.ndarray:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -42,22 +42,38 @@ def declare_lake_outputs(lake: Lake) -> None:
         lake.declare_output(area, lambda: lake.area * product(in_layers, _hypoxic_shares(read_oxygen()))[0])
     _declare_gases(lake)
     _declare_beds(lake)
+    content = lake.layers.pelagic.content
+    gains = _once_per_step(lake, lambda: np.array([product(content, each) for each in lake.means.flows]))
     for quantity in dict.fromkeys([*lake.bed.budgets, *lake.layers.pelagic.mapping.totals]):
-        _declare_budget(lake, quantity)
+        _declare_budget(lake, quantity, gains)
+
+
+def _once_per_step(lake: Lake, read: Read) -> Read:
+    """For means, which a run reads by the hundred at every step."""
+    last: list[Any] = [None, None]
+
+    def remembered() -> np.ndarray:
+        if last[0] is not lake.means:
+            last[:] = lake.means, read()
+        return last[1]
+
+    return remembered
 
 
 def _profiles(lake: Lake) -> dict[str, tuple[Variable, Read]]:
     pelagic = lake.layers.pelagic
 
-    def sum_of(weights: np.ndarray, factor: np.ndarray | float = 1.0) -> Read:
-        shape = lake.basin.shape
-        return lambda: (
-            factor * product(weights[None], lake.water.values.reshape(weights.size, -1)).reshape(shape)
+    def sum_of(weights: np.ndarray) -> Read:
+        return lambda: product(weights[None], lake.water.values.reshape(weights.size, -1)).reshape(
+            lake.basin.shape
         )
 
-    rows, profiles = np.eye(len(pelagic.profiles)), {"temperature": (TEMPERATURE, lambda: lake.temperature)}
-    for weights, (variable, factor) in zip(rows, pelagic.profiles.values(), strict=True):
-        profiles[variable.short] = variable, sum_of(weights * factor)
+    def row_of(row: int, factor: np.ndarray | float) -> Read:
+        return lambda: factor * lake.water.values[row]
+
+    profiles: dict[str, tuple[Variable, Read]] = {"temperature": (TEMPERATURE, lambda: lake.temperature)}
+    for row, (variable, factor) in enumerate(pelagic.profiles.values()):
+        profiles[variable.short] = variable, row_of(row, factor)
     for element, content in zip(pelagic.mapping.totals, pelagic.content, strict=True):
         if (short := f"total_{element}") in TOTALS:
             name, meaning = f"sea_water_{element}~total__mole_concentration", f"total {element} in the water"
@@ -68,7 +84,7 @@ def _profiles(lake: Lake) -> dict[str, tuple[Variable, Read]]:
         name, meaning = "sea_water_chlorophyll__mass_concentration", "chlorophyll a in the water"
         per_carbon = _CARBON_MASS / pelagic.parameters["carbon_to_chlorophyll"]
         variable = Variable(name, "chlorophyll", "mg m-3", meaning, by_layer=True)
-        profiles["chlorophyll"] = variable, sum_of(rows[row] * carbon, per_carbon)
+        profiles["chlorophyll"] = variable, row_of(row, carbon * per_carbon)
     return profiles
 
 
@@ -133,13 +149,19 @@ def _declare_beds(lake: Lake) -> None:
     """Profiles are those of the deepest bed, where cores are taken. All else is the mean by area."""
     bed, basin, columns = lake.bed, lake.basin, lake.area.size
 
-    def reader(read: Read, by_layer: bool) -> Read:
-        if by_layer:
+    means = {name: read for name, read in bed.outputs.items() if bed.variables[name].is_mean}
+    all_means = _once_per_step(lake, lambda: lake.beds.mean(np.array([read() for read in means.values()])))
+
+    def reader(name: str, read: Read) -> Read:
+        if name in means:
+            row = list(means).index(name)
+            return lambda: all_means()[row]
+        if bed.variables[name].by_layer:
             return lambda: read()[:, -columns:]
-        return lambda: lake.beds.mean(np.broadcast_to(read(), bed.columns.size))
+        return lambda: lake.beds.mean(read())
 
     for name, read in bed.outputs.items():
-        lake.declare_output(bed.variables[name], reader(read, bed.variables[name].by_layer))
+        lake.declare_output(bed.variables[name], reader(name, read))
     touching = basin.contact.T / np.maximum(basin.contact.sum(axis=0), 1e-300)[:, None]
     weights = np.repeat(touching[..., None], columns, axis=2)
     for flux in (
@@ -156,7 +178,8 @@ def _declare_beds(lake: Lake) -> None:
         )
 
 
-def _declare_budget(lake: Lake, quantity: str) -> None:
+def _declare_budget(lake: Lake, quantity: str, gains: Read) -> None:
+    """`gains` are by each of FLOWS, total and column."""
     pelagic, of_beds = lake.layers.pelagic, lake.bed.budgets.get(quantity)
     stores: list[Read] = []
     terms: dict[str, float] = {}
@@ -181,7 +204,7 @@ def _declare_budget(lake: Lake, quantity: str) -> None:
     lake.declare_output(replace(in_water, short=f"water_{in_water.short}"), stores[-1])
     for kind in _flows_of(lake, quantity):
         row = FLOWS.index(kind)
-        declare(kind, lambda row=row: product(content, lake.means.flows[row])[0])  # type: ignore[misc]
+        declare(kind, lambda row=row: gains()[row, index])  # type: ignore[misc]
     for row, (kind, totals) in enumerate(pelagic.gains.items()):
         if quantity in totals:
             declare(kind, lambda row=row: lake.means.of_chemistry[row, index])  # type: ignore[misc]

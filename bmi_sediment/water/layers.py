@@ -14,6 +14,7 @@ from bmi_sediment.model.case import Case
 from bmi_sediment.model.variables import Variable
 from bmi_sediment.network.network import CONCENTRATION
 from bmi_sediment.network.parameters import parameter_values
+from bmi_sediment.solver.jit import compiled
 from bmi_sediment.water import air, physics
 from bmi_sediment.water.acidity import Acidity
 from bmi_sediment.water.basin import Basin
@@ -46,9 +47,9 @@ class Layers:
         self.basin, self.pelagic = basin, _open_pelagic(case, frame, basin, bed_erodes)
         self.names = list(self.pelagic.profiles)
         # A column has no CO2 or methane above it, and its released results rest on that.
-        self._gas_rows = [
-            self.names.index(name) for name in self.pelagic.gases[: None if case.has_lake else 1]
-        ]
+        self._gas_rows = np.array(
+            [self.names.index(name) for name in self.pelagic.gases[: None if case.has_lake else 1]], int
+        )
 
     def substance(self, name: str, section: str) -> tuple[int, Variable, float]:
         """The row of a substance that users may give, its variable, and its mmol m-3 per unit of the row."""
@@ -86,8 +87,7 @@ class Layers:
         self, water: Water, beds: Reach, step: float, kept: np.ndarray | float = 1.0
     ) -> tuple[np.ndarray, np.ndarray]:
         """The values that each bed sees, and the fluxes that settle on it, by variable, bed and column."""
-        seen = beds.seen(water.values)
-        return seen, settling_flux(seen, kept * beds.seen(water.sinking), beds.thickness, step)
+        return _at_beds(beds.shares, beds.thickness, water.values, water.sinking, step, kept)
 
     def take_from_beds(self, water: Water, beds: Reach, gain: np.ndarray) -> np.ndarray:
         """`gain` is by variable, bed and column, per area of bed. Returns its sum over the beds."""
@@ -146,6 +146,17 @@ class Layers:
         """Those that the air changes."""
         totals = zip(self.pelagic.mapping.totals, self.pelagic.content, strict=True)
         return tuple(name for name, content in totals if content[self._gas_rows].any())
+
+
+_settling_flux = compiled(settling_flux)
+
+
+@compiled
+def _at_beds(
+    shares: np.ndarray, thickness: np.ndarray, values: np.ndarray, sinking: np.ndarray, step: float, kept: Any
+) -> tuple[np.ndarray, np.ndarray]:
+    seen = physics.weighted(shares, values)
+    return seen, _settling_flux(seen, kept * physics.weighted(shares, sinking), thickness, step)
 
 
 def _open_pelagic(case: Case, frame: Frame, basin: Basin, bed_erodes: bool) -> Pelagic:

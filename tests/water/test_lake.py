@@ -19,6 +19,7 @@ TREATMENTS = [
 BUSY = {
     "model": ["mud2", "alum"],
     "treatments": TREATMENTS,
+    "output": {"variables": "*"},
     "parameters": {"erodibility": "2e-8 kg m-2 s-1", "critical_stress": "0.004 Pa"},
     "water": {
         "flushing_rate": "0.01 d-1",
