@@ -18,7 +18,7 @@ from bmi_sediment.series.fields import DAY
 
 DEFAULT_BYTES = 2e9  # the defaults thin a file that would be larger
 _DEFAULT_INTERVALS = (DAY, 5 * DAY, 30 * DAY, 365 * DAY)
-# All that a lake's beds hold would take six times as long to write as the lake takes to run.
+# All that a lake's beds hold would take several times as long to write as the lake takes to run.
 _OF_A_LAKE = (
     *("water_*", "surface_*", "mean_*", "bottom_*", "hypoxic_area", "*_to_air"),
     *("*_flux", "*_load", "total_phosphorus_from_*", "total_phosphorus_burial"),

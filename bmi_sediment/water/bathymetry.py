@@ -80,7 +80,7 @@ def _tabled(spec: Mapping, frame: Frame) -> list[np.ndarray]:
             values = table.numbers(column, signed=unit == "m")
             if np.isnan(values).any():
                 raise InputError(f"{table.place(int(np.isnan(values).argmax()))}: no value for '{column}'")
-            found.append(convert(values, str(column.heading.unit()), unit))
+            found.append(convert(values, str(column.heading.unit()).lower(), unit))
     except InputError as error:
         raise InputError(f"{_KEY}: {error}") from None
     return found

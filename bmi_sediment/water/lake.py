@@ -43,6 +43,7 @@ class Lake(WaterBody):
     """
 
     optional_sections = ("water_column",)
+    bed_inputs: np.ndarray  # of the last step
     _draft: tuple[Water, np.ndarray] | None = None
 
     def __init__(self, case: Case) -> None:

@@ -74,7 +74,7 @@ def test_the_hypoxic_share_of_a_layer_follows_a_straight_profile():
 
 
 def test_a_table_in_other_units_and_order_gives_the_same_lake_as_lists(tmp_path):
-    (tmp_path / "shape.csv").write_text("Area (ha);Depth (cm)\n0;1200\n0;1000\n50;400\n200;0\n")
+    (tmp_path / "shape.csv").write_text("AREA (HA);Depth (cm)\n0;1200\n0;1000\n50;400\n200;0\n")
     lists = {"depths": ["0 m", "4 m", "10 m"], "areas": ["2 km2", "0.5 km2", 0]}
     for shape in ({"file": str(tmp_path / "shape.csv")}, lists):
         lake = declared_lake(water={"bathymetry": shape})

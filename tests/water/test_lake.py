@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from pages import fenced_blocks
 from small_lakes import after, declared_lake, lake_config, read, started_lake
 from support import DAY
 
@@ -124,9 +125,10 @@ def test_sulfate_follows_the_salinity_of_each_layer(tmp_path):
     np.testing.assert_allclose(read(lake, "water_sulfate")[:4, 0], [14e3, 28e3, 28e3, 28e3], rtol=0.03)
 
 
-def test_a_lake_is_drawn(tmp_path):
+def test_the_lake_of_the_manual_runs_and_is_drawn(tmp_path):
+    (tmp_path / "lake.yaml").write_text(fenced_blocks("lakes.md", "yaml")[0])
     with pytest.raises(SystemExit) as ending:
-        main(["plot", str(run(lake_config(water={"weather": None}), tmp_path / "lake.nc").file)])
+        main(["plot", str(run(tmp_path / "lake.yaml").file)])
     assert ending.value.code == 0 and (tmp_path / "lake.png").stat().st_size > 10_000
 
 
