@@ -73,7 +73,7 @@ def _print_report(report: "Report") -> None:
         memory = decimal(int(float(f"{costs.memory:.2g}")), precision=0 if costs.memory < 1e9 else 1)
         console.print(
             f"'run' takes roughly {float(count):,.0f} {unit}, {memory} of memory and "
-            f"{decimal(int(costs.disk))} of disk. A network's first run also compiles it, in up to 30 s."
+            f"{decimal(int(costs.disk))} of disk. A network's first run also compiles it, in up to 60 s."
         )
 
 

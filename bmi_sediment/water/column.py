@@ -22,7 +22,7 @@ from bmi_sediment.water.bed_face import BedFace
 from bmi_sediment.water.chemistry import bmi_word, plankton_network
 from bmi_sediment.water.layers import Conditions, Layers
 from bmi_sediment.water.pelagic import Water
-from bmi_sediment.water.reach import reach_of
+from bmi_sediment.water.reach import one_layer
 from bmi_sediment.water.variables import TEMPERATURE, gain_variable
 from bmi_sediment.water.waves import bed_stress
 from bmi_sediment.water.weather import WEATHER, share_above_pycnocline
@@ -55,7 +55,7 @@ class WaterColumn(Model):
             config.amount("current", "m s-1", True),
             config.amount("fetch", "m", True),
         )
-        self._beds, self._surface = reach_of(basin.contact, basin), reach_of(np.eye(1, config.layers), basin)
+        self._beds, self._surface = one_layer(basin, -1), one_layer(basin, 0)
         bed_erodes = may_erode(case)
         self._layers = layers = Layers(case, self.frame, basin, bed_erodes)
         self.pelagic = pelagic = layers.pelagic

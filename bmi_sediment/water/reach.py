@@ -32,9 +32,15 @@ class Reach(NamedTuple):
         return _add(self.shares, self.dilution, values, gain, lowest)
 
 
-def reach_of(contact: np.ndarray, basin: Basin, mixing: np.ndarray | None = None, step: float = 0.0) -> Reach:
+def one_layer(basin: Basin, layer: int) -> Reach:
+    """Of a boundary as wide as the surface, which exchanges with this layer alone."""
+    shares = np.zeros((1, *basin.shape))
+    shares[0, layer] = 1.0
+    return Reach(shares, shares / basin.volumes, basin.volumes[[layer]])
+
+
+def reach_of(contact: np.ndarray, basin: Basin, mixing: np.ndarray, step: float) -> Reach:
     """Of boundaries with this area in each layer, as far as a diffusivity (m2 s-1) carries in a step (s)."""
-    mixing = np.zeros(basin.shape)[1:] if mixing is None else mixing
     return Reach(*_reach(contact, mixing, basin.areas, basin.fill, basin.thickness, basin.volumes, step))
 
 

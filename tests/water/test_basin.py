@@ -35,7 +35,7 @@ def test_a_bed_reaches_the_whole_of_a_mixed_lake_and_only_its_layer_in_a_still_o
     sloping, flat = cone(), Basin.flat(np.array([30.0]), 10)
     mixed = reach_of(sloping.contact, sloping, np.full((9, 1), 1e3), 86400.0)
     np.testing.assert_allclose(mixed.thickness, 10, rtol=1e-3)
-    assert reach_of(flat.contact, flat).thickness.item() == pytest.approx(3)
+    assert reach_of(flat.contact, flat, np.zeros((9, 1)), 86400.0).thickness.item() == pytest.approx(3)
 
 
 def test_beds_that_take_all_in_their_reach_leave_no_layer_negative():
