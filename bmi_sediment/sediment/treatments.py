@@ -148,8 +148,17 @@ def _substance(model: ReactiveModel, solid: str, key: str) -> Substance:
     raise InputError(f"{key}: {unknown_name('solid', solid, solids)}")
 
 
+def depth_range(limits: list[Any], key: str) -> tuple[float, float]:
+    """A treatment's `water_depth`, in m. A null leaves its end open."""
+    least, most = (
+        open_end if limit is None else quantity(limit, "m", f"{key}.water_depth")
+        for limit, open_end in zip(limits, (-np.inf, np.inf), strict=True)
+    )
+    return least, most
+
+
 def _within_depths(model: ReactiveModel, limits: list[Any] | None, key: str) -> np.ndarray:
-    """Which columns lie between two depths of water. A null leaves its end open."""
+    """Which columns lie between two depths of water."""
     is_within = np.ones(model.columns.active.size, bool)
     if limits is None:
         return is_within
@@ -157,10 +166,7 @@ def _within_depths(model: ReactiveModel, limits: list[Any] | None, key: str) -> 
         raise InputError(
             f"{key}.water_depth: the network {model.network.name} has no water_depth to choose by"
         )
-    least, most = (
-        open_end if limit is None else quantity(limit, "m", f"{key}.water_depth")
-        for limit, open_end in zip(limits, (-np.inf, np.inf), strict=True)
-    )
+    least, most = depth_range(limits, key)
     if least > most:
         raise InputError(f"{key}.water_depth: give the shallower limit first")
     return is_within & (model.parameters[WATER_DEPTH] >= least) & (model.parameters[WATER_DEPTH] <= most)

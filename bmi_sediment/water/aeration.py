@@ -10,11 +10,12 @@ from pydantic import Field
 from bmi_sediment.errors import InputError, warn
 from bmi_sediment.io.frame import Frame
 from bmi_sediment.io.quantities import resolve
-from bmi_sediment.io.units import Substance, quantity
+from bmi_sediment.io.units import Substance
 from bmi_sediment.io.yaml_files import validated
 from bmi_sediment.model.config import Date, Section
 from bmi_sediment.model.variables import FLUX
-from bmi_sediment.sediment.treatments import is_aeration, time_of
+from bmi_sediment.sediment.treatments import depth_range, is_aeration, time_of
+from bmi_sediment.solver.batch import sum_layers
 from bmi_sediment.water.basin import Basin
 from bmi_sediment.water.catchment import WHOLE, unit_of_form
 
@@ -64,10 +65,7 @@ def _read(spec: _Spec, key: str, frame: Frame, basin: Basin, area: np.ndarray) -
         raise InputError(
             f"{key}.oxygen: must not be negative, and cannot vary in time; give several treatments"
         )
-    least, most = (
-        open_end if limit is None else quantity(limit, "m", f"{key}.water_depth")
-        for limit, open_end in zip(spec.water_depth, (0.0, np.inf), strict=True)
-    )
+    least, most = depth_range(spec.water_depth, key)
     top, bottom = basin.centres - basin.thickness / 2, basin.centres + basin.thickness / 2
     shares = np.maximum(np.minimum(bottom, most) - np.maximum(top, least), 0.0) / basin.thickness
     if not shares.any(axis=0).all():
@@ -75,4 +73,4 @@ def _read(spec: _Spec, key: str, frame: Frame, basin: Basin, area: np.ndarray) -
             f"{key}.water_depth: no water lies between these depths; give the shallower one first"
         )
     flux = field.at(0.0) / (area if unit == WHOLE else 1.0)
-    return Aeration(key, since, until, shares * flux / np.add.accumulate(shares * basin.volumes)[-1])
+    return Aeration(key, since, until, shares * flux / sum_layers(shares * basin.volumes))

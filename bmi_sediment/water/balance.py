@@ -102,11 +102,11 @@ class Balancer:
 
     def leap(self, step: float) -> np.ndarray:
         """Run a cycle, and move towards the one that repeats. Returns each lake's distance from that."""
-        lake, layers, columns = self._lake, self._lake.bed.batch, self._lake.area.size
-        beds_before, water_before = layers.state.layers.get(), lake.water.values
+        lake, batch, columns = self._lake, self._lake.bed.batch, self._lake.area.size
+        beds_before, water_before = batch.state.layers.get(), lake.water.values
         inputs, _, _, rise = self.cycle(step)
         self._require_burial(rise)
-        beds, water = layers.state.layers.get(), lake.water.values
+        beds, water = batch.state.layers.get(), lake.water.values
         # What a long step leaves of the drift is the slow part, with each element kept whole.
         span = _LEAP * min(self._period, YEAR)
         slow_drift = lake.bed.aged(beds, inputs, span) - lake.bed.aged(beds_before, inputs, span)
@@ -121,7 +121,7 @@ class Balancer:
             end > 0, np.maximum(self._mixer.mixed(start, target, size), _SHARPEST_FALL * end), end
         )
         of_beds, of_water = np.split(state, [beds.size // columns])
-        layers.state.layers.set(of_beds.reshape(beds.shape))
+        batch.state.layers.set(of_beds.reshape(beds.shape))
         lowest = lake.layers.pelagic.lowest[:, None, None]
         lake.water = replace(lake.water, values=np.maximum(of_water.reshape(water.shape), lowest))
         return (abs(target - start) / size).max(axis=0)

@@ -76,6 +76,11 @@ class Basin:
         return self.contact.sum(axis=1)
 
     @cached_property
+    def bed_weights(self) -> np.ndarray:
+        """The beds' areas again, by bed and column."""
+        return np.outer(self.bed_areas, np.ones(self.depth.size))
+
+    @cached_property
     def bed_depths(self) -> np.ndarray:
         """In m, by bed and column."""
         return np.outer(self.bed_levels, self.depth)

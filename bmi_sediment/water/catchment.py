@@ -36,7 +36,8 @@ class Catchment:
         self.mean_depth = layers.basin.fill.sum() * layers.basin.thickness
         if config.inflow is not None and config.residence_time is not None:
             raise InputError("water_column: give inflow or residence_time, not both; each fixes the other")
-        if config.inflow is None and config.residence_time is None and not config.flushing_rate:
+        has_inflow = config.inflow is not None or config.residence_time is not None
+        if not has_inflow and not config.flushing_rate:
             raise InputError(
                 "water_column: a whole lake needs an inflow, a residence_time or a flushing_rate"
             )
@@ -44,15 +45,13 @@ class Catchment:
         for name in config.load.keys() - substances.keys():
             raise InputError(f"{SECTION}load: {unknown_name('key', name, substances)}")
         self._loads = [_load(name, spec, substances[name], frame) for name, spec in config.load.items()]
-        for each in self._loads if config.inflow is None and config.residence_time is None else ():
-            if each.variable.unit == CONCENTRATION:
+        for each in self._loads:
+            if each.variable.unit == CONCENTRATION and not has_inflow:
                 raise InputError(
                     f"{each.key}: a concentration needs an inflow or a residence_time to carry it"
                 )
-        if isinstance(config.suspended_solids, Mapping) and config.suspended_solids.keys() - {
-            "values",
-            "unit",
-        }:
+        solids = config.suspended_solids
+        if isinstance(solids, Mapping) and solids.keys() - {"values", "unit"}:
             raise InputError(f"{SECTION}suspended_solids: {ONLY_AT_THE_START}")
         # Unless it is loaded, river water has what any fresh water has, but no nutrients.
         self._in_river = layers.pelagic.open_sea(np.zeros(area.size))

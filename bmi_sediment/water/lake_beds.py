@@ -14,6 +14,7 @@ from bmi_sediment.sediment.equations import NETWORKS
 from bmi_sediment.sediment.inputs import CONDITIONS, by_key
 from bmi_sediment.sediment.model import SedimentModel
 from bmi_sediment.sediment.treatments import WATER_DEPTH
+from bmi_sediment.solver.batch import sum_layers
 from bmi_sediment.water.basin import Basin
 from bmi_sediment.water.bed_link import BedLink
 from bmi_sediment.water.body import with_parameters_only
@@ -44,7 +45,7 @@ def focusing_weights(case: Case, frame: Frame, basin: Basin) -> np.ndarray:
 
 def _focused(focusing: np.ndarray, mean: np.ndarray) -> np.ndarray:
     """What each bed gets of a lake's mean flux."""
-    return (np.add.accumulate(focusing, axis=1)[:, -1] * mean).reshape(-1)
+    return (sum_layers(focusing.swapaxes(0, 1)) * mean).reshape(-1)
 
 
 def build_beds(case: Case, frame: Frame, basin: Basin, focusing: np.ndarray) -> SedimentModel:
@@ -91,7 +92,7 @@ class LakeBeds:
     def __init__(self, bed: SedimentModel, layers: Layers, focusing: np.ndarray) -> None:
         self.bed, self._basin, self._focusing = bed, layers.basin, focusing
         self.link = link = BedLink(bed, layers.pelagic.mapping, layers.names)
-        self._areas = np.outer(layers.basin.bed_areas, np.ones(layers.basin.shape[1]))
+        self._areas = layers.basin.bed_weights
         # The water makes all organic matter. Its other solids add to those that come with the grains.
         self._is_organic = np.array([name.startswith("organic_") for name in link.solids], bool)
         physical = [link.rows[key] for key in _FROM_THE_WATER if key in link.rows]

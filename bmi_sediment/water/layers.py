@@ -96,11 +96,7 @@ class Layers:
                 f"the bed takes more {self.names[row]} than the bottom layer holds; the sediment must limit "
                 "its uptake by sea_bottom_water__thickness"
             )
-        return physics.sum_over(self._bed_areas, gain)
-
-    @cached_property
-    def _bed_areas(self) -> np.ndarray:
-        return np.outer(self.basin.bed_areas, np.ones(self.basin.shape[1]))
+        return physics.sum_over(self.basin.bed_weights, gain)
 
     def add_at_surface(self, water: Water, surface: Reach, gain: np.ndarray) -> np.ndarray:
         surface.add(water.values, gain[:, None], self.pelagic.lowest)
